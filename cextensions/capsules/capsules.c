@@ -37,7 +37,8 @@ static Point origin;
 /* A destructor is given no module, so this count cannot be kept in module state. */
 static Py_ssize_t points_alive;
 
-static Point *point_alloc(double x, double y)
+static Point *
+point_alloc(double x, double y)
 {
     Point *point = PyMem_Malloc(sizeof(Point));
     if (point == NULL) {
@@ -49,14 +50,16 @@ static Point *point_alloc(double x, double y)
     return point;
 }
 
-static void point_free(Point *point)
+static void
+point_free(Point *point)
 {
     PyMem_Free(point);
     points_alive--;
 }
 
 /* Stores a heap copy of text in *copy, or NULL for NULL. Returns -1 on failure. */
-static int copy_text(const char *text, char **copy)
+static int
+copy_text(const char *text, char **copy)
 {
     *copy = NULL;
     if (text == NULL) {
@@ -75,14 +78,16 @@ static int copy_text(const char *text, char **copy)
 /* Destructors */
 
 /* The getters cannot fail here: the capsule is valid, and is asked by its own name. */
-static void destroy_point(PyObject *capsule)
+static void
+destroy_point(PyObject *capsule)
 {
     point_free(PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule)));
     PyMem_Free(PyCapsule_GetContext(capsule));
 }
 
 /* The name goes last, because PyCapsule_GetPointer reads it. */
-static void destroy_point_and_name(PyObject *capsule)
+static void
+destroy_point_and_name(PyObject *capsule)
 {
     destroy_point(capsule);
     PyMem_Free((char *)PyCapsule_GetName(capsule));
@@ -90,7 +95,8 @@ static void destroy_point_and_name(PyObject *capsule)
 
 /* An "O&" converter that lends a capsule made by point(). After rename() the name proves nothing,
  * so such a capsule is known by its destructor. */
-static int own_capsule(PyObject *object, void *result)
+static int
+own_capsule(PyObject *object, void *result)
 {
     PyCapsule_Destructor destroy = PyCapsule_GetDestructor(object);
     if (destroy == NULL && PyErr_Occurred()) {
@@ -106,7 +112,8 @@ static int own_capsule(PyObject *object, void *result)
 
 /* Functions */
 
-static PyObject *capsules_point(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *
+capsules_point(PyObject *Py_UNUSED(module), PyObject *args)
 {
     double x, y;
     if (!PyArg_ParseTuple(args, "dd:point", &x, &y)) {
@@ -123,7 +130,8 @@ static PyObject *capsules_point(PyObject *Py_UNUSED(module), PyObject *args)
     return capsule;
 }
 
-static PyObject *capsules_coordinates(PyObject *Py_UNUSED(module), PyObject *capsule)
+static PyObject *
+capsules_coordinates(PyObject *Py_UNUSED(module), PyObject *capsule)
 {
     const Point *point = PyCapsule_GetPointer(capsule, POINT_NAME);
     if (point == NULL) {
@@ -132,7 +140,8 @@ static PyObject *capsules_coordinates(PyObject *Py_UNUSED(module), PyObject *cap
     return Py_BuildValue("(dd)", point->x, point->y);
 }
 
-static PyObject *capsules_move(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *
+capsules_move(PyObject *Py_UNUSED(module), PyObject *args)
 {
     PyObject *capsule;
     double x, y;
@@ -155,17 +164,20 @@ static PyObject *capsules_move(PyObject *Py_UNUSED(module), PyObject *args)
     Py_RETURN_NONE;
 }
 
-static PyObject *capsules_wrap_null(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(ignored))
+static PyObject *
+capsules_wrap_null(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(ignored))
 {
     return PyCapsule_New(NULL, POINT_NAME, NULL);
 }
 
-static PyObject *capsules_is_capsule(PyObject *Py_UNUSED(module), PyObject *object)
+static PyObject *
+capsules_is_capsule(PyObject *Py_UNUSED(module), PyObject *object)
 {
     return PyBool_FromLong(PyCapsule_CheckExact(object));
 }
 
-static PyObject *capsules_is_valid(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *
+capsules_is_valid(PyObject *Py_UNUSED(module), PyObject *args)
 {
     PyObject *object;
     const char *name;
@@ -175,7 +187,8 @@ static PyObject *capsules_is_valid(PyObject *Py_UNUSED(module), PyObject *args)
     return PyBool_FromLong(PyCapsule_IsValid(object, name));
 }
 
-static PyObject *capsules_address(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *
+capsules_address(PyObject *Py_UNUSED(module), PyObject *args)
 {
     PyObject *capsule;
     const char *name;
@@ -189,7 +202,8 @@ static PyObject *capsules_address(PyObject *Py_UNUSED(module), PyObject *args)
     return PyLong_FromVoidPtr(pointer);
 }
 
-static PyObject *capsules_import_address(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *
+capsules_import_address(PyObject *Py_UNUSED(module), PyObject *args)
 {
     const char *name;
     if (!PyArg_ParseTuple(args, "s:import_address", &name)) {
@@ -202,7 +216,8 @@ static PyObject *capsules_import_address(PyObject *Py_UNUSED(module), PyObject *
     return PyLong_FromVoidPtr(pointer);
 }
 
-static PyObject *capsules_get_name(PyObject *Py_UNUSED(module), PyObject *capsule)
+static PyObject *
+capsules_get_name(PyObject *Py_UNUSED(module), PyObject *capsule)
 {
     const char *name = PyCapsule_GetName(capsule);
     if (name == NULL && PyErr_Occurred()) {
@@ -211,7 +226,8 @@ static PyObject *capsules_get_name(PyObject *Py_UNUSED(module), PyObject *capsul
     return Py_BuildValue("z", name);
 }
 
-static PyObject *capsules_rename(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *
+capsules_rename(PyObject *Py_UNUSED(module), PyObject *args)
 {
     PyObject *capsule;
     const char *name;
@@ -242,7 +258,8 @@ error:
     return NULL;
 }
 
-static PyObject *capsules_get_label(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *
+capsules_get_label(PyObject *Py_UNUSED(module), PyObject *args)
 {
     PyObject *capsule;
     if (!PyArg_ParseTuple(args, "O&:get_label", own_capsule, &capsule)) {
@@ -256,7 +273,8 @@ static PyObject *capsules_get_label(PyObject *Py_UNUSED(module), PyObject *args)
     return Py_BuildValue("z", label);
 }
 
-static PyObject *capsules_has_context(PyObject *Py_UNUSED(module), PyObject *capsule)
+static PyObject *
+capsules_has_context(PyObject *Py_UNUSED(module), PyObject *capsule)
 {
     void *context = PyCapsule_GetContext(capsule);
     if (context == NULL && PyErr_Occurred()) {
@@ -265,7 +283,8 @@ static PyObject *capsules_has_context(PyObject *Py_UNUSED(module), PyObject *cap
     return PyBool_FromLong(context != NULL);
 }
 
-static PyObject *capsules_set_label(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *
+capsules_set_label(PyObject *Py_UNUSED(module), PyObject *args)
 {
     PyObject *capsule;
     const char *label;
@@ -288,7 +307,8 @@ static PyObject *capsules_set_label(PyObject *Py_UNUSED(module), PyObject *args)
     Py_RETURN_NONE;
 }
 
-static PyObject *capsules_alive(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(ignored))
+static PyObject *
+capsules_alive(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(ignored))
 {
     return PyLong_FromSsize_t(points_alive);
 }
@@ -314,7 +334,8 @@ static PyMethodDef capsules_methods[] = {
     {NULL, NULL, 0, NULL},
 };
 
-static int capsules_exec(PyObject *module)
+static int
+capsules_exec(PyObject *module)
 {
     /* PyCapsule_Import wants the name to be the capsule's own dotted path. Static data needs no
      * destructor. PyModule_Add takes our reference even when it fails, and passes a NULL on. */
@@ -334,7 +355,8 @@ static PyModuleDef capsules_module = {
     .m_slots = capsules_slots,
 };
 
-PyMODINIT_FUNC PyInit_capsules(void)
+PyMODINIT_FUNC
+PyInit_capsules(void)
 {
     return PyModuleDef_Init(&capsules_module);
 }

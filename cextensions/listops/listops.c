@@ -24,7 +24,8 @@
 
 /* The operation can run any Python code, which can change the list. So the size is read afresh
  * each time, and the item is held by a reference of our own. */
-static int update_items(PyObject *xs, binaryfunc operation, PyObject *operand)
+static int
+update_items(PyObject *xs, binaryfunc operation, PyObject *operand)
 {
     for (Py_ssize_t i = 0; i < PyList_GET_SIZE(xs); i++) {
         PyObject *item = PyList_GetItemRef(xs, i);
@@ -49,7 +50,8 @@ static int update_items(PyObject *xs, binaryfunc operation, PyObject *operand)
 }
 
 /* given is borrowed, and NULL for the default. */
-static PyObject *update(PyObject *xs, binaryfunc operation, PyObject *given)
+static PyObject *
+update(PyObject *xs, binaryfunc operation, PyObject *given)
 {
     /* Owning the operand in both cases makes the release unconditional. */
     PyObject *operand = given != NULL ? Py_NewRef(given) : PyLong_FromLong(DEFAULT_OPERAND);
@@ -64,7 +66,8 @@ static PyObject *update(PyObject *xs, binaryfunc operation, PyObject *given)
     return Py_NewRef(xs); /* The caller will release the result, and xs is only borrowed. */
 }
 
-static PyObject *listops_add_to_all(PyObject *Py_UNUSED(module), PyObject *args, PyObject *kwargs)
+static PyObject *
+listops_add_to_all(PyObject *Py_UNUSED(module), PyObject *args, PyObject *kwargs)
 {
     static char *names[] = {"xs", "amount", NULL};
     PyObject *xs;
@@ -76,7 +79,8 @@ static PyObject *listops_add_to_all(PyObject *Py_UNUSED(module), PyObject *args,
     return update(xs, PyNumber_Add, amount);
 }
 
-static PyObject *listops_scale_all(PyObject *Py_UNUSED(module), PyObject *args, PyObject *kwargs)
+static PyObject *
+listops_scale_all(PyObject *Py_UNUSED(module), PyObject *args, PyObject *kwargs)
 {
     static char *names[] = {"xs", "factor", NULL};
     PyObject *xs;
@@ -105,7 +109,8 @@ static PyModuleDef listops_module = {
     .m_methods = listops_methods,
 };
 
-PyMODINIT_FUNC PyInit_listops(void)
+PyMODINIT_FUNC
+PyInit_listops(void)
 {
     return PyModuleDef_Init(&listops_module);
 }

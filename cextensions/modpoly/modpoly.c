@@ -33,13 +33,14 @@
 typedef struct {
     PyObject ob_base;
     Py_ssize_t r_modulus;
-    PyObject *n_modulus;    /* an exact int, at least 2 */
+    PyObject *n_modulus; /* an exact int, at least 2 */
     PyObject *coefficients; /* a tuple of r exact ints in range(n), lowest degree first */
 } ModPoly;
 
 /* Arithmetic. Terms are added up in a private list of r ints, the sums, and reduced at the end. */
 
-static PyObject *sums_new(Py_ssize_t r)
+static PyObject *
+sums_new(Py_ssize_t r)
 {
     PyObject *zero = Py_BuildValue("[i]", 0);
     if (zero == NULL) {
@@ -51,7 +52,8 @@ static PyObject *sums_new(Py_ssize_t r)
 }
 
 /* Adds coefficient * x^power. As x^r is 1, the power wraps around. */
-static int sums_add(PyObject *sums, Py_ssize_t power, PyObject *coefficient)
+static int
+sums_add(PyObject *sums, Py_ssize_t power, PyObject *coefficient)
 {
     Py_ssize_t i = power % PyList_GET_SIZE(sums);
     PyObject *sum = PyNumber_Add(PyList_GET_ITEM(sums, i), coefficient);
@@ -62,7 +64,8 @@ static int sums_add(PyObject *sums, Py_ssize_t power, PyObject *coefficient)
 }
 
 /* Adds a tuple of coefficients: ints, or anything else with __index__. */
-static int sums_add_all(PyObject *sums, PyObject *coefficients)
+static int
+sums_add_all(PyObject *sums, PyObject *coefficients)
 {
     for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(coefficients); i++) {
         PyObject *coefficient = PyNumber_Index(PyTuple_GET_ITEM(coefficients, i));
@@ -78,12 +81,14 @@ static int sums_add_all(PyObject *sums, PyObject *coefficients)
     return 0;
 }
 
-static int sums_add_both(PyObject *sums, PyObject *left, PyObject *right)
+static int
+sums_add_both(PyObject *sums, PyObject *left, PyObject *right)
 {
     return sums_add_all(sums, left) < 0 ? -1 : sums_add_all(sums, right);
 }
 
-static int sums_add_product(PyObject *sums, PyObject *left, PyObject *right)
+static int
+sums_add_product(PyObject *sums, PyObject *left, PyObject *right)
 {
     for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(left); i++) {
         for (Py_ssize_t j = 0; j < PyTuple_GET_SIZE(right); j++) {
@@ -103,7 +108,8 @@ static int sums_add_product(PyObject *sums, PyObject *left, PyObject *right)
 }
 
 /* Returns the polynomial whose coefficients are the sums modulo n. */
-static PyObject *sums_reduce(PyObject *sums, PyTypeObject *type, PyObject *n)
+static PyObject *
+sums_reduce(PyObject *sums, PyTypeObject *type, PyObject *n)
 {
     Py_ssize_t r = PyList_GET_SIZE(sums);
     PyObject *coefficients = PyTuple_New(r);
@@ -133,7 +139,8 @@ static PyObject *sums_reduce(PyObject *sums, PyTypeObject *type, PyObject *n)
 typedef int (*Combiner)(PyObject *sums, PyObject *left, PyObject *right);
 
 /* Combines a polynomial with a tuple of exact ints, in the polynomial's ring. */
-static PyObject *combine(PyObject *op, PyObject *coefficients, Combiner combiner)
+static PyObject *
+combine(PyObject *op, PyObject *coefficients, Combiner combiner)
 {
     ModPoly *self = (ModPoly *)op;
     PyObject *sums = sums_new(self->r_modulus);
@@ -148,13 +155,15 @@ static PyObject *combine(PyObject *op, PyObject *coefficients, Combiner combiner
     return result;
 }
 
-static PyObject *multiply(PyObject *left, PyObject *right)
+static PyObject *
+multiply(PyObject *left, PyObject *right)
 {
     return combine(left, ((ModPoly *)right)->coefficients, sums_add_product);
 }
 
 /* Returns 1 or 0, or -1 on failure. */
-static int same_ring(const ModPoly *left, const ModPoly *right)
+static int
+same_ring(const ModPoly *left, const ModPoly *right)
 {
     if (left->r_modulus != right->r_modulus) {
         return 0;
@@ -163,7 +172,8 @@ static int same_ring(const ModPoly *left, const ModPoly *right)
 }
 
 /* Returns number as an exact int, or raises ValueError if it is below the minimum. */
-static PyObject *index_at_least(PyObject *number, long minimum, const char *name)
+static PyObject *
+index_at_least(PyObject *number, long minimum, const char *name)
 {
     PyObject *index = PyNumber_Index(number);
     if (index == NULL) {
@@ -184,7 +194,8 @@ static PyObject *index_at_least(PyObject *number, long minimum, const char *name
 
 /* Type */
 
-static PyObject *modpoly_new(PyTypeObject *type, PyObject *args, PyObject *kwargs)
+static PyObject *
+modpoly_new(PyTypeObject *type, PyObject *args, PyObject *kwargs)
 {
     static char *names[] = {"r_modulus", "n_modulus", "coefficients", NULL};
     Py_ssize_t r;
@@ -223,7 +234,8 @@ done:
 }
 
 /* There is no tp_clear: ints cannot close a cycle, and the type can break its own. */
-static int modpoly_traverse(PyObject *op, visitproc visit, void *arg)
+static int
+modpoly_traverse(PyObject *op, visitproc visit, void *arg)
 {
     ModPoly *self = (ModPoly *)op;
     Py_VISIT(Py_TYPE(op));
@@ -232,7 +244,8 @@ static int modpoly_traverse(PyObject *op, visitproc visit, void *arg)
     return 0;
 }
 
-static void modpoly_dealloc(PyObject *op)
+static void
+modpoly_dealloc(PyObject *op)
 {
     ModPoly *self = (ModPoly *)op;
     PyTypeObject *type = Py_TYPE(op);
@@ -245,7 +258,8 @@ static void modpoly_dealloc(PyObject *op)
 
 /* A number slot is called when either operand is ours. Both operations commute, so an int on the
  * left can change sides. The type is final, so two operands of one type are both ours. */
-static PyObject *binary_operation(PyObject *left, PyObject *right, Combiner combiner)
+static PyObject *
+binary_operation(PyObject *left, PyObject *right, Combiner combiner)
 {
     if (PyLong_Check(left)) {
         return binary_operation(right, left, combiner);
@@ -274,18 +288,21 @@ static PyObject *binary_operation(PyObject *left, PyObject *right, Combiner comb
     return result;
 }
 
-static PyObject *modpoly_add(PyObject *left, PyObject *right)
+static PyObject *
+modpoly_add(PyObject *left, PyObject *right)
 {
     return binary_operation(left, right, sums_add_both);
 }
 
-static PyObject *modpoly_multiply(PyObject *left, PyObject *right)
+static PyObject *
+modpoly_multiply(PyObject *left, PyObject *right)
 {
     return binary_operation(left, right, sums_add_product);
 }
 
 /* Squares and multiplies along the exponent's binary digits, highest first. */
-static PyObject *power_by_digits(PyObject *base, const char *digits)
+static PyObject *
+power_by_digits(PyObject *base, const char *digits)
 {
     ModPoly *self = (ModPoly *)base;
     PyObject *result = PyObject_CallFunction((PyObject *)Py_TYPE(base), "nO(i)", self->r_modulus,
@@ -299,7 +316,8 @@ static PyObject *power_by_digits(PyObject *base, const char *digits)
     return result;
 }
 
-static PyObject *modpoly_power(PyObject *base, PyObject *exponent, PyObject *modulus)
+static PyObject *
+modpoly_power(PyObject *base, PyObject *exponent, PyObject *modulus)
 {
     /* One of the three is ours. Past this test, it can only be the base. */
     if (!PyLong_Check(exponent) || modulus != Py_None) {
@@ -320,7 +338,8 @@ static PyObject *modpoly_power(PyObject *base, PyObject *exponent, PyObject *mod
     return result;
 }
 
-static PyObject *modpoly_richcompare(PyObject *op, PyObject *other, int comparison)
+static PyObject *
+modpoly_richcompare(PyObject *op, PyObject *other, int comparison)
 {
     if (!Py_IS_TYPE(other, Py_TYPE(op)) || (comparison != Py_EQ && comparison != Py_NE)) {
         Py_RETURN_NOTIMPLEMENTED;
@@ -337,24 +356,28 @@ static PyObject *modpoly_richcompare(PyObject *op, PyObject *other, int comparis
     return PyObject_RichCompare(left->coefficients, right->coefficients, comparison);
 }
 
-static Py_hash_t modpoly_hash(PyObject *op)
+static Py_hash_t
+modpoly_hash(PyObject *op)
 {
     return PyObject_Hash(((ModPoly *)op)->coefficients);
 }
 
-static PyObject *modpoly_repr(PyObject *op)
+static PyObject *
+modpoly_repr(PyObject *op)
 {
     ModPoly *self = (ModPoly *)op;
     return PyUnicode_FromFormat("ModPoly(%zd, %R, %R)", self->r_modulus, self->n_modulus,
                                 self->coefficients);
 }
 
-static PyObject *modpoly_get_coefficients(PyObject *op, void *Py_UNUSED(closure))
+static PyObject *
+modpoly_get_coefficients(PyObject *op, void *Py_UNUSED(closure))
 {
     return Py_NewRef(((ModPoly *)op)->coefficients);
 }
 
-static PyObject *modpoly_get_degree(PyObject *op, void *Py_UNUSED(closure))
+static PyObject *
+modpoly_get_degree(PyObject *op, void *Py_UNUSED(closure))
 {
     ModPoly *self = (ModPoly *)op;
     Py_ssize_t degree = self->r_modulus - 1;
@@ -408,7 +431,8 @@ static PyType_Spec modpoly_spec = {
 
 /* Module */
 
-static int modpoly_exec(PyObject *module)
+static int
+modpoly_exec(PyObject *module)
 {
     return PyModule_Add(module, "ModPoly", PyType_FromModuleAndSpec(module, &modpoly_spec, NULL));
 }
@@ -425,7 +449,8 @@ static PyModuleDef modpoly_module = {
     .m_slots = modpoly_slots,
 };
 
-PyMODINIT_FUNC PyInit_modpoly(void)
+PyMODINIT_FUNC
+PyInit_modpoly(void)
 {
     return PyModuleDef_Init(&modpoly_module);
 }

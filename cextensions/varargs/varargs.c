@@ -24,7 +24,8 @@
 
 /* Functions */
 
-static PyObject *varargs_hypot(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *
+varargs_hypot(PyObject *Py_UNUSED(module), PyObject *args)
 {
     PyObject *numbers = args;
     if (PyTuple_GET_SIZE(args) == 1 && !PyNumber_Check(PyTuple_GET_ITEM(args, 0))) {
@@ -51,7 +52,8 @@ static PyObject *varargs_hypot(PyObject *Py_UNUSED(module), PyObject *args)
     return PyFloat_FromDouble(length);
 }
 
-static int read_positive(PyObject *const *objects, Py_ssize_t count, long long *values)
+static int
+read_positive(PyObject *const *objects, Py_ssize_t count, long long *values)
 {
     for (Py_ssize_t i = 0; i < count; i++) {
         /* Not long, which has 32 bits on Windows and WebAssembly. */
@@ -68,7 +70,8 @@ static int read_positive(PyObject *const *objects, Py_ssize_t count, long long *
     return 0;
 }
 
-static PyObject *list_from_array(const long long *values, Py_ssize_t count)
+static PyObject *
+list_from_array(const long long *values, Py_ssize_t count)
 {
     PyObject *list = PyList_New(count);
     if (list == NULL) {
@@ -85,8 +88,8 @@ static PyObject *list_from_array(const long long *values, Py_ssize_t count)
     return list;
 }
 
-static PyObject *varargs_positive_integers(PyObject *Py_UNUSED(module), PyObject *const *args,
-                                           Py_ssize_t count)
+static PyObject *
+varargs_positive_integers(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_t count)
 {
     if (count == 0) {
         PyErr_SetString(PyExc_TypeError, "positive_integers() needs at least one argument");
@@ -122,7 +125,8 @@ static PyModuleDef varargs_module = {
     .m_methods = varargs_methods,
 };
 
-PyMODINIT_FUNC PyInit_varargs(void)
+PyMODINIT_FUNC
+PyInit_varargs(void)
 {
     return PyModuleDef_Init(&varargs_module);
 }

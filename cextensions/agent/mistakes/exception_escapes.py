@@ -1,0 +1,3 @@
+from exception_escapes import measure
+
+measure("nonsense")

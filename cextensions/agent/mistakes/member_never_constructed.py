@@ -1,0 +1,3 @@
+from member_never_constructed import Agent
+
+print(Agent().total())

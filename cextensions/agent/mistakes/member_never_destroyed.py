@@ -1,0 +1,3 @@
+from member_never_destroyed import Agent
+
+Agent()

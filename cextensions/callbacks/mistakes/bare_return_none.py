@@ -1,0 +1,3 @@
+from bare_return_none import noop
+
+noop()

@@ -1,0 +1,3 @@
+from call_result_incremented import call
+
+print(call(list))

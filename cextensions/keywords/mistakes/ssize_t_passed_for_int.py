@@ -1,0 +1,3 @@
+from ssize_t_passed_for_int import measure
+
+print(measure("banana"))

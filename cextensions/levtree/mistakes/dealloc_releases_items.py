@@ -1,0 +1,3 @@
+from dealloc_releases_items import Tree
+
+Tree("book cake")

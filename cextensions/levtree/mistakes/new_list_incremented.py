@@ -1,0 +1,3 @@
+from new_list_incremented import Tree
+
+Tree()
