@@ -1,0 +1,56 @@
+import { builtinModules } from "node:module";
+import js from "@eslint/js";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+// Data flows source -> module -> run -> findings -> report, so imports run one way. Each folder
+// under src/ lists the others that it may import; `types` are allowed for `import type` alone.
+const LAYERS = {
+  base: { types: ["platform"] },
+  toolchain: { values: ["base"], types: ["platform"] },
+  runtime: { values: ["base"] },
+  checker: { values: ["base", "toolchain", "runtime"] },
+  report: { values: ["base"], types: ["checker", "runtime"] },
+  jobs: { values: ["base", "toolchain", "runtime", "checker", "report"] },
+};
+const FRONT_ENDS = ["cli", "demo", "playground", "testing", "vite"];
+const FOLDERS = [...Object.keys(LAYERS), ...FRONT_ENDS, "platform"];
+
+const restrict = (files, ...patterns) => ({
+  files,
+  rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
+});
+const folders = (names, rest) => ({ regex: `^(\\.\\./)+(${names.join("|")})/`, ...rest });
+const NODE_ONLY = {
+  regex: `^(node:|(${builtinModules.join("|")})$)`,
+  message: 'This also runs in browsers; go through "#platform".',
+};
+
+const layerRules = Object.entries(LAYERS).map(([layer, { values = [], types = [] }]) => {
+  const banned = FOLDERS.filter((name) => ![layer, ...values, ...types].includes(name));
+  const message = `src/${layer} may not depend on that; see docs/architecture.md.`;
+  return restrict(
+    [`src/${layer}/**`],
+    NODE_ONLY,
+    folders(banned, { message }),
+    { regex: "^(\\.\\./)+index\\.ts$", message },
+    ...(types.length > 0 ? [folders(types, { message, allowTypeImports: true })] : []),
+  );
+});
+
+export default typescript.config(
+  { ignores: ["dist"] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { files: ["**/*.js"], languageOptions: { globals: globals.node } },
+  { rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] } },
+  ...layerRules,
+  {
+    files: [...Object.keys(LAYERS), "playground"].map((name) => `src/${name}/**`),
+    rules: { "no-restricted-globals": ["error", "process", "Buffer", "require"] },
+  },
+  restrict(
+    FRONT_ENDS.map((name) => `src/${name}/**`),
+    folders(["runtime", "checker"], { message: "Use the public API.", allowTypeImports: true }),
+  ),
+);

@@ -1,0 +1,60 @@
+import { platform } from "#platform";
+import type { PyodideFiles } from "../platform/types.ts";
+import { UsageError } from "./errors.ts";
+import { lazyByKey } from "./lazy.ts";
+import { decodeUtf8 } from "./text.ts";
+
+/** An installed Pyodide: what modules are built for and run in. */
+export interface PyodideTarget {
+  files: PyodideFiles;
+  /** Pyodide's own version. */
+  version: string;
+  /** "3.13" */
+  python: string;
+  /** "2025_0" */
+  abi: string;
+  emscripten: string;
+  /** The name of Emscripten's JavaScript half of the interpreter. */
+  glue: string;
+}
+
+const GLUE_BY_ABI: Record<string, string> = {
+  "2025_0": "pyodide.asm.js",
+  "2026_0": "pyodide.asm.mjs",
+};
+
+interface LockFile {
+  info: { abi_version: string; platform: string; python: string };
+}
+
+/** `folder` is a portable path; without one, this is the Pyodide that Cextant depends on. */
+export const loadTarget = lazyByKey(async (folder: string | undefined): Promise<PyodideTarget> => {
+  const files = platform.pyodide(folder);
+  const readJson = async <T>(name: string) => JSON.parse(decodeUtf8(await files.read(name))) as T;
+  const [{ info }, { version }] = await Promise.all([
+    readJson<LockFile>("pyodide-lock.json"),
+    readJson<{ version: string }>("package.json"),
+  ]).catch((cause: unknown) => {
+    const expected = "the folder of the npm package pyodide, with pyodide-lock.json in it";
+    throw new UsageError(`${files.location} holds no Pyodide; give ${expected}`, { cause });
+  });
+  const glue = GLUE_BY_ABI[info.abi_version];
+  if (!glue) {
+    throw new UsageError(
+      `Pyodide ${version} has ABI ${info.abi_version}; Cextant works with 0.29 (ABI 2025_0) and 314 (ABI 2026_0)`,
+    );
+  }
+  return {
+    files,
+    version,
+    python: info.python.split(".").slice(0, 2).join("."),
+    abi: info.abi_version,
+    emscripten: info.platform.replace("emscripten_", "").replaceAll("_", "."),
+    glue,
+  };
+});
+
+/** The ending of an extension module's file name. */
+export function moduleSuffix(target: PyodideTarget): string {
+  return `.cpython-${target.python.replace(".", "")}-wasm32-emscripten.so`;
+}

@@ -1,0 +1,75 @@
+const encoder = new TextEncoder();
+const lenientUtf8 = new TextDecoder();
+const strictUtf8 = new TextDecoder("utf-8", { fatal: true });
+
+export const encodeUtf8 = (text: string): Uint8Array => encoder.encode(text);
+export const decodeUtf8 = (bytes: Uint8Array): string => lenientUtf8.decode(bytes);
+
+// Node 20 decodes this code page as plain Latin-1, so its printable 0x80-0x9f block is mapped here.
+const WINDOWS_1252_HIGH = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "latin1";
+
+function detectEncoding(bytes: Uint8Array): Encoding {
+  const [first, second, third, fourth] = bytes;
+  if (first === 0xff && second === 0xfe) return "utf-16le";
+  if (first === 0xfe && second === 0xff) return "utf-16be";
+  // Source text starts with ASCII, so zero bytes give unmarked UTF-16 away.
+  if (first && second === 0 && fourth === 0) return "utf-16le";
+  if (first === 0 && second && third === 0) return "utf-16be";
+  try {
+    strictUtf8.decode(bytes);
+    return "utf-8";
+  } catch {
+    return "latin1";
+  }
+}
+
+/** Source text however it was saved: no byte-order mark, and lines that end in "\n". */
+export function decodeSource(bytes: Uint8Array): string {
+  const encoding = detectEncoding(bytes);
+  let text = new TextDecoder(encoding).decode(bytes);
+  if (encoding === "latin1") {
+    text = text.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252_HIGH[byte.charCodeAt(0) - 0x80]!);
+  }
+  return text.replace(/\r\n?/g, "\n");
+}
+
+/** The same array if it is UTF-8 already. */
+export function asUtf8(bytes: Uint8Array): Uint8Array {
+  return detectEncoding(bytes) === "utf-8" ? bytes : encodeUtf8(decodeSource(bytes));
+}
+
+const CODING_LINE = /^(?:.*\n)??[ \t\f]*#.*?coding[:=][ \t]*([-\w.]+)/;
+
+/** A Python file in a form that Python reads. One that rightly declares its coding is left be. */
+export function asPythonSource(bytes: Uint8Array): Uint8Array {
+  const encoding = detectEncoding(bytes);
+  const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  if (encoding === "utf-8" && !marked) return bytes;
+  const text = decodeSource(bytes);
+  const declared = CODING_LINE.exec(text);
+  if (!declared) return encodeUtf8(text);
+  if (encoding === "latin1" && !/^utf/i.test(declared[1]!)) return bytes;
+  const end = declared[0].length;
+  return encodeUtf8(`${text.slice(0, end - declared[1]!.length)}utf-8${text.slice(end)}`);
+}
+
+export function concatBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(chunks.reduce((length, chunk) => length + chunk.length, 0));
+  let offset = 0;
+  for (const chunk of chunks) {
+    whole.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return whole;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Orders text by code unit, the same in every locale. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}

@@ -1,0 +1,135 @@
+// The options that several commands share, and their translation to the library's.
+import { isatty } from "node:tty";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { type BuildOptions, type RunOptions, type SessionOptions, UsageError } from "../index.ts";
+import { printDiagnostic, showProgress } from "./terminal.ts";
+
+export interface BuildFlags {
+  I?: string[];
+  D?: string[];
+  O?: BuildOptions["optimize"];
+  name?: string[];
+  toolchain?: BuildOptions["toolchain"];
+}
+
+export interface SessionFlags extends BuildFlags {
+  path?: string[];
+  timeout?: number;
+  allowWrite?: boolean;
+}
+
+export interface ProgramFlags extends SessionFlags {
+  c?: string;
+  m?: string;
+  W?: string[];
+}
+
+// These describe the machine, and would mislead the guest about its own.
+const HOST_ONLY_VARIABLE = /^(?:PYTHON.*|HOME|PATH|PWD|TMP|TEMP|TMPDIR|LANG|LC_.*|LD_.*|_)$/i;
+
+export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export function positiveNumber(text: string): number {
+  const value = Number(text);
+  if (!(value > 0 && Number.isFinite(value)))
+    throw new InvalidArgumentError("Expected a positive number.");
+  return value;
+}
+
+export function positiveInteger(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Expected a positive whole number.");
+  return Number(text);
+}
+
+export function addBuildFlags(command: Command, defaultLevel = "0"): Command {
+  return command
+    .option("-I <dir>", "search a folder for headers", collect)
+    .option("-D <name[=value]>", "define a macro", collect)
+    .addOption(
+      new Option("-O <level>", "optimise: 0, 1, 2, 3, s or z").default(defaultLevel, defaultLevel),
+    )
+    .option("--name <pkg.mod>", "give a module its dotted name", collect)
+    .option("--toolchain <name>", "compile with bundled (the default), emcc or clang");
+}
+
+export function addSessionFlags(command: Command): Command {
+  return addBuildFlags(command)
+    .option("--path <dir>", "add a folder to sys.path", collect)
+    .option("--timeout <seconds>", "stop the program after this long", positiveNumber)
+    .option("--allow-write", "let the program change files under the working folder");
+}
+
+export function addProgramFlags(command: Command): Command {
+  return addSessionFlags(
+    command
+      .usage("INPUT... PROGRAM [options] [-- ARG...]")
+      .argument("[words...]")
+      .option("-c <code>", "run this code")
+      .option("-m <module>", "run this module, as python -m does")
+      .option("-W <filter>", "add a warning filter, as for python", collect),
+  );
+}
+
+export function buildOptions(sources: string[], flags: BuildFlags): BuildOptions {
+  if (sources.length === 0)
+    throw new UsageError("name at least one C or C++ file, folder or module");
+  return {
+    sources,
+    include: flags.I,
+    define: flags.D,
+    optimize: flags.O,
+    names: flags.name,
+    toolchain: flags.toolchain,
+    onProgress: showProgress,
+    onWarning: printDiagnostic,
+  };
+}
+
+/** `stdout` is the descriptor that gets the program's standard output. */
+export function sessionOptions(
+  inputs: string[],
+  flags: SessionFlags,
+  stdout: 1 | 2 = 1,
+): SessionOptions {
+  const env = Object.entries(process.env).filter(([name]) => !HOST_ONLY_VARIABLE.test(name));
+  // Opening the stream makes it non-blocking, so that a program waiting for input can be stopped.
+  if (flags.timeout) void process.stdin;
+  return {
+    ...buildOptions(inputs, flags),
+    path: flags.path,
+    timeout: flags.timeout,
+    allowWrite: flags.allowWrite,
+    env: Object.fromEntries(env) as Record<string, string>,
+    inherit: { stdout, terminals: [isatty(0), isatty(stdout), isatty(2)] },
+  };
+}
+
+/** Splits `INPUT... [script.py]`; `args` is what came after `--`. */
+export function programOptions(
+  words: string[],
+  flags: ProgramFlags,
+  args: string[],
+  stdout: 1 | 2 = 1,
+): RunOptions {
+  const { c: code, m: module, W: warnings } = flags;
+  const scriptAt = words.findIndex((word) => /\.pyw?$/i.test(word));
+  const script = words[scriptAt];
+  const programs = [script, code, module].filter((part) => part !== undefined).length;
+  if (programs !== 1) {
+    const problem = programs === 0 ? "name a program" : "name only one program";
+    throw new UsageError(`${problem}: script.py, -c CODE or -m MODULE`);
+  }
+  const stray = script === undefined ? undefined : words[scriptAt + 1];
+  if (stray !== undefined) {
+    throw new UsageError(
+      `${stray} comes after the script: put inputs before it, and its arguments after --`,
+    );
+  }
+  const inputs = words.filter((_, index) => index !== scriptAt);
+  return { ...sessionOptions(inputs, flags, stdout), script, code, module, warnings, args };
+}
+
+/** The end of a command's help. */
+export function helpText(...examples: string[]): string {
+  return `\nExamples:\n${examples.map((example) => `  $ cextant ${example}`).join("\n")}`;
+}

@@ -1,0 +1,35 @@
+import { isatty } from "node:tty";
+import pc from "picocolors";
+import type { Diagnostic, Progress } from "../index.ts";
+import { formatDiagnostic } from "../toolchain/diagnostics.ts";
+
+export function wantsColour(descriptor: 1 | 2): boolean {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  if (NO_COLOR) return false;
+  return FORCE_COLOR ? FORCE_COLOR !== "0" : isatty(descriptor) && TERM !== "dumb";
+}
+
+export const colours = pc.createColors(wantsColour(2));
+
+let progressShown = false;
+
+/** One line on a terminal, rewritten as the work goes on. An empty message removes it. */
+export function showProgress({ message, fraction }: Progress): void {
+  if (!isatty(2) || process.env.TERM === "dumb" || (!message && !progressShown)) return;
+  const text = fraction === undefined ? message : `${message} ${Math.floor(fraction * 100)}%`;
+  const line = text && colours.dim(`${text}...`.slice(0, (process.stderr.columns || 80) - 1));
+  process.stderr.write(`\r\x1b[K${line}`);
+  progressShown = message !== "";
+}
+
+export function printError(text: string): void {
+  showProgress({ message: "" });
+  process.stderr.write(`${text}\n`);
+}
+
+export function printDiagnostic(diagnostic: Diagnostic): void {
+  const paint = { error: colours.red, warning: colours.yellow, note: colours.cyan };
+  printError(
+    formatDiagnostic(diagnostic, (label) => colours.bold(paint[diagnostic.severity](label))),
+  );
+}

@@ -1,0 +1,23 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+// The public API. Whatever is exported here is kept for ever.
+export { CextantError, UsageError } from "./base/errors.ts";
+export type { Diagnostic, Extension } from "./base/extension.ts";
+export type { Progress } from "./base/progress.ts";
+export { build, run, startRepl } from "./jobs/api.ts";
+export { startPython } from "./jobs/live.ts";
+export type { BuildOptions, RunOptions, RunResult, SessionOptions } from "./jobs/options.ts";
+export type { Repl, ReplReply } from "./jobs/repl.ts";
+export {
+  ConversionError,
+  CrashError,
+  DisposedError,
+  PythonError,
+  StaleHandleError,
+} from "./runtime/errors.ts";
+export type { Crash, StackFrame } from "./runtime/errors.ts";
+export type { CapsuleInfo, Handle } from "./runtime/host/handle.ts";
+export type { Observer } from "./runtime/host/observer.ts";
+export { float, int, kwargs, tuple } from "./runtime/host/values.ts";
+export type { Callback, Convertible, Value } from "./runtime/host/values.ts";
+export type { Python, PythonOptions } from "./runtime/python.ts";
+export { BuildError } from "./toolchain/diagnostics.ts";

@@ -1,0 +1,28 @@
+import { UsageError } from "../base/errors.ts";
+import type { Extension } from "../base/extension.ts";
+import { CrashError } from "../runtime/errors.ts";
+import { performJob, sendable } from "./client.ts";
+import type { BuildOptions, RunOptions, RunResult, SessionOptions } from "./options.ts";
+import { crashData } from "./protocol.ts";
+import { Repl } from "./repl.ts";
+
+/** Compiles sources into modules for Pyodide. Throws `BuildError` or `UsageError`. */
+export async function build(options: BuildOptions): Promise<Extension[]> {
+  if (!options.sources?.length) throw new UsageError("there are no sources to build");
+  return performJob("build", sendable(options), options);
+}
+
+/** Builds, then runs a program in a worker. What the program does wrong is in the result. */
+export async function run(options: RunOptions): Promise<RunResult> {
+  try {
+    return await performJob("run", sendable(options), options);
+  } catch (error) {
+    if (!(error instanceof CrashError)) throw error;
+    return { exitCode: 1, stdout: "", stderr: "", crash: crashData(error) };
+  }
+}
+
+/** Builds, then opens a Python prompt in a worker. `timeout` applies to each line. */
+export function startRepl(options: SessionOptions = {}): Promise<Repl> {
+  return Repl.start(options);
+}

@@ -1,0 +1,31 @@
+import type { Extension } from "../base/extension.ts";
+import type { Crash } from "../runtime/errors.ts";
+import type { GuestOptions } from "../runtime/interpreter.ts";
+import type { Output } from "../runtime/output.ts";
+import type { Program } from "../runtime/program.ts";
+import type { CompileOptions } from "../toolchain/context.ts";
+import type { JobControls } from "./client.ts";
+
+export interface BuildOptions extends CompileOptions, Omit<JobControls, "onOutput"> {}
+
+/** What to load, and what the guest can see. */
+export interface SessionOptions extends Partial<CompileOptions>, GuestOptions, JobControls {
+  /** Modules that are built already, to load beside those of `sources`. */
+  extensions?: readonly Extension[];
+  /** Seconds that guest code may run. Building does not count. */
+  timeout?: number;
+  /** @internal Connects the guest to the process's own streams, with stdout on the one given. */
+  inherit?: { stdout: 1 | 2; terminals: boolean[] };
+}
+
+export interface RunOptions extends SessionOptions, Program {}
+
+/** How a program ended. */
+export interface RunResult extends Output {
+  /** The program's own status; 1 after an uncaught exception, a crash or a time-out. */
+  exitCode: number;
+  crash?: Crash;
+}
+
+/** Options as a worker gets them. */
+export type Sent<T> = T & { streamOutput: boolean };

@@ -1,0 +1,26 @@
+import { errorToData, type Emit, type Reply, type Request } from "./protocol.ts";
+
+// Each is imported when first used, since loading code is much of a short job's time.
+const TASKS = {
+  build: async () => (await import("./tasks/build.ts")).buildTask,
+  run: async () => (await import("./tasks/run.ts")).runTask,
+  startRepl: async () => (await import("./tasks/repl.ts")).startReplTask,
+  pushLine: async () => (await import("./tasks/repl.ts")).pushLineTask,
+};
+
+export type TaskName = keyof typeof TASKS;
+type Task<N extends TaskName> = Awaited<ReturnType<(typeof TASKS)[N]>>;
+export type TaskInput<N extends TaskName> = Parameters<Task<N>>[0];
+export type TaskResult<N extends TaskName> = Awaited<ReturnType<Task<N>>>;
+
+/** The message handler of a worker. The caller sends one request at a time. */
+export function serveJobs(post: (reply: Reply) => void): (request: Request) => Promise<void> {
+  return async ({ task, input }) => {
+    try {
+      const perform = (await TASKS[task as TaskName]()) as (input: unknown, emit: Emit) => unknown;
+      post({ type: "result", value: await perform(input, post) });
+    } catch (error) {
+      post({ type: "error", error: errorToData(error) });
+    }
+  };
+}

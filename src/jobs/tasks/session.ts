@@ -1,0 +1,76 @@
+// What the jobs that run guest code have in common.
+import { platform } from "#platform";
+import { UsageError } from "../../base/errors.ts";
+import type { Extension } from "../../base/extension.ts";
+import { CrashError, GuestStop } from "../../runtime/errors.ts";
+import type { Interpreter } from "../../runtime/interpreter.ts";
+import type { GuestStreams } from "../../runtime/machine/streams.ts";
+import { type Output, OutputCollector } from "../../runtime/output.ts";
+import { runProgram } from "../../runtime/program.ts";
+import type { RunOptions, RunResult, Sent, SessionOptions } from "../options.ts";
+import { crashData, type Emit } from "../protocol.ts";
+import { buildTask } from "./build.ts";
+
+// Messages to the caller queue without bound, so output that is streamed needs a limit too.
+const MAX_STREAMED_MEGABYTES = 256;
+const MAX_STREAMED_WRITES = 2_000_000;
+
+export async function extensionsFor(options: SessionOptions, emit: Emit): Promise<Extension[]> {
+  const { sources, extensions = [], timeout } = options;
+  if (timeout !== undefined && !(timeout > 0)) {
+    throw new UsageError("the timeout has to be a positive number of seconds");
+  }
+  return [...extensions, ...(sources ? await buildTask({ ...options, sources }, emit) : [])];
+}
+
+export type JobStreams = GuestStreams & { take(): Output };
+
+export function streamsFor(options: Sent<SessionOptions>, emit: Emit): JobStreams {
+  const { inherit, streamOutput } = options;
+  const { system } = platform;
+  if (inherit && system) {
+    return {
+      terminals: inherit.terminals,
+      read: system.readStandard,
+      write(stream, bytes) {
+        try {
+          system.writeStandard(stream === "stdout" ? inherit.stdout : 2, bytes);
+        } catch {
+          throw new GuestStop("limit", "the program's output was closed");
+        }
+      },
+      take: () => ({ stdout: "", stderr: "" }),
+    };
+  }
+  if (!streamOutput) return new OutputCollector();
+  let [length, writes] = [0, 0];
+  return new OutputCollector((text, stream) => {
+    if (
+      (length += text.length) > MAX_STREAMED_MEGABYTES * 2 ** 20 ||
+      ++writes > MAX_STREAMED_WRITES
+    ) {
+      const limits = `${MAX_STREAMED_MEGABYTES} MB, or ${MAX_STREAMED_WRITES} writes`;
+      throw new GuestStop("limit", `the program printed more than ${limits}`);
+    }
+    emit({ type: "output", stream, text });
+  });
+}
+
+/** Runs the program within its time limit. A crash comes back as data. */
+export function runToEnd(
+  interpreter: Interpreter,
+  options: RunOptions,
+  emit: Emit,
+): Omit<RunResult, keyof Output> {
+  emit({ type: "deadline", seconds: options.timeout });
+  interpreter.limitTime(options.timeout);
+  try {
+    return { exitCode: runProgram(interpreter, options) };
+  } catch (error) {
+    if (error instanceof CrashError) return { exitCode: 1, crash: crashData(error) };
+    throw error;
+  } finally {
+    interpreter.limitTime(undefined);
+    emit({ type: "deadline", seconds: undefined });
+  }
+}

@@ -1,0 +1,89 @@
+import { createHash } from "node:crypto";
+import { readFile } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { availableParallelism } from "node:os";
+import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import { SHARE_ENV, Worker } from "node:worker_threads";
+import { gunzip } from "node:zlib";
+import type { Platform, WorkerPort } from "../types.ts";
+import { diskCache } from "./cache.ts";
+import { diskFiles, plainBytes, toNative, toPortable } from "./files.ts";
+import { system } from "./system.ts";
+
+const require = createRequire(import.meta.url);
+const DIST = new URL("../../../dist/", import.meta.url);
+// As deep as Python's own recursion limits assume.
+const WORKER_STACK_MEGABYTES = 16;
+
+// A run needs a fraction of the functions in clang and Python. Later versions of V8 do this anyway.
+if (process.versions.node.startsWith("20.")) setFlagsFromString("--wasm-lazy-compilation");
+
+function startWorker(): WorkerPort {
+  const worker = new Worker(new URL("platform/node/worker.js", DIST), {
+    resourceLimits: { stackSizeMb: WORKER_STACK_MEGABYTES },
+    // The parent's flags, such as --input-type or a test runner's hooks, are not for this file.
+    execArgv: [],
+    env: SHARE_ENV,
+  });
+  return {
+    post: (message) => worker.postMessage(message),
+    listen(onMessage, onError) {
+      worker.on("message", onMessage).on("error", onError);
+      worker.on("exit", (status) => onError(new Error(`the worker ended with status ${status}`)));
+    },
+    setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
+    terminate: () => void worker.terminate(),
+  };
+}
+
+export const platform: Platform = {
+  files: diskFiles,
+  cwd: () => toPortable(process.cwd()),
+  toPortable,
+  toNative,
+  hash: (bytes) => createHash("sha256").update(bytes).digest("hex"),
+  gunzip: async (bytes) => plainBytes(await promisify(gunzip)(bytes, { chunkSize: 2 ** 22 })),
+  readAsset: async (name) => plainBytes(await readFile(new URL(`assets/${name}`, DIST))),
+
+  async loadCompiler() {
+    const folder = dirname(require.resolve("@yowasp/clang"));
+    return WebAssembly.compile(await readFile(join(folder, "llvm.core.wasm")));
+  },
+
+  pyodide(folder) {
+    const location = folder ? toNative(folder) : dirname(require.resolve("pyodide/package.json"));
+    return {
+      location,
+      read: async (name) => plainBytes(await readFile(join(location, name))),
+      // Importing the CommonJS script would first scan its megabyte for exports.
+      load: async (name) =>
+        name.endsWith(".js")
+          ? require(join(location, name))
+          : import(/* @vite-ignore */ pathToFileURL(join(location, name)).href),
+    };
+  },
+
+  cache: diskCache,
+  startWorker,
+  cores: availableParallelism,
+
+  runWithin(milliseconds, work) {
+    try {
+      runInNewContext(
+        "work()",
+        { work },
+        { timeout: Math.ceil(milliseconds), displayErrors: false },
+      );
+      return true;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === "ERR_SCRIPT_EXECUTION_TIMEOUT") return false;
+      throw error;
+    }
+  },
+
+  system,
+};

@@ -1,0 +1,71 @@
+import { execFile } from "node:child_process";
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, dirname, join } from "node:path";
+import type { System } from "../types.ts";
+import { attempt, toNative, toPortable } from "./files.ts";
+
+const PROGRAM_ENDINGS = process.platform === "win32" ? [".exe", ".py"] : [""];
+const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
+
+/** Node leaves pipes and terminals non-blocking, so a transfer may have to wait its turn. */
+function whenReady(transfer: () => number): number {
+  for (;;) {
+    try {
+      return transfer();
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === "EOF") return 0;
+      if (code !== "EAGAIN") throw error;
+      Atomics.wait(neverSignalled, 0, 0, 2);
+    }
+  }
+}
+
+export const system: System = {
+  environment: (name) => process.env[name],
+
+  findTool(names, folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean)) {
+    for (const name of names.flatMap((name) => PROGRAM_ENDINGS.map((ending) => name + ending))) {
+      for (const path of folders.map((folder) => join(folder, name))) {
+        const status = attempt(() => fs.statSync(path));
+        if (!status?.isFile()) continue;
+        return { path, identity: `${fs.realpathSync(path)} ${status.size} ${status.mtimeMs}` };
+      }
+    }
+    return undefined;
+  },
+
+  runTool(path, args) {
+    // On Windows emcc is a batch file around a script; running the script needs no shell.
+    const python = process.env.EMSDK_PYTHON ?? "python";
+    const [program, first] = path.endsWith(".py") ? [python, [path]] : [path, []];
+    return new Promise((resolve) => {
+      execFile(program, [...first, ...args], { maxBuffer: 2 ** 28 }, (error, stdout, stderr) =>
+        resolve({ succeeded: !error, log: stdout + stderr || (error?.message ?? "") }),
+      );
+    });
+  },
+
+  async withTemporaryFolder(work) {
+    const folder = fs.mkdtempSync(join(tmpdir(), "cextant-"));
+    try {
+      return await work(toPortable(folder));
+    } finally {
+      fs.rmSync(folder, { recursive: true, force: true });
+    }
+  },
+
+  writeFile(path, bytes) {
+    fs.mkdirSync(dirname(toNative(path)), { recursive: true });
+    fs.writeFileSync(toNative(path), bytes);
+  },
+
+  writeStandard(descriptor, bytes) {
+    for (let done = 0; done < bytes.length;) {
+      done += whenReady(() => fs.writeSync(descriptor, bytes, done));
+    }
+  },
+
+  readStandard: (buffer) => whenReady(() => fs.readSync(0, buffer)),
+};

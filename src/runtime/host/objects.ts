@@ -1,0 +1,212 @@
+import { encodeUtf8 } from "../../base/text.ts";
+import { PythonError } from "../errors.ts";
+import type { CApi } from "../machine/c-api.ts";
+import type { GuestMemory } from "../machine/memory.ts";
+import type { Machine } from "../machine/pyodide.ts";
+
+/** The address of a Python object. A function that returns one says whether it is a new reference. */
+export type Pointer = number;
+
+const CONSTANT = { none: 0, false: 1, true: 2 };
+const UCS4 = 4;
+// Immortal counts start at 2^30 - 1 or above, depending on the version; no real count comes near.
+const IMMORTAL_FROM = 2 ** 29;
+const SCRATCH_WORDS = 1024;
+
+/** The C API with references and exceptions taken care of. Use it only under a guard. */
+export class Objects {
+  readonly api: CApi;
+  readonly memory: GuestMemory;
+  readonly none: Pointer;
+  readonly true: Pointer;
+  readonly false: Pointer;
+  /** What a TypeScript callback last threw, with the message of the exception that stands for it. */
+  callbackFailure: { message: string; thrown: unknown } | undefined;
+  readonly #host: Pointer;
+  readonly #scratch: number;
+  #scratchUsed = 0;
+
+  constructor(machine: Machine) {
+    this.api = machine.api;
+    this.memory = machine.memory;
+    this.none = this.api.Py_GetConstantBorrowed(CONSTANT.none);
+    this.true = this.api.Py_GetConstantBorrowed(CONSTANT.true);
+    this.false = this.api.Py_GetConstantBorrowed(CONSTANT.false);
+    this.#scratch = this.api.malloc(SCRATCH_WORDS * 4);
+    this.#host = this.import("_cextant_host");
+  }
+
+  /** After a rewind, no call is using the scratch space any more. */
+  forgetCalls(): void {
+    this.#scratchUsed = 0;
+  }
+
+  refcount(object: Pointer): number {
+    return this.memory.word(object);
+  }
+
+  isImmortal(object: Pointer): boolean {
+    return this.refcount(object) >= IMMORTAL_FROM;
+  }
+
+  typeOf(object: Pointer): Pointer {
+    return this.memory.word(object + 4);
+  }
+
+  typeName(object: Pointer): string {
+    return this.takeText(this.api.PyType_GetFullyQualifiedName(this.typeOf(object)));
+  }
+
+  /** Passes a result on, or throws the pending exception if it is NULL. */
+  check(result: Pointer): Pointer {
+    if (result === 0) throw this.#takeError();
+    return result;
+  }
+
+  checkStatus(status: number): void {
+    if (status < 0) throw this.#takeError();
+  }
+
+  /** Lends a new reference to `work`, and releases it afterwards. */
+  consume<T>(object: Pointer, work: (object: Pointer) => T): T {
+    this.check(object);
+    return this.releasing([object], () => work(object));
+  }
+
+  /** Releases `objects`, which `work` may add to, unless the guest crashed and must not be touched. */
+  releasing<T>(objects: Pointer[], work: () => T): T {
+    let result: T;
+    try {
+      result = work();
+    } catch (thrown) {
+      if (!this.isCrash(thrown)) for (const object of objects) this.api.Py_DecRef(object);
+      throw thrown;
+    }
+    for (const object of objects) this.api.Py_DecRef(object);
+    return result;
+  }
+
+  /** Set by the interpreter, which knows what a crash looks like. */
+  isCrash: (thrown: unknown) => boolean = () => false;
+
+  /** Lends `words` words of guest memory. Calls may nest. */
+  withScratch<T>(words: number, work: (address: number) => T): T {
+    if (this.#scratchUsed + words > SCRATCH_WORDS) {
+      // A bytes object, since running out of memory is then an ordinary exception.
+      const buffer = this.api.PyBytes_FromStringAndSize(0, words * 4 + 4);
+      return this.consume(buffer, () => work(this.api.PyBytes_AsString(buffer)));
+    }
+    const used = this.#scratchUsed;
+    this.#scratchUsed += words;
+    try {
+      return work(this.#scratch + used * 4);
+    } finally {
+      this.#scratchUsed = used;
+    }
+  }
+
+  /** A new reference. Lone surrogates survive, as they do in Python. */
+  newText(text: string): Pointer {
+    return this.withScratch(text.length, (address) => {
+      const { words } = this.memory;
+      let length = 0;
+      for (const character of text) words[(address >>> 2) + length++] = character.codePointAt(0)!;
+      return this.check(this.api.PyUnicode_FromKindAndData(UCS4, address, length));
+    });
+  }
+
+  text(object: Pointer): string {
+    const length = this.api.PyUnicode_GetLength(object);
+    this.checkStatus(length);
+    return this.withScratch(length, (address) => {
+      this.check(this.api.PyUnicode_AsUCS4(object, address, length, 0));
+      const points = this.memory.words.subarray(address >>> 2, (address >>> 2) + length);
+      let text = "";
+      for (let start = 0; start < length; start += SCRATCH_WORDS) {
+        text += String.fromCodePoint(...points.subarray(start, start + SCRATCH_WORDS));
+      }
+      return text;
+    });
+  }
+
+  /** The text of a new reference, which is released. */
+  takeText(object: Pointer): string {
+    return this.consume(object, () => this.text(object));
+  }
+
+  /** A new reference. */
+  newBytes(bytes: Uint8Array): Pointer {
+    const object = this.check(this.api.PyBytes_FromStringAndSize(0, bytes.length));
+    const address = this.api.PyBytes_AsString(object);
+    this.memory.bytes.set(bytes, address);
+    return object;
+  }
+
+  /** A C string that lives as long as the interpreter. */
+  newCString(text: string): number {
+    return this.api.PyBytes_AsString(this.newBytes(encodeUtf8(text)));
+  }
+
+  /** A new reference. */
+  import(name: string): Pointer {
+    return this.consume(this.newText(name), (text) => this.check(this.api.PyImport_Import(text)));
+  }
+
+  /** A new reference. */
+  attribute(object: Pointer, name: string): Pointer {
+    const { api } = this;
+    return this.consume(this.newText(name), (text) =>
+      this.check(api.PyObject_GetAttr(object, text)),
+    );
+  }
+
+  /** A new reference. The last of `args` go with the names in the tuple `keywords`, if any. */
+  call(callable: Pointer, args: readonly Pointer[], keywords: Pointer = 0): Pointer {
+    const positional = args.length - (keywords && this.api.PyTuple_Size(keywords));
+    return this.withScratch(args.length, (address) => {
+      const { words } = this.memory;
+      for (let i = 0; i < args.length; i++) words[(address >>> 2) + i] = args[i]!;
+      return this.check(this.api.PyObject_Vectorcall(callable, address, positional, keywords));
+    });
+  }
+
+  /** Calls a function of `_cextant_host`. A new reference. */
+  callHost(name: string, ...args: Pointer[]): Pointer {
+    return this.consume(this.attribute(this.#host, name), (target) => this.call(target, args));
+  }
+
+  /** Calls a function of `_cextant_host` with JSON both ways. */
+  askHost<T>(name: string, request: unknown = null): T {
+    const args = [this.newText(name), this.newText(JSON.stringify(request))];
+    return JSON.parse(
+      this.releasing(args, () => this.takeText(this.callHost("answer", ...args))),
+    ) as T;
+  }
+
+  #describing = false;
+
+  #takeError(): PythonError {
+    const exception = this.api.PyErr_GetRaisedException();
+    if (exception === 0 || this.#describing) {
+      // Describing an exception fails only for want of memory or stack.
+      this.api.Py_DecRef(exception);
+      const type = exception ? "MemoryError" : "SystemError";
+      return new PythonError({ type, detail: "an error could not be described", traceback: "" });
+    }
+    this.#describing = true;
+    try {
+      const json = this.consume(exception, () =>
+        this.takeText(this.callHost("describe", exception)),
+      );
+      const facts = JSON.parse(json) as ConstructorParameters<typeof PythonError>[0];
+      const failure = this.callbackFailure;
+      this.callbackFailure = undefined;
+      return new PythonError(
+        facts,
+        failure?.message === facts.detail ? { cause: failure.thrown } : {},
+      );
+    } finally {
+      this.#describing = false;
+    }
+  }
+}

@@ -1,0 +1,243 @@
+import { platform } from "#platform";
+import { CextantError, messageOf, UsageError } from "../base/errors.ts";
+import type { Extension } from "../base/extension.ts";
+import { loadTarget } from "../base/pyodide-target.ts";
+import { Workspace, type WorkspaceOptions } from "../base/workspace.ts";
+import { cStackOf } from "./c-stack.ts";
+import { causeOf } from "./crash.ts";
+import { type Crash, CrashError, DisposedError, GuestStop, type StackFrame } from "./errors.ts";
+import { Callbacks } from "./host/callbacks.ts";
+import { Objects, type Pointer } from "./host/objects.ts";
+import { type Checkpoint, takeCheckpoint } from "./machine/checkpoint.ts";
+import { FileJournal } from "./machine/file-journal.ts";
+import { type InterpreterPatch, type Machine, startMachine } from "./machine/pyodide.ts";
+import { connectStreams, type GuestStreams } from "./machine/streams.ts";
+import { UserFiles } from "./machine/user-files.ts";
+import { pythonStackOf } from "./python-stack.ts";
+
+const MODULES_FOLDER = "/.cextant/modules";
+const STACK_TRACE_FRAMES = 400;
+// How long past its deadline a guest that never polls may run before it is stopped from outside.
+const GRACE_MILLISECONDS = 250;
+const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
+
+/** What the guest can see of the machine that it runs on. */
+export interface GuestOptions extends WorkspaceOptions {
+  /** Folders to add to `sys.path`. */
+  path?: readonly string[];
+  /** Variables for `os.environ`. The guest gets none of the process's. */
+  env?: Readonly<Record<string, string>>;
+  /** Lets the guest change files under the working folder. Otherwise it writes to copies in memory. */
+  allowWrite?: boolean;
+}
+
+/** Something that lives in the guest beside the extensions: the checker. */
+export interface Resident {
+  patch: InterpreterPatch;
+  /** Called once, before any extension loads and before the state that resets return to. */
+  install(interpreter: Interpreter): void;
+  /** Called while the crashed guest's memory is still there; may improve on the account. */
+  explain(crash: Crash): Crash;
+}
+
+export interface InterpreterSetup extends GuestOptions {
+  extensions: readonly Extension[];
+  streams: GuestStreams;
+  resident?: Resident;
+}
+
+/** A started Pyodide with the extensions installed, which survives whatever they do. */
+export class Interpreter {
+  readonly objects: Objects;
+  readonly callbacks: Callbacks;
+  /** Goes up at each reset, which makes older handles stale. */
+  generation = 0;
+  /** The names of the extensions whose code has been loaded. */
+  readonly loaded = new Set<string>();
+  /** Delivers SIGINT whenever it returns true. */
+  interrupted: (() => boolean) | undefined;
+  readonly #journal: FileJournal;
+  readonly #userFiles: UserFiles;
+  readonly #thread: Pointer;
+  #baseline: Checkpoint | undefined;
+  #depth = 0;
+  #limit: { deadline: number; seconds: number } | undefined;
+  #disposed = false;
+
+  static async start(setup: InterpreterSetup): Promise<Interpreter> {
+    const workspace = new Workspace(setup);
+    const path = (setup.path ?? []).map((folder) => workspace.folder(folder, "--path"));
+    const machine = await startMachine(await loadTarget(undefined), setup.resident?.patch);
+    return new Interpreter(machine, workspace, setup, path);
+  }
+
+  private constructor(
+    readonly machine: Machine,
+    readonly workspace: Workspace,
+    private readonly setup: InterpreterSetup,
+    path: string[],
+  ) {
+    this.objects = new Objects(machine);
+    this.objects.isCrash = (thrown) =>
+      !(thrown instanceof CextantError) && !!causeOf(machine, thrown);
+    this.callbacks = new Callbacks(machine, this.objects);
+    this.#thread = machine.api.PyThreadState_Get();
+    this.#journal = new FileJournal(machine.fs);
+    this.#userFiles = new UserFiles(machine.fs, workspace.files);
+    machine.hooks.poll = () => this.poll();
+    connectStreams(machine, setup.streams);
+    if (setup.allowWrite) this.#mountForWriting();
+    for (const folder of [workspace.cwd, ...path]) this.showFolder(folder);
+    this.#installExtensions(path);
+    setup.resident?.install(this);
+    this.#baseline = this.checkpoint();
+  }
+
+  #mountForWriting(): void {
+    const { fs } = this.machine;
+    const { cwd } = this.workspace;
+    if (!platform.system || !fs.filesystems.NODEFS || cwd === "/" || cwd === "/lib") {
+      throw new UsageError("writing needs Node, and a working folder that is not the system's");
+    }
+    fs.mkdirTree(cwd);
+    fs.mount(fs.filesystems.NODEFS, { root: platform.toNative(cwd) }, cwd);
+  }
+
+  #installExtensions(path: string[]): void {
+    const { machine, objects, setup } = this;
+    const files = new Map<string, string>();
+    for (const { name, filename, bytes } of setup.extensions) {
+      const file = `${MODULES_FOLDER}/${filename}`;
+      machine.fs.mkdirTree(file.slice(0, file.lastIndexOf("/")));
+      machine.fs.writeFile(file, bytes);
+      files.set(name, file);
+    }
+    // The import system would load the file itself, but would swallow a crash in its constructors.
+    const load = this.callbacks.create(([nameObject]) => {
+      const name = objects.text(nameObject!);
+      machine.loadLibrary(files.get(name)!, { global: false });
+      this.loaded.add(name);
+      return objects.none;
+    });
+    objects.consume(load, () => objects.api.Py_DecRef(objects.callHost("set_loader", load)));
+    objects.askHost("configure", {
+      cwd: this.workspace.cwd,
+      path,
+      env: setup.env ?? {},
+      extensions: Object.fromEntries(files),
+    });
+  }
+
+  /** Lets the guest read one more of the user's folders. */
+  showFolder(path: string): void {
+    this.#userFiles.show(path);
+  }
+
+  checkpoint(): Checkpoint {
+    const guest = takeCheckpoint(this.machine, this.#journal);
+    const restoreCallbacks = this.callbacks.save();
+    return {
+      restore() {
+        guest.restore();
+        restoreCallbacks();
+      },
+      release: guest.release,
+    };
+  }
+
+  /** Returns the guest to how it was when it started. */
+  reset(): void {
+    this.requireUsable();
+    if (this.#depth > 0) throw new UsageError("an interpreter cannot be reset from a callback");
+    this.#baseline!.restore();
+    this.objects.forgetCalls();
+    this.generation++;
+  }
+
+  dispose(): void {
+    if (this.#depth > 0) throw new UsageError("an interpreter cannot be disposed from a callback");
+    this.#disposed = true;
+    this.#baseline = undefined;
+  }
+
+  get disposed(): boolean {
+    return this.#disposed;
+  }
+
+  requireUsable(): void {
+    if (this.#disposed) throw new DisposedError("this interpreter has been disposed");
+  }
+
+  /** From now on, the guest is stopped once `seconds` have passed. */
+  limitTime(seconds: number | undefined): void {
+    this.#limit = seconds ? { seconds, deadline: performance.now() + seconds * 1000 } : undefined;
+    if (seconds) this.machine.enablePolling();
+  }
+
+  /** Stops the guest if its time is up. Returns the signal to deliver, or 0. */
+  poll(): number {
+    if (this.#limit && performance.now() > this.#limit.deadline) throw this.#timeIsUp();
+    return this.interrupted?.() ? 2 : 0;
+  }
+
+  #timeIsUp(): GuestStop {
+    return new GuestStop(
+      "timeout",
+      `the program was still running after ${this.#limit!.seconds} s`,
+    );
+  }
+
+  /** Runs code that calls into the guest. If that crashes, resets it and throws a `CrashError`. */
+  guard<T>(work: () => T): T {
+    this.requireUsable();
+    if (this.#depth > 0) return work();
+    const usualFrames = Error.stackTraceLimit;
+    Error.stackTraceLimit = STACK_TRACE_FRAMES;
+    this.#depth = 1;
+    try {
+      return this.#limit ? this.#withinLimit(work, this.#limit.deadline) : work();
+    } catch (thrown) {
+      if (thrown instanceof CextantError) throw thrown;
+      this.#limit = undefined;
+      const crash = this.describeCrash(thrown);
+      this.#depth = 0;
+      this.reset();
+      throw new CrashError(crash);
+    } finally {
+      this.#depth = 0;
+      Error.stackTraceLimit = usualFrames;
+    }
+  }
+
+  #withinLimit<T>(work: () => T, deadline: number): T {
+    let result!: T;
+    const left = Math.max(deadline - performance.now(), 0) + GRACE_MILLISECONDS;
+    const milliseconds = Math.min(left, LONGEST_TIMER_MILLISECONDS);
+    if (!platform.runWithin(milliseconds, () => (result = work()))) throw this.#timeIsUp();
+    return result;
+  }
+
+  /** Accounts for what came out of the guest. Call it before the guest's memory is restored. */
+  describeCrash(thrown: unknown): Crash {
+    // A damaged guest can hand Emscripten's JavaScript arguments that make it throw anything.
+    const cause = causeOf(this.machine, thrown) ?? {
+      reason: "trap",
+      message: `the guest made its runtime fail: ${messageOf(thrown)}`,
+    };
+    const modules = this.setup.extensions.map(({ bytes }) => bytes);
+    const cStack = cStackOf((thrown as Partial<Error> | null)?.stack ?? "", modules);
+    const crash = { ...cause, cStack, pythonStack: this.#pythonStackAfterCrash() };
+    return this.setup.resident?.explain(crash) ?? crash;
+  }
+
+  #pythonStackAfterCrash(): StackFrame[] {
+    let stack: StackFrame[] = [];
+    // Damaged frames or a damaged heap can form a loop.
+    platform.runWithin(1000, () => (stack = this.pythonStack()));
+    return stack;
+  }
+
+  pythonStack(): StackFrame[] {
+    return pythonStackOf(this.objects, this.#thread, (path) => this.workspace.display(path));
+  }
+}

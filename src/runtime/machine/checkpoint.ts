@@ -1,0 +1,37 @@
+import type { FileJournal } from "./file-journal.ts";
+import type { Machine } from "./pyodide.ts";
+
+// A function that calls nothing may use this much below the stack pointer.
+const RED_ZONE_BYTES = 128;
+
+export interface Checkpoint {
+  /** Puts the guest back as it was. It can be done any number of times. */
+  restore(): void;
+  release(): void;
+}
+
+/** Copies the memory that is in use, and marks the state that Emscripten keeps in JavaScript. */
+export function takeCheckpoint(machine: Machine, journal: FileJournal): Checkpoint {
+  const { api, memory, stackPointer } = machine;
+  const stackTop = stackPointer.value as number;
+  const stackEnd = api.emscripten_stack_get_end();
+  const heapEnd = api.sbrk(0);
+  // The stack lies between the static data and the heap, and most of it is empty.
+  const upperStart = stackTop - RED_ZONE_BYTES;
+  const lower = memory.bytes.slice(0, stackEnd);
+  const upper = memory.bytes.slice(upperStart, heapEnd);
+  const files = journal.checkpoint();
+  const restoreLinker = machine.saveLinker();
+  return {
+    restore() {
+      stackPointer.value = stackTop;
+      // Stale pointers in memory that is handed out again would hide leaks.
+      memory.bytes.fill(0, heapEnd, Math.max(heapEnd, api.sbrk(0)));
+      memory.bytes.set(lower, 0);
+      memory.bytes.set(upper, upperStart);
+      files.restore();
+      restoreLinker();
+    },
+    release: files.release,
+  };
+}

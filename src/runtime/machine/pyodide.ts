@@ -1,0 +1,267 @@
+// The only file that touches Pyodide's private members.
+import { cached } from "../../base/cache.ts";
+import { lazyByKey } from "../../base/lazy.ts";
+import type { PyodideTarget } from "../../base/pyodide-target.ts";
+import { decodeUtf8 } from "../../base/text.ts";
+import { readTextAsset } from "../../base/assets.ts";
+import { GuestStop } from "../errors.ts";
+import type { CApi } from "./c-api.ts";
+import type { EmscriptenFs } from "./emscripten-fs.ts";
+import { GuestMemory } from "./memory.ts";
+
+export type HostFunction = (...args: never[]) => unknown;
+export type Exports = Record<string, (...args: number[]) => number>;
+
+/** Where the host can step in on what the guest asks of the outside world. */
+export interface GuestHooks {
+  /** Called often while Python code runs, once `enablePolling` was. Returns a signal, or 0. */
+  poll?: () => number;
+  /** Gets each reading of a clock, in milliseconds, and gives the one that the guest sees. */
+  clock?: (reading: number) => number;
+  fillRandom?: (bytes: Uint8Array) => void;
+}
+
+/** One instance of Pyodide, seen as a WebAssembly machine. */
+export interface Machine {
+  api: CApi;
+  exports: WebAssembly.Exports;
+  memory: GuestMemory;
+  table: WebAssembly.Table;
+  stackPointer: WebAssembly.Global;
+  fs: EmscriptenFs;
+  hooks: GuestHooks;
+  enablePolling(): void;
+  /** The address of one of the interpreter's variables. */
+  addressOf(symbol: string): number;
+  /** A C function pointer. `signature` is Emscripten's: the result, then the parameters. */
+  addFunction(implementation: HostFunction, signature: string): number;
+  /** Makes functions available to the modules loaded from now on. */
+  provide(symbols: Record<string, HostFunction>): void;
+  /** Loads a side module from the guest's file system. A trap in its constructors is thrown. */
+  loadLibrary(path: string, options: { global: boolean }): Exports;
+  /** Returns a function that makes the dynamic linker forget what it loaded since. */
+  saveLinker(): () => void;
+  /** The type and `what()` of a C++ exception. */
+  describeCppException(exception: unknown): string[];
+}
+
+/** Changes the interpreter's WebAssembly before it is compiled. */
+export type InterpreterPatch = (wasm: Uint8Array) => Uint8Array;
+
+interface EmscriptenModule {
+  FS: EmscriptenFs;
+  GOT: Record<string, WebAssembly.Global>;
+  LDSO: Record<"loadedLibsByName" | "loadedLibsByHandle", Record<string, { exports: Exports }>>;
+  addFunction(implementation: HostFunction, signature: string): number;
+  loadDynamicLibrary(path: string, flags: object, scope?: object): void;
+  getExceptionMessage(exception: unknown): string[];
+}
+
+interface Pyodide {
+  _module: EmscriptenModule;
+  runPython(code: string, options?: object): unknown;
+  makeMemorySnapshot(): Uint8Array;
+}
+
+type Imports = Record<string, Record<string, unknown>>;
+type Instantiate = (
+  imports: Imports,
+  done: (instance: WebAssembly.Instance, module: WebAssembly.Module) => void,
+) => void;
+type Factory = (settings: {
+  API: { config: { cextantInstantiate?: Instantiate } };
+  instantiateWasm?: Instantiate;
+}) => Promise<unknown>;
+
+// Below 2 GB every pointer is positive, in JavaScript too.
+const MAX_MEMORY_BYTES = 2 ** 31 - 2 ** 20;
+// A fixed hash seed gives the same order, and so the same report, on every run.
+const ENVIRONMENT = { PYTHONHASHSEED: "0", PYTHONUNBUFFERED: "1", PYTHONINSPECT: "" };
+export const HOST_MODULES = "/.cextant/python";
+const HOST_MODULE_NAMES = ["_cextant_imports.py", "_cextant_host.py", "_cextant_repl.py"];
+
+/** Pyodide's loader, with a way for us to instantiate the interpreter ourselves. */
+const loadLoader = lazyByKey(async ({ files, glue }: PyodideTarget) => {
+  const [entry, glueExports, lockFile] = await Promise.all([
+    files.load("pyodide.mjs"),
+    files.load(glue),
+    files.read("pyodide-lock.json"),
+  ]);
+  const scope = globalThis as { _createPyodideModule?: Factory };
+  const isGlobal = glue.endsWith(".js");
+  const original = isGlobal ? scope._createPyodideModule! : (glueExports.default as Factory);
+  const createPyodideModule: Factory = (settings) => {
+    settings.instantiateWasm = settings.API.config.cextantInstantiate ?? settings.instantiateWasm;
+    return original(settings);
+  };
+  if (isGlobal) scope._createPyodideModule = createPyodideModule;
+  const load = entry.loadPyodide as (options: object) => Promise<Pyodide>;
+  return (options: object) =>
+    load({
+      indexURL: files.location,
+      // Cextant loads no packages, so only the version facts matter.
+      lockFileContents: { info: JSON.parse(decodeUtf8(lockFile)).info, packages: {} },
+      packageBaseUrl: files.location,
+      env: { ...ENVIRONMENT },
+      createPyodideModule,
+      ...options,
+    });
+});
+
+/** The memory of a started interpreter with the host's Python modules imported. */
+const loadSnapshot = lazyByKey(async (target: PyodideTarget) => {
+  const { bytes } = await cached(["snapshot", target.version], async () => {
+    const pyodide = await (await loadLoader(target))({ _makeSnapshot: true });
+    pyodide._module.FS.mkdirTree(HOST_MODULES);
+    for (const name of HOST_MODULE_NAMES) {
+      const source = new TextEncoder().encode(await readTextAsset(`python/${name}`));
+      pyodide._module.FS.writeFile(`${HOST_MODULES}/${name}`, source);
+    }
+    pyodide.runPython(await readTextAsset("python/preload.py"), { filename: "<preload>" });
+    return { facts: null, bytes: pyodide.makeMemorySnapshot() };
+  });
+  // Pyodide reads the header as words.
+  return bytes.byteOffset % 4 === 0 ? bytes : bytes.slice();
+});
+
+const compileInterpreter = lazyByKey(async (target: PyodideTarget) =>
+  lazyByKey(async (patch: InterpreterPatch | undefined) => {
+    const wasm = await target.files.read("pyodide.asm.wasm");
+    return WebAssembly.compile((patch?.(wasm) ?? wasm) as BufferSource);
+  }),
+);
+
+export async function startMachine(
+  target: PyodideTarget,
+  patch?: InterpreterPatch,
+): Promise<Machine> {
+  const [load, snapshot, compiled] = await Promise.all([
+    loadLoader(target),
+    loadSnapshot(target),
+    compileInterpreter(target).then((compile) => compile(patch)),
+  ]);
+  const hooks: GuestHooks = {};
+  let env!: Record<string, unknown>;
+  let memory!: GuestMemory;
+  let exports!: WebAssembly.Exports;
+  const pyodide = await new Promise<Pyodide>((resolve, reject) => {
+    const cextantInstantiate: Instantiate = (imports, done) => {
+      env = imports.env!;
+      memory = new GuestMemory(env.memory as WebAssembly.Memory);
+      supplyErrorMarker(imports);
+      interceptImports(env, memory, hooks);
+      WebAssembly.instantiate(compiled, imports as WebAssembly.Imports)
+        .then((instance) => {
+          exports = instance.exports;
+          done(instance, compiled);
+        })
+        .catch(reject);
+    };
+    load({ _loadSnapshot: snapshot, cextantInstantiate }).then(resolve, reject);
+  });
+
+  const module = pyodide._module;
+  const addressOf = (symbol: string) => env[symbol] as number;
+  return {
+    api: exports as unknown as CApi,
+    exports,
+    memory,
+    table: env.__indirect_function_table as WebAssembly.Table,
+    stackPointer: env.__stack_pointer as WebAssembly.Global,
+    fs: module.FS,
+    hooks,
+    addressOf,
+    enablePolling: () => memory.setWord(addressOf("Py_EMSCRIPTEN_SIGNAL_HANDLING"), 1),
+    addFunction: (implementation, signature) => module.addFunction(implementation, signature),
+    provide: (symbols) => Object.assign(env, symbols),
+    loadLibrary(path, { global }) {
+      module.loadDynamicLibrary(path, { global, nodelete: true }, global ? undefined : {});
+      return module.LDSO.loadedLibsByName[path]!.exports;
+    },
+    saveLinker: () => saveLinker(module),
+    describeCppException: (exception) => module.getExceptionMessage(exception),
+  };
+}
+
+/** Pyodide's own instantiation adds these imports, which mark a failed JavaScript operation. */
+function supplyErrorMarker(imports: Imports): void {
+  const marker = Symbol("error marker");
+  const [create, check] = [() => marker, (value: unknown) => value === marker];
+  imports.sentinel = { create_sentinel: create, is_sentinel: check };
+  Object.assign(imports.env!, { Jsv_GetError_import: create, JsvError_Check: check });
+}
+
+function interceptImports(env: Record<string, unknown>, memory: GuestMemory, hooks: GuestHooks) {
+  type Import = (...args: number[]) => unknown;
+  const replace = (name: string, make: (original: Import) => Import) => {
+    const original = env[name] as (Import & { sig?: string }) | undefined;
+    if (original) env[name] = Object.assign(make(original), { sig: original.sig });
+  };
+  const stop = (reason: GuestStop["reason"], message: string, status?: number) => {
+    throw new GuestStop(reason, message, status);
+  };
+  // Emscripten's own versions shut its runtime down, which no rewind could undo.
+  for (const name of ["exit", "proc_exit"]) {
+    replace(name, () => (status) => stop("exit", `C code called exit(${status})`, status));
+  }
+  replace("_abort_js", () => () => stop("abort", "abort() was called"));
+  replace(
+    "__assert_fail",
+    () => (text) => stop("abort", `assertion failed: ${memory.cString(text!)}`),
+  );
+  replace(
+    "emscripten_resize_heap",
+    (grow) => (size) => size! >>> 0 <= MAX_MEMORY_BYTES && grow(size!),
+  );
+  replace("_Py_CheckEmscriptenSignals_Helper", () => () => hooks.poll?.() ?? 0);
+  replace("random_get", (original) => (address, size) => {
+    if (!hooks.fillRandom) return original(address!, size!);
+    hooks.fillRandom(memory.view(address!, size!));
+    return 0;
+  });
+  for (const name of ["emscripten_date_now", "emscripten_get_now"]) {
+    replace(name, (now) => () => (hooks.clock ? hooks.clock(now() as number) : now()));
+  }
+  replace("clock_time_get", (original) => (clock, precision, address) => {
+    const errno = original(clock!, precision!, address!);
+    if (errno || !hooks.clock) return errno;
+    const view = new DataView(memory.bytes.buffer);
+    const milliseconds = hooks.clock(Number(view.getBigUint64(address!, true)) / 1e6);
+    view.setBigUint64(address!, BigInt(Math.round(milliseconds * 1e6)), true);
+    return 0;
+  });
+  // Emscripten looks the function up anew on each call of a method, which costs more than the call.
+  const table = env.__indirect_function_table as WebAssembly.Table;
+  const functions: Import[] = [];
+  replace("_PyEM_TrampolineCall_JS", () => (pointer, a, b, c) => {
+    const target = (functions[pointer!] ??= table.get(pointer!) as Import);
+    if (!target) throw new WebAssembly.RuntimeError("null function or function signature mismatch");
+    return target(a!, b!, c!);
+  });
+}
+
+function saveLinker({ LDSO, GOT }: EmscriptenModule): () => void {
+  const byName = { ...LDSO.loadedLibsByName };
+  const byHandle = { ...LDSO.loadedLibsByHandle };
+  // Entries are only ever added, so a count says which were there.
+  const libraryCount = Object.keys(byName).length;
+  const symbolCount = countSymbols(GOT, libraryCount);
+  return () => {
+    if (Object.keys(LDSO.loadedLibsByName).length > libraryCount) {
+      for (const symbol of Object.keys(GOT).slice(symbolCount)) delete GOT[symbol];
+      symbolCounts.delete(GOT);
+    }
+    LDSO.loadedLibsByName = { ...byName };
+    LDSO.loadedLibsByHandle = { ...byHandle };
+  };
+}
+
+const symbolCounts = new WeakMap<object, { libraries: number; symbols: number }>();
+
+/** Listing ten thousand symbols is slow, and their number changes only when a library loads. */
+function countSymbols(table: object, libraries: number): number {
+  if (symbolCounts.get(table)?.libraries !== libraries) {
+    symbolCounts.set(table, { libraries, symbols: Object.keys(table).length });
+  }
+  return symbolCounts.get(table)!.symbols;
+}

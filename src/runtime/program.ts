@@ -1,0 +1,55 @@
+import { UsageError } from "../base/errors.ts";
+import { dirname } from "../base/paths.ts";
+import { asPythonSource } from "../base/text.ts";
+import type { Workspace } from "../base/workspace.ts";
+import type { Interpreter } from "./interpreter.ts";
+
+/** What Python code runs with. */
+export interface CodeOptions {
+  /** `sys.argv` after the program's name. */
+  args?: readonly string[];
+  /** Warning filters, each as for `python -W`. */
+  warnings?: readonly string[];
+}
+
+/** A program, as `python` takes one. Give just one of `script`, `code` and `module`. */
+export interface Program extends CodeOptions {
+  /** The path of a Python file. */
+  script?: string;
+  /** As `python -c`. */
+  code?: string;
+  /** As `python -m`. */
+  module?: string;
+}
+
+/** Throws unless there is one program and it can be read. */
+export function requireProgram(workspace: Workspace, { script, code, module }: Program): void {
+  if ([script, code, module].filter((part) => part !== undefined).length !== 1) {
+    throw new UsageError("give one program to run: a script, code, or a module");
+  }
+  if (script !== undefined) workspace.read(workspace.resolve(script));
+}
+
+/** Runs the program as `__main__` and then shuts down as Python would. Returns the exit status. */
+export function runProgram(interpreter: Interpreter, program: Program): number {
+  const { workspace, objects } = interpreter;
+  const { args = [], warnings = [], code, module } = program;
+  const script = program.script === undefined ? undefined : workspace.resolve(program.script);
+  // A file that is named on the command line is meant to be read, wherever it is.
+  for (const path of [...(script ? [script] : []), ...args.map((arg) => workspace.resolve(arg))]) {
+    const status = workspace.files.status(path);
+    if (status) interpreter.showFolder(status.isFolder ? path : dirname(path));
+  }
+  return interpreter.guard(() => {
+    const problem = objects.askHost<string | null>("filter_warnings", warnings);
+    if (problem) throw new UsageError(`-W: ${problem}`);
+    // Bytes travel as Latin-1, so that Python itself honours a coding line.
+    const source =
+      script &&
+      Array.from(asPythonSource(workspace.read(script)), (byte) => String.fromCharCode(byte)).join(
+        "",
+      );
+    const argv = [program.script ?? (module === undefined ? "-c" : "-m"), ...args];
+    return objects.askHost<number>("run_program", { script, source, code, module, argv });
+  });
+}

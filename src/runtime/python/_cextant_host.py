@@ -1,0 +1,166 @@
+"""The Python half of the host: runs programs, and describes exceptions to TypeScript."""
+
+import atexit
+import gc
+import json
+import linecache
+import os
+import random
+import runpy
+import sys
+import traceback
+import warnings
+from collections.abc import Callable
+from importlib.util import decode_source
+from types import ModuleType, TracebackType
+from typing import Any
+
+import _cextant_imports
+
+_HOST_FILES = ("/.cextant/python/", "<frozen importlib", "<frozen runpy")
+_modules_at_start: set[str] = set()
+
+
+def answer(name: str, request: str) -> str:
+    return json.dumps(globals()[name](json.loads(request)))
+
+
+def set_loader(load_library: Callable[[str], None]) -> None:
+    _cextant_imports.load_library = load_library
+
+
+def configure(settings: dict[str, Any]) -> None:
+    os.chdir(settings["cwd"])
+    os.environ.update(settings["env"])
+    sys.path[:] = [settings["cwd"], *settings["path"], *filter(None, sys.path)]
+    sys.dont_write_bytecode = True
+    sys.excepthook = sys.__excepthook__
+    sys.modules["__main__"] = ModuleType("__main__")
+    # The snapshot would give every run the same numbers.
+    random.seed()
+    _cextant_imports.install(settings["extensions"])
+    _modules_at_start.update(sys.modules.keys() - {"__main__"})
+    # Collections then cost what the program made, not what start-up did.
+    gc.freeze()
+
+
+def _without_host_frames(frames: TracebackType | None) -> TracebackType | None:
+    kept: list[TracebackType] = []
+    while frames:
+        if not frames.tb_frame.f_code.co_filename.startswith(_HOST_FILES):
+            kept.append(frames)
+        frames = frames.tb_next
+    for frame in reversed(kept):
+        frames = TracebackType(frames, frame.tb_frame, frame.tb_lasti, frame.tb_lineno)
+    return frames
+
+
+def format_error(error: BaseException) -> str:
+    frames = _without_host_frames(error.__traceback__)
+    return "".join(traceback.format_exception(type(error), error, frames))
+
+
+def describe(error: BaseException) -> str:
+    kind = type(error)
+    prefix = "" if kind.__module__ in ("builtins", "__main__") else f"{kind.__module__}."
+    try:
+        detail = str(error)
+    except Exception:
+        detail = "<str() failed>"
+    facts = {"type": prefix + kind.__qualname__, "detail": detail, "traceback": format_error(error)}
+    return json.dumps(facts)
+
+
+def filter_warnings(options: list[str]) -> str | None:
+    """Returns what is wrong with an option, if anything is."""
+    private: Any = warnings
+    for option in options:
+        try:
+            private._setoption(option)
+        except private._OptionError as error:
+            return str(error)
+    return None
+
+
+def _main() -> dict[str, Any]:
+    return vars(sys.modules["__main__"])
+
+
+def _execute(source: str | bytes, filename: str) -> None:
+    code = compile(source, filename, "exec", dont_inherit=True)
+    text = source if isinstance(source, str) else decode_source(source)
+    linecache.cache[filename] = (len(text), None, text.splitlines(True), filename)
+    exec(code, _main())
+
+
+def evaluate(expression: str) -> object:
+    return eval(compile(expression.strip(), "<eval>", "eval", dont_inherit=True), _main())
+
+
+def run_code(request: dict[str, Any]) -> str | None:
+    previous, sys.argv = sys.argv, ["-c", *request["args"]]
+    try:
+        if not request["warnings"]:
+            return _execute(request["code"], "<code>")
+        with warnings.catch_warnings():
+            return filter_warnings(request["warnings"]) or _execute(request["code"], "<code>")
+    finally:
+        sys.argv = previous
+
+
+def _start(program: dict[str, Any]) -> None:
+    sys.argv = program["argv"]
+    if "script" in program:
+        sys.path[0] = os.path.dirname(program["script"])
+        _main()["__file__"] = program["script"]
+        _execute(program["source"].encode("latin-1"), program["script"])
+    elif "module" in program:
+        private: Any = runpy
+        private._run_module_as_main(program["module"])
+    else:
+        _execute(program["code"], "<code>")
+
+
+def exit_status(request: SystemExit) -> int:
+    if request.code is None or isinstance(request.code, int):
+        return (request.code or 0) & 0xFF
+    print(request.code, file=sys.stderr)
+    return 1
+
+
+def _shut_down() -> None:
+    """Drops what the program made, so that its objects' destructors run as they do at exit."""
+    private: Any = atexit
+    private._run_exitfuncs()
+    for name in ("last_exc", "last_type", "last_value", "last_traceback"):
+        sys.__dict__.pop(name, None)
+    for name in reversed([name for name in sys.modules if name not in _modules_at_start]):
+        # The standard library stays, since destructors may still need it.
+        if not str(getattr(sys.modules[name], "__file__", "")).startswith("/lib/python"):
+            del sys.modules[name]
+    sys.modules["__main__"] = ModuleType("__main__")
+    # A second pass takes what the first one's finalizers let go of.
+    gc.collect()
+    gc.collect()
+    for stream in (sys.stdout, sys.stderr):
+        if stream is not None and not getattr(stream, "closed", False):
+            stream.flush()
+
+
+def run_program(program: dict[str, Any]) -> int:
+    status = 0
+    try:
+        _start(program)
+    except SystemExit as request:
+        status = exit_status(request)
+    except BaseException as error:
+        print(format_error(error), end="", file=sys.stderr)
+        status = 1
+    _shut_down()
+    return status
+
+
+def repl_push(line: str) -> dict[str, Any]:
+    import _cextant_repl
+
+    return _cextant_repl.push(line)

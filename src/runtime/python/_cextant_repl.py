@@ -1,0 +1,56 @@
+"""An interactive prompt that also says how each line changed the variables' reference counts."""
+
+import code
+import sys
+from typing import Any
+
+import _cextant_host
+
+_IMMORTAL_FROM = 2**29
+
+
+class _Console(code.InteractiveConsole):
+    def showtraceback(self) -> None:
+        error = sys.exception()
+        assert error is not None
+        # The first frame is the console's own. The traceback is not kept, as it would hold counts.
+        error.__traceback__ = error.__traceback__ and error.__traceback__.tb_next
+        self.write(_cextant_host.format_error(error))
+
+
+_console: _Console | None = None
+
+
+def _counts(variables: dict[str, Any]) -> dict[str, tuple[int, int]]:
+    """The identity and count of each mortal variable, less the reference that asking takes."""
+    counts = {
+        name: (id(variables[name]), sys.getrefcount(variables[name]) - 1)
+        for name in variables
+        if not name.startswith("__")
+    }
+    return {name: entry for name, entry in counts.items() if entry[1] < _IMMORTAL_FROM}
+
+
+def _show(value: object) -> None:
+    """Unlike the usual hook, keeps no reference in `_`, which would show as a change."""
+    if value is not None:
+        print(repr(value))
+
+
+def push(line: str) -> dict[str, Any]:
+    global _console
+    variables = vars(sys.modules["__main__"])
+    if _console is None:
+        _console = _Console(variables)
+        sys.displayhook = _show
+    before = _counts(variables)
+    try:
+        more = _console.push(line)
+    except SystemExit as request:
+        return {"more": False, "changes": [], "exitStatus": _cextant_host.exit_status(request)}
+    changes = [
+        {"name": name, "before": before[name][1], "after": count}
+        for name, (identity, count) in _counts(variables).items()
+        if name in before and before[name][0] == identity and before[name][1] != count
+    ]
+    return {"more": more, "changes": changes}

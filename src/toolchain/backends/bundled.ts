@@ -1,0 +1,102 @@
+import { platform } from "#platform";
+import { readAssetArchive } from "../../base/archive.ts";
+import { SYSROOT } from "../../base/extension.ts";
+import { type Files, MemoryFiles } from "../../base/files.ts";
+import { lazyByKey } from "../../base/lazy.ts";
+import { contains } from "../../base/paths.ts";
+import type { ProgressListener } from "../../base/progress.ts";
+import { asUtf8 } from "../../base/text.ts";
+import {
+  type Backend,
+  EXCEPTION_FLAGS,
+  headerArchives,
+  type Language,
+  plainClangFlags,
+  type StepResult,
+  TARGET_FLAGS,
+  wasmLdFlags,
+} from "./backend.ts";
+import { runWasi } from "./wasi.ts";
+
+const SCRATCH = "/.cextant/scratch";
+
+let compiler: Promise<WebAssembly.Module> | undefined;
+
+/** Loads the compiler once for the process. */
+export function loadCompiler(onProgress?: ProgressListener): Promise<WebAssembly.Module> {
+  if (!compiler) {
+    const message = "Loading the compiler";
+    onProgress?.({ message });
+    compiler = platform.loadCompiler((fraction) => onProgress?.({ message, fraction }));
+    compiler.catch(() => (compiler = undefined));
+  }
+  return compiler;
+}
+
+const loadSysroot = lazyByKey(async (language: Language) => {
+  const archives = headerArchives(language).map((name) => readAssetArchive(name, SYSROOT));
+  return new MemoryFiles((await Promise.all(archives)).flat());
+});
+
+/** The user's files in UTF-8, the only encoding that clang reads, beside the sysroot. */
+function compilerView(user: Files, sysroot: Files): Files {
+  const read = (path: string) => {
+    const bytes = sysroot.read(path) ?? user.read(path);
+    return bytes && (contains(SYSROOT, path) ? bytes : asUtf8(bytes));
+  };
+  return {
+    read,
+    list: () => [],
+    status(path) {
+      const status = sysroot.status(path) ?? user.status(path);
+      return status?.isFolder === false ? { ...status, size: read(path)?.length ?? 0 } : status;
+    },
+  };
+}
+
+export class BundledBackend implements Backend {
+  // The cache already knows which build of Cextant it serves, and that pins the compiler.
+  readonly identity = "bundled";
+
+  constructor(
+    private readonly files: Files,
+    private readonly onProgress?: ProgressListener,
+  ) {}
+
+  async warnings() {
+    return [];
+  }
+
+  compile: Backend["compile"] = async ({ source, language, flags }) => {
+    const [, sysroot] = await Promise.all([loadCompiler(this.onProgress), loadSysroot(language)]);
+    const args = ["clang", "-x", language, ...plainClangFlags(language), ...flags, "-c", source];
+    return this.#run(args, "unit.o", compilerView(this.files, sysroot));
+  };
+
+  /** Turns LLVM assembly into an object file. */
+  assemble(ir: Uint8Array, flags: string[]): Promise<StepResult> {
+    const source = `${SCRATCH}/unit.ll`;
+    const args = ["clang", ...TARGET_FLAGS, ...EXCEPTION_FLAGS, ...flags, "-w", "-c", source];
+    return this.#run(args, "unit.o", new MemoryFiles([[source, ir]]));
+  }
+
+  link: Backend["link"] = (step) => {
+    const objects = step.objects.map((bytes, index) => [`${SCRATCH}/${index}.o`, bytes] as const);
+    const args = ["wasm-ld", ...wasmLdFlags(step), ...objects.map(([path]) => path)];
+    return this.#run(args, step.filename, new MemoryFiles(objects));
+  };
+
+  async #run(args: string[], outputName: string, files: Files): Promise<StepResult> {
+    const outputPath = `${SCRATCH}/${outputName}`;
+    const { status, log, written, consulted } = await runWasi(
+      await loadCompiler(this.onProgress),
+      ["llvm", ...args, "-o", outputPath],
+      files,
+    );
+    return {
+      output: status === 0 ? written.get(outputPath)?.slice() : undefined,
+      log,
+      inputs: [...consulted].filter((path) => !contains("/.cextant", path)),
+    };
+  }
+}

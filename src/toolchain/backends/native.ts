@@ -1,0 +1,104 @@
+// What the emcc and clang back ends share: a temporary folder with the headers, and a way for a
+// native compiler to see files that exist only in memory or in another encoding.
+import { platform } from "#platform";
+import { readAssetArchive } from "../../base/archive.ts";
+import { UsageError } from "../../base/errors.ts";
+import { SYSROOT } from "../../base/extension.ts";
+import { contains, dirname, join, relative } from "../../base/paths.ts";
+import { asUtf8, decodeUtf8, encodeUtf8 } from "../../base/text.ts";
+import type { Workspace } from "../../base/workspace.ts";
+import type { System } from "../../platform/types.ts";
+import { type CompileStep, headerArchives, type LinkStep, type StepResult } from "./backend.ts";
+
+export function requireSystem(toolchain: string): System {
+  if (platform.system) return platform.system;
+  throw new UsageError(`the ${toolchain} toolchain cannot run in a browser; use "bundled"`);
+}
+
+/** The prerequisites in a make rule, as `-MD` writes it. */
+export function parseDependencyFile(rule: string): string[] {
+  const words = rule.replace(/\\\r?\n/g, " ").match(/(?:\\[ #]|\S)+/g) ?? [];
+  return words.slice(1).map((word) => word.replace(/\\([ #])/g, "$1").replaceAll("$$", "$"));
+}
+
+/** Where a new file would hide one of the headers used. */
+function shadowingPaths(headers: string[], searched: string[]): string[] {
+  const names = headers.flatMap((header) =>
+    searched.filter((folder) => contains(folder, header)).map((folder) => relative(folder, header)),
+  );
+  return searched.flatMap((folder) => names.map((name) => join(folder, name)));
+}
+
+function overlayFlags(system: System, folder: string, files: Map<string, Uint8Array>): string[] {
+  if (files.size === 0) return [];
+  const roots = [...files].map(([path, bytes], index) => {
+    system.writeFile(`${folder}/overlay-${index}`, bytes);
+    const copy = platform.toNative(`${folder}/overlay-${index}`);
+    return { type: "file", name: platform.toNative(path), "external-contents": copy };
+  });
+  const overlay = { version: 0, "use-external-names": false, roots };
+  system.writeFile(`${folder}/overlay.json`, encodeUtf8(JSON.stringify(overlay)));
+  return ["-ivfsoverlay", platform.toNative(`${folder}/overlay.json`)];
+}
+
+export function compileNatively(
+  system: System,
+  workspace: Workspace,
+  compiler: string,
+  { source, language, flags }: CompileStep,
+): Promise<StepResult> {
+  return system.withTemporaryFolder(async (folder) => {
+    const sysroot = `${folder}/sysroot`;
+    for (const archive of headerArchives(language)) {
+      for (const file of await readAssetArchive(archive, sysroot)) system.writeFile(...file);
+    }
+    const native = (argument: string) =>
+      argument.startsWith("/") ? platform.toNative(argument.replace(SYSROOT, sysroot)) : argument;
+    const [object, dependencies] = [`${folder}/unit.o`, `${folder}/unit.d`];
+    const args = ["-x", language, ...flags, "-MD", "-MT", "unit", "-MF", dependencies].map(native);
+    args.push(`-ffile-prefix-map=${native(sysroot)}=${SYSROOT}`);
+    const overlay = new Map([...workspace.files.entries()].map(([p, b]) => [p, asUtf8(b)]));
+
+    // Which headers need recoding shows only once the compiler has met them, hence the loop.
+    for (;;) {
+      const { succeeded, log } = await system.runTool(compiler, [
+        ...args,
+        ...overlayFlags(system, folder, overlay),
+        ...["-c", source, "-o", object].map(native),
+      ]);
+      const rule = decodeUtf8(platform.files.read(dependencies) ?? new Uint8Array());
+      const blamed = [...log.matchAll(/detected in '(.+?)', but|^(.+?):\d+:\d+: /gm)];
+      const used = [source, ...parseDependencyFile(rule), ...blamed.map(([, a, b]) => (a ?? b)!)]
+        .map((path) => workspace.resolve(path))
+        .filter((path) => !contains(folder, path));
+      const knownBefore = overlay.size;
+      for (const path of used) {
+        const bytes = workspace.files.read(path);
+        if (bytes && asUtf8(bytes) !== bytes) overlay.set(path, asUtf8(bytes));
+      }
+      if (overlay.size > knownBefore) continue;
+      const searched = [dirname(source), ...flags.filter((_, index) => flags[index - 1] === "-I")];
+      return {
+        output: succeeded ? platform.files.read(object) : undefined,
+        log: log.replaceAll(native(sysroot), SYSROOT),
+        inputs: [...used, ...shadowingPaths(used, searched)],
+      };
+    }
+  });
+}
+
+export function linkNatively(
+  system: System,
+  linker: string,
+  flags: string[],
+  { filename, objects }: LinkStep,
+): Promise<StepResult> {
+  return system.withTemporaryFolder(async (folder) => {
+    const paths = objects.map((_, index) => `${folder}/${index}.o`);
+    for (const [index, bytes] of objects.entries()) system.writeFile(paths[index]!, bytes);
+    const output = `${folder}/${filename}`;
+    const files = [...paths, "-o", output].map(platform.toNative);
+    const { succeeded, log } = await system.runTool(linker, [...flags, ...files]);
+    return { output: succeeded ? platform.files.read(output) : undefined, log, inputs: [] };
+  });
+}

@@ -1,0 +1,67 @@
+import { UsageError } from "../base/errors.ts";
+import type { ProgressListener } from "../base/progress.ts";
+import { loadTarget, type PyodideTarget } from "../base/pyodide-target.ts";
+import { Workspace, type WorkspaceOptions } from "../base/workspace.ts";
+import type { Backend, Toolchain } from "./backends/backend.ts";
+import { BundledBackend } from "./backends/bundled.ts";
+import { clangBackend } from "./backends/clang.ts";
+import { emccBackend } from "./backends/emcc.ts";
+
+const OPTIMIZATION_LEVELS = ["0", "1", "2", "3", "s", "z"] as const;
+const TOOLCHAINS = ["bundled", "emcc", "clang"] as const;
+
+export interface CompileOptions extends WorkspaceOptions {
+  /** C and C++ files, folders of them, and built `.so` files. */
+  sources: readonly string[];
+  /** Folders to search for headers, as `-I`. */
+  include?: readonly string[];
+  /** Macros, each "NAME" or "NAME=VALUE", as `-D`. */
+  define?: readonly string[];
+  /** As `-O`. Default: "0", which compiles fastest and keeps every line. */
+  optimize?: (typeof OPTIMIZATION_LEVELS)[number];
+  /** Dotted names, each for the module whose `PyInit_` function matches its last part. */
+  names?: readonly string[];
+  /** Default: "bundled". */
+  toolchain?: Toolchain;
+}
+
+/** Compiles in place of the back end, to add code of its own. */
+export interface Instrumenter extends Pick<Backend, "identity" | "compile"> {
+  /** Whether the instrumenter's runtime supplies a symbol that Pyodide lacks. */
+  provides(symbol: string): boolean;
+}
+
+/** What every step of one build needs. */
+export interface BuildContext {
+  options: CompileOptions;
+  workspace: Workspace;
+  target: PyodideTarget;
+  backend: Backend;
+  instrumenter?: Instrumenter;
+  /** Whether modules keep their function names and line tables. */
+  debug: boolean;
+  onProgress?: ProgressListener;
+}
+
+export async function createBuildContext(
+  options: CompileOptions,
+  onProgress?: ProgressListener,
+): Promise<BuildContext> {
+  const { toolchain = "bundled", optimize = "0" } = options;
+  requireOneOf("toolchain", toolchain, TOOLCHAINS);
+  requireOneOf("optimisation level", optimize, OPTIMIZATION_LEVELS);
+  const workspace = new Workspace(options);
+  const target = await loadTarget(undefined);
+  const backends = {
+    bundled: () => new BundledBackend(workspace.files, onProgress),
+    emcc: () => emccBackend(workspace, target),
+    clang: () => clangBackend(workspace),
+  };
+  return { options, workspace, target, backend: backends[toolchain](), debug: true, onProgress };
+}
+
+function requireOneOf(what: string, value: string, choices: readonly string[]): void {
+  if (!choices.includes(value)) {
+    throw new UsageError(`there is no ${what} "${value}"; choose from ${choices.join(", ")}`);
+  }
+}

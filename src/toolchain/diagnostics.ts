@@ -1,0 +1,71 @@
+import { CextantError } from "../base/errors.ts";
+import { type Diagnostic, SYSROOT } from "../base/extension.ts";
+import type { Workspace } from "../base/workspace.ts";
+import { adviceFor } from "./removed-api.ts";
+
+/** The sources do not compile or link, or the module could not run in Pyodide. */
+export class BuildError extends CextantError {
+  override name = "BuildError";
+  readonly diagnostics: Diagnostic[];
+
+  constructor(diagnostics: Diagnostic[]) {
+    super(diagnostics.map((diagnostic) => formatDiagnostic(diagnostic)).join("\n"));
+    this.diagnostics = diagnostics;
+  }
+}
+
+/** As a compiler prints it. `paint` may colour the severity. */
+export function formatDiagnostic(
+  { file, line, column, severity, message, excerpt }: Diagnostic,
+  paint = (label: string) => label,
+): string {
+  const place = [file, line, column].filter((part) => part !== undefined).join(":");
+  const heading = `${place && `${place}: `}${paint(`${severity}:`)} ${message}`;
+  return excerpt ? `${heading}\n${excerpt}` : heading;
+}
+
+const LOCATED = /^(.+?):(\d+):(\d+): (?:fatal )?(error|warning|note): (.*)$/;
+const UNLOCATED = /^(?:[\w+.-]+: )?(?:fatal )?(error|warning): (.*)$/;
+const NOISE = /^In file included from |^\d+ (?:warning|error)s? .*generated\.$|^emcc: error: '/;
+const UNDECLARED = /(?:undeclared|implicit declaration of|unknown type|file not found|no member)/;
+
+export function parseDiagnostics(log: string, workspace: Workspace): Diagnostic[] {
+  const diagnostics: Diagnostic[] = [];
+  for (const text of log.split(/\r?\n/).filter((line) => line && !NOISE.test(line))) {
+    const located = LOCATED.exec(text);
+    const unlocated = UNLOCATED.exec(text);
+    const last = diagnostics.at(-1);
+    if (located) {
+      const [, file, line, column, severity, message] = located;
+      diagnostics.push({
+        severity: severity as Diagnostic["severity"],
+        message: withAdvice(message!),
+        file: displayFile(file!, workspace),
+        line: Number(line),
+        column: Number(column),
+      });
+    } else if (unlocated) {
+      diagnostics.push({ severity: unlocated[1] as "error" | "warning", message: unlocated[2]! });
+    } else if (last) {
+      last.excerpt = last.excerpt ? `${last.excerpt}\n${text}` : text;
+    }
+  }
+  return diagnostics;
+}
+
+function displayFile(file: string, workspace: Workspace): string {
+  if (file.startsWith(SYSROOT)) return `<headers>${file.slice(SYSROOT.length)}`;
+  return file.startsWith("<") ? file : workspace.display(workspace.resolve(file));
+}
+
+function withAdvice(message: string): string {
+  const name = UNDECLARED.test(message) ? /'([\w.]+)'/.exec(message)?.[1] : undefined;
+  return (name && adviceFor(name)) ?? message;
+}
+
+/** The error for a step that failed, even one whose log held nothing that looks like an error. */
+export function failureOf(log: string, workspace: Workspace): BuildError {
+  const diagnostics = parseDiagnostics(log, workspace);
+  if (diagnostics.some(({ severity }) => severity === "error")) return new BuildError(diagnostics);
+  return new BuildError([{ severity: "error", message: log.trim() || "the compiler failed" }]);
+}

@@ -1,0 +1,51 @@
+import { platform } from "#platform";
+import { UsageError } from "../base/errors.ts";
+import { SYSROOT } from "../base/extension.ts";
+import type { Language } from "./backends/backend.ts";
+import type { BuildContext } from "./context.ts";
+import type { SourceGroup } from "./inputs.ts";
+
+// Clang refuses these in C, but the compilers that most extensions were written for only warn.
+const TOLERATED_IN_C = [
+  "implicit-int",
+  "incompatible-function-pointer-types",
+  "incompatible-pointer-types",
+  "int-conversion",
+  "return-mismatch",
+];
+
+const MACRO = /^[A-Za-z_]\w*(?:\([\w\s,.]*\))?(?:=|$)/;
+
+/** The flags that every back end gets. */
+export function compilerFlags(
+  { options, workspace, debug }: BuildContext,
+  group: SourceGroup,
+  language: Language,
+): string[] {
+  const include = (options.include ?? []).map((folder) => workspace.folder(folder, "-I"));
+  const define = [...group.define, ...(options.define ?? [])];
+  const malformed = define.find((macro) => !MACRO.test(macro));
+  if (malformed !== undefined) throw new UsageError(`-D ${malformed}: expected NAME or NAME=VALUE`);
+  const root = platform.toNative(workspace.cwd);
+  return [
+    // As CPython compiles its own extensions.
+    "-fwrapv",
+    "-fno-strict-aliasing",
+    "-fno-color-diagnostics",
+    "-Wno-unknown-warning-option",
+    "-Werror=implicit-function-declaration",
+    ...(language === "c" ? TOLERATED_IN_C.map((warning) => `-Wno-error=${warning}`) : []),
+    // The bundled compiler's default, which an older emcc does not share.
+    ...(language === "c++" ? ["-std=gnu++17"] : []),
+    ...group.flags,
+    `-O${options.optimize ?? "0"}`,
+    ...(debug ? ["-gdwarf-4", "-gline-tables-only"] : []),
+    // Paths in the module are relative, so that it is the same wherever it was built.
+    "-fdebug-compilation-dir=.",
+    ...(workspace.cwd === "/" || root.includes("=") ? [] : [`-ffile-prefix-map=${root}/=`]),
+    ...[...include, ...group.include].flatMap((folder) => ["-I", folder]),
+    "-isystem",
+    `${SYSROOT}/include/python3.13`,
+    ...define.map((macro) => `-D${macro}`),
+  ];
+}
