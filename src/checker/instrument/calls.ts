@@ -1,0 +1,113 @@
+// Sends each call that the checker has to see through a wrapper, or straight to the ledger.
+import type { ApiEntry } from "../api-table.ts";
+import type { Emitter } from "./emitter.ts";
+import type { CallInstruction, Instruction, IrFunction } from "./module.ts";
+import { typeLetter } from "./syntax.ts";
+import type { SiteFacts } from "./unit.ts";
+import type { Wrappers } from "./wrappers.ts";
+
+export const TYPES_MARKER = "@__cextant_types";
+
+/** Python's inline functions that change or read a count: the runtime's own, and whether NULL is valid. */
+const COUNTING: Record<string, [runtime: string, result: string, nullIsValid?: boolean]> = {
+  Py_INCREF: ["cx_incref", "ptr", false],
+  Py_XINCREF: ["cx_incref", "ptr", true],
+  _Py_NewRef: ["cx_incref", "ptr", false],
+  _Py_XNewRef: ["cx_incref", "ptr", true],
+  Py_DECREF: ["cx_decref", "void", false],
+  Py_XDECREF: ["cx_decref", "void", true],
+  Py_REFCNT: ["cx_refcount", "i32"],
+  _Py_REFCNT: ["cx_refcount", "i32"],
+};
+
+export interface CallContext {
+  functions: ReadonlyMap<string, IrFunction>;
+  wrappers: Wrappers;
+  apiOf(callee: string): ApiEntry | undefined;
+  /** The name in Python's headers, if the callee is one of their inline functions. */
+  inlineNameOf(callee: string): string | undefined;
+  displayNameOf(callee: string): string;
+}
+
+export function signatureOf({ resultType, parameters, variadic }: IrFunction): string {
+  return [resultType, ...parameters.map(({ type }) => type)].map(typeLetter).join("") + (variadic ? "*" : "");
+}
+
+/** A direct call through a cast, which the compiler would quietly adapt or turn into a trap. */
+export function isMiscast(call: CallInstruction, callee: IrFunction | undefined): boolean {
+  if (!callee?.blocks.length || callee.variadic) return false;
+  const calledAs = [call.resultType, ...call.args.map(({ type }) => type)].map(typeLetter).join("");
+  return calledAs.replaceAll("p", "i") !== signatureOf(callee).replaceAll("p", "i");
+}
+
+export class CallRewriter {
+  /** The C types of the format calls whose arguments are being evaluated, innermost last. */
+  readonly #pendingTypes: number[][] = [];
+
+  constructor(
+    private readonly out: Emitter,
+    private readonly context: CallContext,
+    /** Records the site as the call that the function is making. */
+    private readonly enter: (site: string) => void,
+  ) {}
+
+  rewrite(instruction: Instruction, call: CallInstruction): void {
+    const { out, context } = this;
+    if (call.callee === TYPES_MARKER) {
+      this.#pendingTypes.push(call.args.slice(1).map(({ value }) => Number(value)));
+      return;
+    }
+    const inlineName = context.inlineNameOf(call.callee) ?? "";
+    if (Object.hasOwn(COUNTING, inlineName)) return this.#rewriteCounting(instruction, call, inlineName);
+    const api = context.apiOf(call.callee);
+    const isIndirect = call.callee.startsWith("%") || isMiscast(call, context.functions.get(call.callee));
+    const site = out.site(this.#factsOf(instruction, call, api));
+    this.enter(site);
+    if (!api && !isIndirect) return out.add(instruction.text);
+
+    const wrapper = context.wrappers.for({ call, api, cTypes: api && this.#takeTypes(call, api) });
+    const args = [site, ...(api ? [] : [`ptr ${call.callee}`]), ...call.args.map(({ type, value }) => `${type} ${value}`)];
+    this.#replace(instruction, call, `${call.resultType} ${wrapper}(${args.join(", ")})`);
+  }
+
+  #replace({ result, opcode }: Instruction, { tail }: CallInstruction, replacement: string) : void {
+    this.out.add(`${result ? `${result} = ` : ""}${opcode} ${replacement} ${tail}`);
+  }
+
+  #rewriteCounting(instruction: Instruction, call: CallInstruction, name: string): void {
+    const { out } = this;
+    const [runtime, resultType, nullIsValid] = COUNTING[name]!;
+    const object = call.args.at(-1)!.value;
+    const destination = out.analysis.destinationOf(instruction.result);
+    const facts = { ...out.valueFacts(object), ...(destination && out.variableFacts(destination)) };
+    const site = out.site({ ...facts, callee: name.replace(/^_/, "") });
+    this.enter(site);
+    const args = [site, `ptr ${object}`, ...(nullIsValid === undefined ? [] : [`i1 zeroext ${nullIsValid}`])];
+    this.#replace(instruction, call, `${resultType} @${runtime}(${args.join(", ")})`);
+  }
+
+  #factsOf({ result }: Instruction, call: CallInstruction, api: ApiEntry | undefined): SiteFacts {
+    const { out } = this;
+    const argumentOf = (kinds: RegExp) => call.args[api?.parameters.findIndex(({ kind }) => kinds.test(kind)) ?? -1]?.value;
+    const stolen = argumentOf(/^steal/);
+    const receiver = argumentOf(/^out-new|^replace|^view/);
+    const variable = receiver ? out.analysis.sourceOf(receiver) : out.analysis.destinationOf(result);
+    return {
+      ...(stolen ? out.valueFacts(stolen) : call.resultType === "ptr" || receiver ? out.variableFacts(variable) : {}),
+      callee: api?.name ?? (call.callee.startsWith("%") ? undefined : this.context.displayNameOf(call.callee)),
+      fallible: api?.failure !== undefined || undefined,
+    };
+  }
+
+  #takeTypes(call: CallInstruction, api: ApiEntry): string | undefined {
+    const isMarked = /^(?:PyArg_Parse(?:Tuple(?:AndKeywords)?)?|Py_BuildValue|PyObject_Call(?:Function|Method))$/;
+    const codes = isMarked.test(api.name) ? this.#pendingTypes.pop() : undefined;
+    if (!codes) return undefined;
+    const letters = call.args.map(({ value }, index) => {
+      const letter = codes[index] ? String.fromCharCode(codes[index]) : "?";
+      // A constant that is not negative is passed rightly as an int or a long, everywhere.
+      return "il".includes(letter) && /^\d+$/.test(value) ? "k" : letter;
+    });
+    return letters.join("");
+  }
+}

@@ -1,0 +1,202 @@
+// Rewrites one function: its entry from the interpreter, its frame, and each instruction in turn.
+import { type AccessContext, rewriteAccess, rewriteBlockOperation } from "./accesses.ts";
+import { type AnalysisContext, type FunctionAnalysis, MEMORY_INTRINSIC, padsOf } from "./analysis.ts";
+import { type CallContext, CallRewriter, signatureOf } from "./calls.ts";
+import { type DebugInfo, isSystemFile } from "./debug-info.ts";
+import { callStackField, Emitter, sourceName } from "./emitter.ts";
+import { layOutLocals, type LocalsLayout, openLocals } from "./locals.ts";
+import type { CallInstruction, Instruction, IrFunction } from "./module.ts";
+import type { UnitTables } from "./unit.ts";
+
+const FRAME_RING = 16384;
+const MAX_ENTRY_ARGUMENTS = 6;
+const UNINITIALISED_POINTER = `inttoptr (i32 ${0xcdcdcdcd | 0} to ptr)`;
+/** After these, the calls that were under way below this function are over. */
+const RESUMES = /^@(?:__cxa_begin_catch|_?setjmp|sigsetjmp)$/;
+
+export type FunctionContext = AccessContext & Omit<AnalysisContext, "globals"> & CallContext & {
+  tables: UnitTables;
+  debug: DebugInfo;
+  source: string;
+  /** Whether a pointer to the function can exist. */
+  isAddressable(irFunction: IrFunction): boolean;
+};
+
+const mayTrap = ({ opcode, rest }: Instruction) =>
+  opcode === "unreachable" || (/^[su](?:div|rem)$/.test(opcode) && !/, [1-9]\d*$/.test(rest));
+
+export class FunctionRewriter {
+  readonly #out: Emitter;
+  readonly #calls: CallRewriter;
+  readonly #locals: LocalsLayout;
+  readonly #framed: boolean;
+  readonly #site: string | undefined;
+  readonly #addressable: boolean;
+
+  constructor(
+    private readonly irFunction: IrFunction,
+    private readonly analysis: FunctionAnalysis,
+    private readonly context: FunctionContext,
+  ) {
+    const { tables, debug } = context;
+    const subprogram = debug.subprogram(irFunction.subprogram);
+    const place = subprogram?.place.line ? subprogram.place : { file: context.source, line: 1, column: 0 };
+    // What runs C++'s static constructors has no source, but is the way into the user's.
+    const isUsers = subprogram ? !isSystemFile(subprogram.place.file) : irFunction.name.startsWith("@_GLOBAL__");
+    this.#locals = layOutLocals(isUsers ? analysis.variables.values() : []);
+    const makesCalls = [...analysis.calls.values()].some(({ callee }) => !callee.startsWith("@llvm."));
+    const instructions = irFunction.blocks.flatMap((block) => block.instructions);
+    this.#framed = isUsers && (makesCalls || this.#locals.variables.length > 0 || instructions.some(mayTrap));
+
+    const name = subprogram?.name || "static initialisation";
+    const index = isUsers ? tables.info.functions.push({ name, framed: this.#framed }) - 1 : undefined;
+    if (index !== undefined) {
+      // The runtime counts on the variables' sites following the function's.
+      this.#site = tables.newSite(place, index);
+      for (const { variable } of this.#locals.variables) {
+        tables.newSite(debug.place(variable.location) ?? place, index, { variable: sourceName(variable) });
+      }
+    }
+    this.#addressable = context.isAddressable(irFunction);
+    this.#out = new Emitter(tables, analysis, index, place);
+    this.#calls = new CallRewriter(this.#out, context, (site) => this.#enter(site));
+  }
+
+  rewrite(): string[] {
+    const { irFunction } = this;
+    const out = this.#out;
+    const pads = padsOf(irFunction);
+    out.lines.push(`${irFunction.header} {`, "cx.start:");
+    this.#writePrologue();
+    const passed = new Set<string>();
+    for (const block of irFunction.blocks) {
+      out.lines.push(`${block.label.slice(1)}:`);
+      passed.add(block.label);
+      out.bundle = pads.has(block.label) ? ` [ "funclet"(token ${pads.get(block.label)}) ]` : "";
+      for (const instruction of block.instructions) {
+        out.place = this.context.debug.place(instruction.location) ?? out.place;
+        this.#rewriteInstruction(instruction, passed);
+      }
+    }
+    return [...out.lines, "}"];
+  }
+
+  #writePrologue(): void {
+    const { irFunction, analysis } = this;
+    const out = this.#out;
+    const moved = new Set(this.#locals.variables.map(({ variable }) => variable));
+    const fixed = [...analysis.variables.values()].filter((entry) => typeof entry.size === "number" && !moved.has(entry));
+    for (const { name, type, align } of fixed) out.add(`${name} = alloca ${type}, align ${align}`);
+    if (moved.size > 0) out.add(`%cx.fallback = alloca [${this.#locals.size} x i8], align 16`);
+    if (this.#site && analysis.variables.has("%retval")) out.add("%cx.returned = alloca ptr");
+    if (this.#addressable) this.#writeEntry();
+    // A function may also fall off its end.
+    if (this.#site && analysis.variables.has("%retval")) out.add(`store ptr ${this.#site}, ptr %cx.returned`);
+
+    if (this.#framed) {
+      out.add(`%cx.outer = load i32, ptr ${callStackField("depth")}`);
+      out.add("%cx.depth = add i32 %cx.outer, 1");
+      out.add(`store i32 %cx.depth, ptr ${callStackField("depth")}`);
+      const index = out.value(`and i32 %cx.depth, ${FRAME_RING - 1}`);
+      out.add(`%cx.frame = getelementptr i64, ptr ${callStackField("frames")}, i32 ${index}`);
+      out.add(`store ptr ${this.#site}, ptr %cx.frame`);
+      const clock = out.value(`load i32, ptr ${callStackField("clock")}`);
+      out.add(`store i32 ${clock}, ptr ${out.value("getelementptr i8, ptr %cx.frame, i32 4")}`);
+    }
+    if (moved.size > 0) openLocals(out, this.#locals, this.#site!);
+    for (const variable of this.#site ? fixed : []) {
+      if (variable.type === "ptr" && sourceName(variable) && !variable.name.includes(".addr")) {
+        out.add(`store ptr ${UNINITIALISED_POINTER}, ptr ${variable.name}`);
+      }
+    }
+    out.add(`br label ${irFunction.blocks[0]!.label}`);
+  }
+
+  /** Called from outside the extension, the function has the runtime call it back. */
+  #writeEntry(): void {
+    const { name, parameters, resultType, variadic } = this.irFunction;
+    const out = this.#out;
+    const signature = signatureOf(this.irFunction);
+    const descriptor = this.context.tables.addFunction(name, { site: this.#site, signature });
+    const isWord = (type: string) => type === "ptr" || type === "i32";
+    const suits = parameters.length <= MAX_ENTRY_ARGUMENTS && parameters.every(({ type }) => isWord(type));
+    if (!this.#site || variadic || !suits || !(isWord(resultType) || resultType === "void")) return;
+
+    out.add(`%cx.args = alloca [${MAX_ENTRY_ARGUMENTS} x i32]`);
+    const inside = out.value(`load i32, ptr ${callStackField("inside")}`);
+    out.add(`br i1 ${out.value(`icmp eq i32 ${inside}, 0`)}, label %cx.enter, label %cx.body`);
+    out.lines.push("cx.enter:");
+    for (const [index, { type, value }] of parameters.entries()) {
+      out.add(`store ${type} ${value}, ptr ${out.value(`getelementptr i32, ptr %cx.args, i32 ${index}`)}`);
+    }
+    const result = out.askRuntime("cx_enter", `ptr ${descriptor}`, "ptr %cx.args");
+    const value = resultType === "i32" ? out.value(`ptrtoint ptr ${result} to i32`) : result;
+    out.add(resultType === "void" ? "ret void" : `ret ${resultType} ${value}`);
+    out.lines.push("cx.body:");
+  }
+
+  #enter(site: string): void {
+    if (this.#framed) this.#out.add(`store ${site}, ptr %cx.frame`);
+  }
+
+  #rewriteInstruction(instruction: Instruction, passed: Set<string>): void {
+    const { analysis, context } = this;
+    const out = this.#out;
+    const { opcode, result, rest } = instruction;
+    const access = analysis.accesses.get(instruction);
+    const call = analysis.calls.get(instruction);
+    if (opcode === "alloca" && typeof analysis.variables.get(result!)!.size === "number") return;
+    if (access?.address === "%retval" && access.value && this.#site) {
+      out.add(`store ${out.site(out.valueFacts(access.value))}, ptr %cx.returned`);
+    }
+    if (access) return rewriteAccess(out, context, instruction, access);
+    if (call) return this.#rewriteCall(instruction, call);
+
+    if (opcode === "ret") this.#writeEpilogue(rest);
+    else if (mayTrap(instruction) && opcode !== "unreachable") this.#enter(out.site());
+    else if (opcode === "br" && [...rest.matchAll(/label (%[^,]+)/g)].some(([, target]) => passed.has(target!))) {
+      out.callRuntime("cx_loop", out.site());
+    }
+    out.add(instruction.text);
+    if (this.#framed && (opcode === "catchpad" || opcode === "cleanuppad")) {
+      out.callRuntime("cx_resume", "i32 %cx.depth", "i1 zeroext false");
+    }
+  }
+
+  #rewriteCall(instruction: Instruction, call: CallInstruction): void {
+    const out = this.#out;
+    const { callee } = call;
+    if (MEMORY_INTRINSIC.test(callee)) return rewriteBlockOperation(out, instruction, call);
+    if (callee.startsWith("@llvm.lifetime.")) {
+      const local = this.#locals.variables.find(({ variable }) => variable.name === call.args.at(-1)!.value);
+      const hook = callee.includes(".start") ? "cx_scope_open" : "cx_scope_close";
+      if (local) out.callRuntime(hook, `ptr ${local.variable.name}`, `i32 ${local.size}`);
+    } else if (callee.startsWith("@llvm.")) {
+      if (callee.includes("trap")) this.#enter(out.site());
+      out.add(instruction.text);
+    } else {
+      this.#calls.rewrite(instruction, call);
+      if (this.#framed && RESUMES.test(callee) && instruction.opcode === "call") {
+        out.callRuntime("cx_resume", "i32 %cx.depth", "i1 zeroext true");
+      }
+    }
+  }
+
+  #writeEpilogue(returned: string): void {
+    const out = this.#out;
+    if (!this.#site) return;
+    const value = returned.slice(returned.indexOf(" ") + 1);
+    const { resultType } = this.irFunction;
+    if (this.#addressable || (this.#framed && resultType === "ptr")) {
+      // With several return statements, each has left its site; this block only joins them.
+      const joins = this.analysis.sourceOf(value)?.name === "%retval" && this.analysis.variables.get("%retval")!.stored.length > 0;
+      const site = joins
+        ? `ptr ${out.value("load ptr, ptr %cx.returned")}`
+        : out.site(resultType === "ptr" ? out.valueFacts(value) : undefined);
+      if (this.#addressable) out.add(`store ${site}, ptr ${callStackField("returnedAt")}`);
+      if (this.#framed && resultType === "ptr") out.callRuntime("cx_return", site, `ptr ${value}`);
+    }
+    if (this.#locals.variables.length > 0) out.callRuntime("cx_locals_close");
+    if (this.#framed) out.add(`store i32 %cx.outer, ptr ${callStackField("depth")}`);
+  }
+}

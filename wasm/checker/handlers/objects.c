@@ -1,0 +1,147 @@
+/* Functions and macros that do to objects what the table's vocabulary cannot say. */
+#include "../access.h"
+#include "../calls.h"
+#include "../entries.h"
+#include "../frames.h"
+#include "../objects.h"
+#include "../slots.h"
+
+CX_EXPORT PyObject *cx_incref(Site *site, PyObject *object, bool null_is_valid);
+CX_EXPORT void cx_decref(Site *site, PyObject *object, bool null_is_valid);
+
+static bool
+increment(Call *call)
+{
+    bool null_is_valid = strstr(call->api->name, "XNew") || strcmp(call->api->name, "Py_IncRef") == 0;
+    call->result.object = cx_incref(call->site, call->args[0].object, null_is_valid);
+    return false;
+}
+
+static bool
+decrement(Call *call)
+{
+    cx_decref(call->site, call->args[0].object, call->api->name[0] != '_');
+    return false;
+}
+
+static bool
+set_count(Call *call)
+{
+    ledger_lose_track(call->args[0].object);
+    return true;
+}
+
+static void
+made_alive(Call *call)
+{
+    ledger_acquire(call->site, call->args[0].object, "new");
+}
+
+/* The block is an object now, so the ledger answers for it. */
+static void
+initialised(Call *call)
+{
+    Block *block = block_at(call->result.pointer);
+    if (block != NULL && block->by_extension && block->family == FAMILY_OBJECT) {
+        shadow_mark_extension(block_data(block), block->size, false);
+        heap_recent_blocks -= block->recent;
+        block->by_extension = block->recent = false;
+    }
+}
+
+/* PyObject_New leaves the fields as they were; here they would always happen to be NULL. */
+static void
+left_uninitialised(Call *call)
+{
+    PyObject *object = call->result.object;
+    size_t header = call->count > 1 ? sizeof(PyVarObject) : sizeof(PyObject);
+    if (object != NULL && (size_t)Py_TYPE(object)->tp_basicsize > header) {
+        memset((char *)object + header, UNINITIALISED_BYTE, Py_TYPE(object)->tp_basicsize - header);
+    }
+}
+
+static void
+got_module_state(Call *call)
+{
+    Block *block = block_at(call->result.pointer);
+    if (block != NULL && !(shadow_marks(block_data(block)) & MARK_EXTENSION)) {
+        shadow_mark_extension(block_data(block), block->size, true);
+    }
+}
+
+/* The entry in which the extension last set a sequence's size itself. */
+static uint32_t resized_in_entry;
+
+/* PyList_SET_ITEM and its kin overwrite an item without releasing it. */
+static bool
+set_item(Call *call)
+{
+    PyObject *sequence = call->args[0].object;
+    int32_t index = call->args[1].integer;
+    bool for_list = call->api->name[2] == 'L';
+    if (for_list ? !PyList_Check(sequence) : !PyTuple_Check(sequence)) {
+        REPORT("wrong-type", call->site, sequence, call->api->name, for_list ? "list" : "tuple");
+        cx_host_stop(NULL);
+    }
+    PyObject **items = PySequence_Fast_ITEMS(sequence);
+    /* A struct sequence has hidden items past its size, and a list may have room to spare. */
+    bool fits = for_list ? index < ((PyListObject *)sequence)->allocated
+                         : index < Py_SIZE(sequence) || (!PyTuple_CheckExact(sequence) &&
+                                                         shadow_allows(items + index, sizeof(*items)));
+    if (index < 0 || !fits) {
+        REPORT("outside-sequence", call->site, sequence, call->api->name, .first = index,
+               .second = Py_SIZE(sequence));
+        entry_damaged();
+        return false;
+    }
+    PyObject *old = items[index];
+    slots_forget((void **)&items[index]);
+    items[index] = call->args[2].object;
+    state_changes++;
+    if (is_live_object(old)) {
+        if (index < Py_SIZE(sequence) && resized_in_entry != current_entry->serial) {
+            Record *record = ledger_record(old);
+            ledger_gain(record, (Claim){.site = call->site, .how = "item", .ending = "replaced"});
+            ledger_update(record);
+        }
+        else {
+            ledger_may_hold(old);
+        }
+    }
+    return false;
+}
+
+/* Items that a list or tuple is cut off from are now the extension's, if it wants them. */
+static bool
+set_size(Call *call)
+{
+    PyObject *object = call->args[0].object;
+    if (looks_like_object(object) && (PyList_Check(object) || PyTuple_Check(object))) {
+        resized_in_entry = current_entry->serial;
+        for (Py_ssize_t i = Py_MAX(call->args[1].integer, 0); i < Py_SIZE(object); i++) {
+            PyObject **item = &PySequence_Fast_ITEMS(object)[i];
+            if (shadow_allows(item, sizeof(*item)) && is_live_object(*item)) {
+                ledger_may_hold(*item);
+            }
+        }
+    }
+    Py_ssize_t *size = &((PyVarObject *)object)->ob_size;
+    if (check_access(call->site, size, sizeof(*size), "written")) {
+        state_changes++;
+        *size = call->args[1].integer;
+    }
+    return false;
+}
+
+const Handler object_handlers[] = {
+    {"incref", increment, NULL},
+    {"decref", decrement, NULL},
+    {"set-count", set_count, NULL},
+    {"made-alive", NULL, made_alive},
+    {"initialised", NULL, initialised},
+    {"uninitialised", NULL, left_uninitialised},
+    {"module-state", NULL, got_module_state},
+    {"set-item", set_item, NULL},
+    {"set-size", set_size, NULL},
+    {NULL, NULL, NULL},
+};

@@ -1,0 +1,372 @@
+#include "heap.h"
+#include "entries.h"
+#include "frames.h"
+#include "interpreter.h"
+#include "ledger.h"
+#include "objects.h"
+#include "slots.h"
+
+#include <malloc.h>
+#include <unistd.h>
+
+#define PYTHON_REDZONE 8
+#define EXTENSION_REDZONE 32
+#define MOST_HEAP_BYTES_FILLED 1024
+/* Always moving a block finds stale pointers to it, but makes growing a large one quadratic. */
+#define MOST_BYTES_MOVED (32 * 1024)
+/* An object follows the collector's header, and its managed dict and weak list, if it has them. */
+#define MOST_OBJECT_OFFSET 16
+
+uint32_t heap_allocations;
+uint32_t heap_recent_blocks;
+bool heap_marking_recent;
+
+/* A queue linked through each block's redzone. */
+typedef struct {
+    Block *oldest, *newest;
+    size_t bytes, limit;
+} Quarantine;
+
+/* What the extension may have seen waits longer than what Python freed on its own. */
+static Quarantine seen_blocks = {.limit = 4 << 20};
+static Quarantine other_blocks = {.limit = 512 << 10};
+
+static inline size_t
+block_extent(const Block *block)
+{
+    size_t redzone = block->allocated_at && block->family < FAMILY_MEM ? EXTENSION_REDZONE
+                                                                        : PYTHON_REDZONE;
+    return sizeof(Block) + round_to_granule(block->size) + redzone;
+}
+
+static inline Block **
+quarantine_link(Block *block)
+{
+    return (Block **)(block_data(block) + round_to_granule(block->size));
+}
+
+Block *
+block_around(const void *address, size_t reach)
+{
+    char *header = shadow_find_before(address, SHADOW_HEADER, reach);
+    Block *block = header ? (Block *)(header - GRANULE) : NULL;
+    return block && (const char *)address < (char *)block + block_extent(block) ? block : NULL;
+}
+
+Block *
+block_of_object(const PyObject *object)
+{
+    for (size_t offset = 0; offset <= MOST_OBJECT_OFFSET; offset += GRANULE) {
+        Block *block = block_at((const char *)object - offset);
+        if (block != NULL) {
+            return offset < block->size ? block : NULL;
+        }
+    }
+    return NULL;
+}
+
+PyObject *
+object_in_block(Block *block)
+{
+    for (size_t offset = 0; block->family == FAMILY_OBJECT && offset <= MOST_OBJECT_OFFSET &&
+                            offset + sizeof(PyObject) <= block->size;
+         offset += GRANULE) {
+        PyObject *object = (PyObject *)(block_data(block) + offset);
+        if (looks_like_type(Py_TYPE(object))) {
+            return object;
+        }
+    }
+    return NULL;
+}
+
+void
+heap_mark_recent(Block *block)
+{
+    if (heap_marking_recent && block->by_extension && !block->recent && !block->freed) {
+        block->recent = true;
+        heap_recent_blocks++;
+    }
+}
+
+static inline void
+poison_ends(Block *block)
+{
+    char *data = block_data(block);
+    size_t whole = block->size - block->size % GRANULE;
+    size_t extent = block_extent(block);
+    ShadowPage *page = shadow_own_page(block);
+    uint32_t first = granule_index(block);
+    if (likely(first + extent / GRANULE <= GRANULES_PER_PAGE)) {
+        uint8_t *states = &page->state[first];
+        states[0] = SHADOW_HEADER_START;
+        states[1] = SHADOW_HEADER;
+        size_t tail = (sizeof(Block) + whole) / GRANULE;
+        if (block->size != whole) {
+            states[tail++] = block->size - whole;
+        }
+        while (tail < extent / GRANULE) {
+            states[tail++] = SHADOW_HEAP_REDZONE;
+        }
+        return;
+    }
+    shadow_fill(block, GRANULE, SHADOW_HEADER_START);
+    shadow_fill(data - GRANULE, GRANULE, SHADOW_HEADER);
+    shadow_fill(data + whole, extent - sizeof(Block) - whole, SHADOW_HEAP_REDZONE);
+    shadow_allow(data + whole, block->size - whole);
+}
+
+void
+heap_hand_to_extension(void *data, Site *site)
+{
+    Block *block = block_at(data);
+    if (block != NULL && !block->freed && (block->allocated_at || block->family >= FAMILY_MEM)) {
+        block->by_extension = true;
+        block->allocated_at = site;
+        shadow_mark_extension(data, block->size, true);
+        heap_mark_recent(block);
+    }
+}
+
+void *
+heap_allocate(size_t size, enum Family family, Site *site)
+{
+    Block header = {.size = size, .family = family, .allocated_at = site};
+    Block *block = size <= PY_SSIZE_T_MAX ? malloc(block_extent(&header)) : NULL;
+    if (block == NULL) {
+        return NULL;
+    }
+    *block = header;
+    poison_ends(block);
+    if (site != NULL) {
+        heap_hand_to_extension(block_data(block), site);
+        memset(block_data(block), UNINITIALISED_BYTE, Py_MIN(size, MOST_HEAP_BYTES_FILLED));
+    }
+    return block_data(block);
+}
+
+static void
+recycle(Block *block)
+{
+    size_t extent = block_extent(block);
+    shadow_fill(block, extent, 0);
+    /* Stale pointers in it would keep leaked blocks looking reachable. */
+    if (extent > 256) {
+        memset(block, 0, extent);
+    }
+    else {
+        for (size_t i = 0; i < extent / sizeof(uint64_t); i++) {
+            ((uint64_t *)block)[i] = 0;
+        }
+    }
+    cx_real_free(block);
+}
+
+void
+heap_unrecord(Block *block)
+{
+    block->recorded = false;
+    if (block->left_quarantine) {
+        recycle(block);
+    }
+}
+
+static void
+enqueue(Quarantine *queue, Block *block)
+{
+    /* The older ones leave first, so that even a very large block is held until the next. */
+    while (queue->bytes > queue->limit) {
+        Block *oldest = queue->oldest;
+        queue->oldest = *quarantine_link(oldest);
+        queue->bytes -= block_extent(oldest);
+        if (oldest->recorded) {
+            oldest->left_quarantine = true;
+        }
+        else {
+            recycle(oldest);
+        }
+    }
+    *(queue->bytes > 0 ? quarantine_link(queue->newest) : &queue->oldest) = block;
+    queue->newest = block;
+    queue->bytes += block_extent(block);
+}
+
+static void
+retire(Block *block)
+{
+    bool in_extension = current_entry->outer != NULL;
+    bool seen = in_extension || block->recorded;
+    block->freed = true;
+    block->freed_at = in_extension ? own_site(NULL) : NULL;
+    if (block->by_extension) {
+        shadow_mark_extension(block_data(block), block->size, false);
+        heap_recent_blocks -= block->recent;
+    }
+    shadow_fill(block_data(block), block->size, SHADOW_FREED);
+    if (block->recorded) {
+        ledger_object_died((PyObject *)(block_data(block) + block->object_offset));
+    }
+    enqueue(seen ? &seen_blocks : &other_blocks, block);
+}
+
+/* A block from before the checker started, or the C library's own. */
+static void
+forget_unknown_block(char *data)
+{
+    for (size_t offset = 0; offset <= MOST_OBJECT_OFFSET; offset += GRANULE) {
+        if (table_find(&ledger_records, data + offset) && offset < malloc_usable_size(data)) {
+            ledger_object_died((PyObject *)(data + offset));
+        }
+    }
+    slots_freed(data, malloc_usable_size(data), NULL);
+}
+
+void
+heap_free(void *data)
+{
+    Block *block = block_at(data);
+    if (likely(block != NULL)) {
+        /* The extension's own second free was reported before it got here. */
+        if (!block->freed) {
+            slots_freed(data, block->size, block);
+            retire(block);
+        }
+    }
+    else if (data != NULL && (block = block_of_object(data)) != NULL) {
+        /* A type with the collector's header whose tp_free is for one without. */
+        REPORT("free-inside-block", .site = own_site(NULL), .object = data, .word = "tp_free");
+    }
+    else if (data != NULL) {
+        forget_unknown_block(data);
+        cx_real_free(data);
+    }
+}
+
+static void *
+resize_large(Block *block, size_t size)
+{
+    Block header = *block;
+    size_t old_size = block->size;
+    char *old_data = block_data(block);
+    shadow_fill(block, sizeof(Block), 0);
+    size_t whole = old_size - old_size % GRANULE;
+    shadow_fill(old_data + whole, block_extent(block) - sizeof(Block) - whole, 0);
+    header.size = size;
+    Block *moved = cx_real_realloc(block, block_extent(&header));
+    if (moved == NULL) {
+        poison_ends(block);
+        return NULL;
+    }
+    moved->size = size;
+    if (moved->by_extension && (moved != block || size < old_size)) {
+        shadow_mark_extension(old_data, old_size, false);
+        whole = 0;
+    }
+    if (moved->by_extension) {
+        shadow_mark_extension(block_data(moved) + whole, size - whole, true);
+    }
+    poison_ends(moved);
+    slots_moved(old_data, block_data(moved), old_size);
+    return block_data(moved);
+}
+
+void *
+heap_reallocate(void *data, size_t size, enum Family family, Site *site)
+{
+    Block *block = block_at(data);
+    if (block == NULL) {
+        if (data == NULL) {
+            return heap_allocate(size, family, site);
+        }
+        forget_unknown_block(data);
+        return cx_real_realloc(data, Py_MAX(size, 1));
+    }
+    bool grows_large = block->size > MOST_BYTES_MOVED && size >= block->size;
+    if (grows_large && size <= PY_SSIZE_T_MAX && !block->recorded && !block->freed) {
+        return resize_large(block, size);
+    }
+    site = site ? site : block->by_extension ? block->allocated_at : NULL;
+    char *moved = heap_allocate(size, family, site);
+    if (moved != NULL) {
+        size_t kept = Py_MIN(size, block->size);
+        memcpy(moved, data, kept);
+        slots_moved(data, moved, kept);
+        heap_free(data);
+    }
+    return moved;
+}
+
+void
+heap_each_block(void (*visit)(Block *))
+{
+    for (char *at = (char *)GRANULE, *end = sbrk(0); at < end; at += GRANULE) {
+        if (shadow_state(at) == SHADOW_HEADER_START) {
+            Block *block = (Block *)at;
+            at += block_extent(block) - GRANULE;
+            if (!block->freed) {
+                visit(block);
+            }
+        }
+    }
+}
+
+static void *
+python_malloc(void *family, size_t size)
+{
+    heap_allocations++;
+    keep_free_lists_off();
+    return heap_allocate(size, (uintptr_t)family, NULL);
+}
+
+static void *
+python_calloc(void *family, size_t count, size_t size)
+{
+    /* Python has checked that the product fits. */
+    void *data = python_malloc(family, count * size);
+    return data ? memset(data, 0, count * size) : NULL;
+}
+
+static void *
+python_realloc(void *family, void *data, size_t size)
+{
+    heap_allocations++;
+    return heap_reallocate(data, size, (uintptr_t)family, NULL);
+}
+
+static void
+python_free(void *Py_UNUSED(family), void *data)
+{
+    heap_free(data);
+}
+
+/* The host sends the C library's free, realloc and new to these three. A block may be allocated
+ * in the extension and freed inside the C++ library, or the other way round. */
+CX_EXPORT void
+cx_free_hook(void *data)
+{
+    heap_free(data);
+}
+
+CX_EXPORT void *
+cx_realloc_hook(void *data, size_t size)
+{
+    return block_at(data) ? heap_reallocate(data, size, block_at(data)->family, NULL)
+                          : cx_real_realloc(data, size);
+}
+
+CX_EXPORT void *
+cx_new_hook(size_t size)
+{
+    Site *site = call_stack.inside ? own_site(NULL) : NULL;
+    void *data = site ? heap_allocate(size, FAMILY_LIBRARY_NEW, site) : NULL;
+    return data ? data : cx_real_new(size);
+}
+
+void
+heap_start(void)
+{
+    PyMemAllocatorEx allocator = {(void *)FAMILY_MEM, python_malloc, python_calloc, python_realloc,
+                                  python_free};
+    PyMem_SetAllocator(PYMEM_DOMAIN_MEM, &allocator);
+    allocator.ctx = (void *)FAMILY_OBJECT;
+    PyMem_SetAllocator(PYMEM_DOMAIN_OBJ, &allocator);
+}

@@ -1,0 +1,80 @@
+/* Blocks of Python's allocators and of the extension's. Each has a header before it and a gap
+ * after it, and waits in a bounded queue once freed, so that its address is not reused at once. */
+#pragma once
+
+#include "shadow.h"
+
+enum Family {
+    FAMILY_MALLOC,
+    FAMILY_NEW,
+    FAMILY_NEW_ARRAY,
+    /* From inside the C++ library, where the two kinds of `new` cannot be told apart. */
+    FAMILY_LIBRARY_NEW,
+    FAMILY_RAW,
+    FAMILY_MEM,
+    FAMILY_OBJECT,
+};
+
+typedef struct {
+    uint32_t size;
+    Site *allocated_at;
+    Site *freed_at;
+    uint8_t family;
+    /* The extension asked for it, and so has to free it. */
+    bool by_extension : 1;
+    bool freed : 1;
+    /* The ledger has a record of the object in it, so it may not be reused. */
+    bool recorded : 1;
+    bool left_quarantine : 1;
+    /* A finding has been made about it; more would be a cascade. */
+    bool blamed : 1;
+    /* Allocated, or had a pointer to it overwritten, since the last forced failure began. */
+    bool recent : 1;
+    bool reachable : 1;
+    bool pointed_to : 1;
+    /* Where in the block a recorded object starts. */
+    uint8_t object_offset;
+    /* Its deallocator returned without freeing it. */
+    bool abandoned;
+} Block;
+
+_Static_assert(sizeof(Block) == 2 * GRANULE, "a header is two granules");
+
+/* Goes up with each block that the interpreter allocates. */
+extern uint32_t heap_allocations;
+/* How many blocks are `recent` and not freed. */
+extern uint32_t heap_recent_blocks;
+extern bool heap_marking_recent;
+
+static inline char *
+block_data(Block *block)
+{
+    return (char *)(block + 1);
+}
+
+/* The block whose data starts at `data`, freed or not. */
+static inline Block *
+block_at(const void *data)
+{
+    bool found = (uintptr_t)data % GRANULE == 0 &&
+                 shadow_state((const char *)data - GRANULE) == SHADOW_HEADER;
+    return found ? (Block *)data - 1 : NULL;
+}
+
+/* The block that `address` is in or just past, if it starts within `reach` bytes. */
+Block *block_around(const void *address, size_t reach);
+Block *block_of_object(const PyObject *object);
+/* The object in a block of Python's, alive or dead. */
+PyObject *object_in_block(Block *block);
+
+void heap_start(void);
+/* With a site, the block is the extension's. */
+void *heap_allocate(size_t size, enum Family family, Site *site);
+void *heap_reallocate(void *data, size_t size, enum Family family, Site *site);
+void heap_free(void *data);
+void heap_hand_to_extension(void *data, Site *site);
+void heap_mark_recent(Block *block);
+/* The ledger no longer needs the block. */
+void heap_unrecord(Block *block);
+/* Calls `visit` for each block that has not been freed, in order of address. */
+void heap_each_block(void (*visit)(Block *));

@@ -1,0 +1,33 @@
+/* What the runtime tells the TypeScript host. None of it is on the hot path. */
+#pragma once
+
+#include "abi.h"
+
+/* src/checker/problems.ts words each problem, and says what the details mean for it. */
+typedef struct {
+    const char *problem;
+    Site *site;
+    PyObject *object;
+    const char *word;
+    const char *text;
+    Site *origin;
+    Site *other;
+    int32_t first, second, third;
+} Report;
+
+CX_EXPORT void cx_host_report(const Report *report);
+#define REPORT(...) cx_host_report(&(Report){__VA_ARGS__})
+
+/* Ends the run. Without a reason, what was reported last explains it. */
+CX_EXPORT _Noreturn void cx_host_stop(const char *reason);
+CX_EXPORT void cx_host_unit(uint32_t id, Site *sites);
+CX_EXPORT void cx_host_poll(void);
+CX_EXPORT void cx_host_event(const char *event, PyObject *object, Site *site);
+CX_EXPORT void cx_host_call_began(Site *site, const char *name, const char *shape, Value *args);
+CX_EXPORT void cx_host_call_ended(Value *result);
+CX_EXPORT void cx_host_fallible(Site *site, const char *name, Site *entered, uint32_t entry,
+                                uint32_t call);
+CX_EXPORT void cx_host_reached(Site *site);
+CX_EXPORT void cx_host_failed(Site *site, const char *name);
+CX_EXPORT void cx_host_explore(Site *entered, uint32_t entry);
+CX_EXPORT bool cx_host_should_fail(Site *site, const char *name, bool allocates);

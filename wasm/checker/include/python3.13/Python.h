@@ -1,0 +1,3 @@
+/* For sources that name the header with its folder. */
+#include_next <python3.13/Python.h>
+#include <cextant_macros.h>

@@ -1,0 +1,296 @@
+/* The last word on leaks, where memory decides. */
+#include "entries.h"
+#include "frames.h"
+#include "objects.h"
+#include "slots.h"
+
+#include <emscripten/stack.h>
+#include <unistd.h>
+
+/* A pointer may carry a tag in the bits that alignment leaves free. */
+#define TAG_BITS 7
+
+typedef void Scanner(const char *start, size_t size);
+static Scanner *scan_fields_with;
+
+static inline uintptr_t
+load_word(const char *at)
+{
+    uintptr_t word;
+    __builtin_memcpy(&word, at, sizeof(word));
+    return word;
+}
+
+/* Calls `scan` for each run of granules that are usable and that `wanted` accepts. */
+static inline void
+scan_memory(bool (*wanted)(const char *), Scanner *scan)
+{
+    const char *unused_stack = (char *)emscripten_stack_get_end();
+    const char *run = NULL, *end = __builtin_align_up((char *)sbrk(0), GRANULE);
+    for (const char *at = (char *)GRANULE; at <= end; at += GRANULE) {
+        bool skips = at == __builtin_align_down(unused_stack, GRANULE);
+        bool included = at < end && !skips && shadow_state(at) < GRANULE && wanted(at);
+        if (included && run == NULL) {
+            run = at;
+        }
+        else if (!included && run != NULL) {
+            scan(run, at - run);
+            run = NULL;
+        }
+        if (skips) {
+            at = (char *)emscripten_stack_get_current() - GRANULE;
+        }
+    }
+}
+
+static bool
+is_extension_memory(const char *at)
+{
+    return shadow_marks(at) & MARK_EXTENSION || is_local_variable(at);
+}
+
+static void
+scan_fields(Block *block)
+{
+    PyObject *object = object_in_block(block);
+    char *end = block_data(block) + block->size;
+    if (object != NULL && is_extension_field(object, end)) {
+        scan_fields_with((char *)(object + 1), end - (char *)(object + 1));
+    }
+}
+
+static uintptr_t lowest, highest;
+
+/* A pointer that was stored unseen (tagged, unaligned, or by a library) may own a lost reference. */
+static void
+excuse_lost(const char *start, size_t size)
+{
+    for (const char *at = start; at + sizeof(void *) <= start + size; at++) {
+        uintptr_t word = load_word(at);
+        if (word < lowest || word > highest + TAG_BITS) {
+            continue;
+        }
+        Record *record = table_find(&ledger_records, (void *)(word & ~TAG_BITS));
+        record = record ? record : table_find(&ledger_records, (void *)(word & ~(TAG_BITS / 2)));
+        Slot *slot = (uintptr_t)at % sizeof(void *) == 0 ? slot_at(at) : NULL;
+        if (record != NULL && record->lost != NULL && (slot == NULL || slot->record != record)) {
+            claim_take(&record->lost);
+            record->spare++;
+        }
+    }
+}
+
+#define FOR_EACH_RECORD(record)                                                                    \
+    for (size_t bucket = 0; bucket < (size_t)1 << ledger_records.bits; bucket++)                   \
+        for (Record *record = (Record *)ledger_records.buckets[bucket]; record != NULL;            \
+             record = (Record *)record->keyed.next_in_bucket)
+
+static void
+report_lost_references(bool completed)
+{
+    lowest = UINTPTR_MAX, highest = 0;
+    FOR_EACH_RECORD(record)
+    {
+        if (record->lost != NULL) {
+            lowest = Py_MIN(lowest, (uintptr_t)record_object(record));
+            highest = Py_MAX(highest, (uintptr_t)record_object(record));
+        }
+    }
+    if (highest == 0) {
+        return;
+    }
+    scan_memory(is_extension_memory, excuse_lost);
+    scan_fields_with = excuse_lost;
+    heap_each_block(scan_fields);
+    FOR_EACH_RECORD(record)
+    {
+        PyObject *object = record_object(record);
+        while (record->lost != NULL) {
+            Claim *claim = record->lost;
+            /* A run that was cut short might yet have let go of an object that it pinned. */
+            if (!record->opaque && (completed || claim->how != HOW_ACQUIRED || claim->ending)) {
+                REPORT("leak", claim->site, object, claim->how, claim->ending, claim->origin,
+                       claim->ended_at, .first = is_immortal(object), .second = claim->count);
+            }
+            record->spare += claim->count;
+            claim->count = 1;
+            claim_take(&record->lost);
+        }
+    }
+}
+
+/* The blocks that may have leaked, by address, and a stack of those still to be scanned. */
+static Block **candidates, **to_scan;
+static size_t candidate_count, scan_count, unreached;
+static bool only_recent;
+/* While one leaked block is being scanned for the others that leaked with it. */
+static Block *leak_root;
+
+static bool
+is_candidate(Block *block)
+{
+    PyObject *object = block->abandoned && !only_recent ? object_in_block(block) : NULL;
+    return !block->blamed && ((block->by_extension && (block->recent || !only_recent)) ||
+                              (object != NULL && Py_REFCNT(object) == 0));
+}
+
+static void
+collect_candidate(Block *block)
+{
+    if (is_candidate(block)) {
+        block->reachable = block->pointed_to = false;
+        if (candidates != NULL) {
+            candidates[candidate_count] = block;
+        }
+        candidate_count++;
+    }
+}
+
+/* The candidate that `word` points into, or just past. */
+static inline Block *
+candidate_around(uintptr_t word)
+{
+    if (word < lowest || word > highest) {
+        return NULL;
+    }
+    size_t low = 0, high = candidate_count;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *((uintptr_t)block_data(candidates[middle]) <= word ? &low : &high) = middle;
+    }
+    return word - (uintptr_t)block_data(candidates[low]) <= candidates[low]->size ? candidates[low] : NULL;
+}
+
+static void
+reach(Block *block)
+{
+    if (block == NULL || block->reachable || block->pointed_to || block == leak_root) {
+        return;
+    }
+    block->pointed_to = leak_root != NULL;
+    block->reachable = leak_root == NULL;
+    unreached -= block->reachable;
+    to_scan[scan_count++] = block;
+}
+
+/* In the extension's memory, any pointer into a block holds it, however it is aligned. */
+static void
+reach_loosely(const char *start, size_t size)
+{
+    for (const char *at = start; unreached > 0 && at + sizeof(void *) <= start + size; at++) {
+        reach(candidate_around(load_word(at)));
+    }
+}
+
+/* Elsewhere only a pointer to its start does: among so much other data, anything else is chance. */
+static void
+reach_exactly(const char *start, size_t size)
+{
+    for (const uintptr_t *word = (uintptr_t *)start; (char *)word < start + size; word++) {
+        Block *block = candidate_around(*word);
+        size_t offset = block ? *word - (uintptr_t)block_data(block) : 0;
+        reach(offset == 0 || (block->abandoned && offset <= 2 * GRANULE) ? block : NULL);
+    }
+}
+
+static void
+scan_reached(void)
+{
+    while (scan_count > 0) {
+        Block *block = to_scan[--scan_count];
+        reach_loosely(block_data(block), block->size);
+    }
+}
+
+static bool
+is_root(const char *at)
+{
+    Block *block = candidate_around((uintptr_t)at);
+    return block == NULL || at >= block_data(block) + block->size;
+}
+
+static bool
+is_extension_root(const char *at)
+{
+    return is_extension_memory(at) && is_root(at);
+}
+
+/* A capsule or a memoryview may point into the middle of a block too. */
+static void
+scan_holder(Block *block)
+{
+    PyObject *object = object_in_block(block);
+    if (object != NULL && Py_REFCNT(object) > 0 && !PyUnicode_Check(object) && !PyBytes_Check(object) &&
+        !PyCode_Check(object)) {
+        for (const uintptr_t *word = (uintptr_t *)object; (char *)word < block_data(block) + block->size; word++) {
+            reach(candidate_around(*word));
+        }
+        scan_fields(block);
+    }
+}
+
+static void
+report_unreached(void)
+{
+    for (size_t i = 0; i < candidate_count; i++) {
+        if (!candidates[i]->reachable && !candidates[i]->pointed_to) {
+            leak_root = to_scan[scan_count++] = candidates[i];
+            scan_reached();
+        }
+    }
+    leak_root = NULL;
+    for (size_t i = 0; i < candidate_count; i++) {
+        Block *block = candidates[i];
+        if (!block->reachable && !block->pointed_to) {
+            REPORT("block-leak", block->allocated_at, block->abandoned ? object_in_block(block) : NULL,
+                   .first = block->size);
+        }
+        block->blamed |= !block->reachable;
+    }
+}
+
+static void
+report_lost_blocks(void)
+{
+    candidate_count = 0;
+    heap_each_block(collect_candidate);
+    size_t bytes = 2 * (candidate_count + 1) * sizeof(Block *);
+    if (candidate_count == 0) {
+        return;
+    }
+    candidates = internal_allocate(bytes);
+    to_scan = candidates + candidate_count;
+    candidate_count = 0;
+    heap_each_block(collect_candidate);
+    unreached = candidate_count;
+    lowest = (uintptr_t)block_data(candidates[0]);
+    highest = (uintptr_t)block_data(candidates[candidate_count - 1]) + candidates[candidate_count - 1]->size;
+
+    scan_memory(is_extension_root, reach_loosely);
+    scan_reached();
+    if (unreached > 0) {
+        scan_fields_with = reach_loosely;
+        heap_each_block(scan_holder);
+        scan_reached();
+    }
+    if (unreached > 0) {
+        scan_memory(is_root, reach_exactly);
+        scan_reached();
+        report_unreached();
+    }
+    internal_free(candidates, bytes);
+    candidates = NULL;
+}
+
+/* `completed` is false after a crash, when the calls that were under way still held things. */
+CX_EXPORT void
+cx_find_leaks(bool completed)
+{
+    only_recent = heap_marking_recent;
+    if (!only_recent || ledger_recent_losses > 0) {
+        report_lost_references(completed);
+    }
+    if (completed && (!only_recent || heap_recent_blocks > 0)) {
+        report_lost_blocks();
+    }
+}

@@ -1,0 +1,354 @@
+#include "ledger.h"
+#include "access.h"
+#include "entries.h"
+#include "frames.h"
+#include "heap.h"
+#include "objects.h"
+#include "story.h"
+
+/* Keeps the work for one event constant, however many claims an object has. */
+#define MOST_CLAIMS_SEARCHED 16
+
+Table ledger_records;
+const char HOW_ACQUIRED[] = "acquired", HOW_BUFFER[] = "buffer", HOW_RELEASED[] = "released",
+           HOW_STOLEN[] = "stolen", HOW_RETURNED[] = "returned";
+
+static Pool record_pool = {.record_size = sizeof(Record)};
+static Pool claim_pool = {.record_size = sizeof(Claim)};
+
+/* Objects with a debt and no loan yet. */
+static PyObject *unprotected[32];
+static size_t unprotected_count;
+
+void
+ledger_start(void)
+{
+    table_grow(&ledger_records);
+}
+
+void
+ledger_touch(Record *record)
+{
+    if (record->touched.next == NULL) {
+        Link *list = &current_entry->touched;
+        record->touched = (Link){list, list->previous};
+        list->previous = list->previous->next = &record->touched;
+    }
+}
+
+Record *
+ledger_record(PyObject *object)
+{
+    Record *record = table_find(&ledger_records, object);
+    if (record == NULL) {
+        record = pool_take(&record_pool);
+        *record = (Record){.keyed.key = object, .in_table = true};
+        table_add(&ledger_records, &record->keyed);
+        Block *block = block_of_object(object);
+        if (block != NULL && !block->recorded) {
+            record->in_block = block->recorded = true;
+            block->object_offset = (char *)object - block_data(block);
+        }
+    }
+    ledger_touch(record);
+    return record;
+}
+
+static inline void
+discard_if_empty(Record *record)
+{
+    if (record->claims || record->debts || record->lost || record->counted || record->loose ||
+        record->possible || record->spare || record->kept || record->opaque || record->spent_at ||
+        record->stored_at) {
+        return;
+    }
+    if (record->touched.next != NULL) {
+        record->touched.next->previous = record->touched.previous;
+        record->touched.previous->next = record->touched.next;
+    }
+    if (record->in_table) {
+        table_remove(&ledger_records, &record->keyed);
+    }
+    if (record->in_block) {
+        heap_unrecord(block_of_object(record_object(record)));
+    }
+    pool_return(&record_pool, record);
+}
+
+/* The count really goes down, and the object is freed if that was the last. */
+static inline void
+drop_count(PyObject *object, Py_ssize_t amount)
+{
+    if (!is_immortal(object) && (object->ob_refcnt -= amount) == 0) {
+        if (unlikely(unprotected_count > 0)) {
+            ledger_protect_debts();
+            if (object->ob_refcnt > 0) {
+                return;
+            }
+        }
+        uint32_t was_inside = call_stack.inside;
+        call_stack.inside = false;
+        _Py_Dealloc(object);
+        call_stack.inside = was_inside;
+    }
+}
+
+void
+ledger_update(Record *record)
+{
+    PyObject *object = record_object(record);
+    int32_t change = 0;
+    if (unlikely(record->balance < 0 || record->loans > 0) && !record->dead) {
+        bool lends = record->balance < 0 && !record->opaque && !is_immortal(object);
+        change = (lends ? -record->balance : 0) - record->loans;
+        record->loans += change;
+    }
+    discard_if_empty(record);
+    if (unlikely(change != 0)) {
+        drop_count(object, -change);
+    }
+}
+
+void
+ledger_protect_debts(void)
+{
+    while (unprotected_count > 0) {
+        Record *record = table_find(&ledger_records, unprotected[--unprotected_count]);
+        if (record != NULL) {
+            ledger_update(record);
+        }
+    }
+}
+
+int32_t
+ledger_loans(PyObject *object)
+{
+    Record *record = table_find(&ledger_records, object);
+    return record ? record->loans : 0;
+}
+
+Claim
+claim_take(Claim **link)
+{
+    Claim *claim = *link;
+    Claim taken = *claim;
+    taken.count = 1;
+    if (--claim->count == 0) {
+        *link = claim->next;
+        pool_return(&claim_pool, claim);
+    }
+    return taken;
+}
+
+/* Equal claims are one with a count, so that a leak in a loop takes no memory. */
+void
+claim_add(Claim **list, Claim fields)
+{
+    int searched = 0;
+    for (Claim **link = list; *link && searched < MOST_CLAIMS_SEARCHED; link = &(*link)->next) {
+        Claim *claim = *link;
+        if (claim->site == fields.site && claim->how == fields.how &&
+            claim->ended_at == fields.ended_at) {
+            *link = claim->next;
+            fields.count += claim->count;
+            pool_return(&claim_pool, claim);
+            break;
+        }
+        searched++;
+    }
+    fields.next = *list;
+    *(*list = pool_take(&claim_pool)) = fields;
+}
+
+static inline bool
+made_since(const Claim *claim, uint32_t time)
+{
+    return (int32_t)(claim->time - time) >= 0;
+}
+
+/* References are all alike, so this only decides which line a leak is blamed on. The oldest claim
+ * through the same variable in this call goes first, which leaves a needless increment as the
+ * culprit; failing that, the newest claim of this entry does. */
+Claim **
+ledger_choose(Record *record, const Site *site)
+{
+    Claim **newest = &record->claims;
+    if (*newest == NULL || !made_since(*newest, current_entry->claims_from)) {
+        return NULL;
+    }
+    Claim **chosen = newest;
+    if ((*newest)->next != NULL && site != NULL && site->variable != 0) {
+        uint32_t born = frame_at(call_stack.depth)->born;
+        int searched = 0;
+        for (Claim **link = newest; *link && made_since(*link, born) && searched < MOST_CLAIMS_SEARCHED;
+             link = &(*link)->next, searched++) {
+            if ((*link)->site != NULL && (*link)->site->variable == site->variable) {
+                chosen = link;
+            }
+        }
+    }
+    return chosen;
+}
+
+void
+ledger_gain(Record *record, Claim claim)
+{
+    record->balance++;
+    /* A field released and then overwritten, or an increment just after the stealing call. */
+    Claim *debt = record->debts;
+    if (debt && (claim.ending || (claim.how == HOW_ACQUIRED && debt->how == HOW_STOLEN &&
+                                  debt->time == call_stack.clock))) {
+        claim_take(&record->debts);
+        return;
+    }
+    claim.time = call_stack.clock++;
+    claim.count = 1;
+    claim_add(&record->claims, claim);
+}
+
+void
+ledger_acquire(Site *site, PyObject *object, const char *how)
+{
+    Record *record = ledger_record(object);
+    ledger_gain(record, (Claim){.site = site, .origin = site, .how = how});
+    current_entry->holdings++;
+    ledger_update(record);
+    note(how, object, site);
+}
+
+void
+ledger_give(Site *site, PyObject *object, const char *how, bool protect)
+{
+    Record *record = ledger_record(object);
+    Claim **claim = ledger_choose(record, site);
+    record->balance--;
+    if (likely(claim != NULL)) {
+        claim_take(claim);
+        current_entry->holdings--;
+    }
+    else {
+        current_entry->made_debts = true;
+        claim_add(&record->debts, (Claim){.site = site, .how = how, .time = call_stack.clock, .count = 1});
+    }
+    if (protect || record->balance >= 0 || unprotected_count == Py_ARRAY_LENGTH(unprotected)) {
+        ledger_update(record);
+    }
+    else {
+        unprotected[unprotected_count++] = object;
+    }
+    if (how != HOW_RELEASED) {
+        note(how, object, site);
+    }
+}
+
+void
+ledger_give_if_held(Site *site, PyObject *object, const char *how)
+{
+    Record *record = table_find(&ledger_records, object);
+    if (record != NULL && (record->claims != NULL || record->lost != NULL)) {
+        ledger_give(site, object, how, true);
+    }
+}
+
+void
+ledger_may_hold(PyObject *object)
+{
+    Record *record = ledger_record(object);
+    record->possible++;
+    record->balance++;
+    ledger_update(record);
+}
+
+void
+ledger_kept(PyObject *object)
+{
+    ledger_record(object)->kept++;
+}
+
+void
+ledger_lose_track(PyObject *object)
+{
+    Record *record = ledger_record(object);
+    record->opaque = true;
+    ledger_update(record);
+}
+
+static bool
+judge_counted(Site *site, PyObject *object, const char *use, bool null_is_valid)
+{
+    enum Verdict verdict = judge_object(site, object, use);
+    if (unlikely(verdict == OBJECT_NULL && !null_is_valid)) {
+        REPORT("null-count", site, .word = use);
+    }
+    return verdict == OBJECT_FINE;
+}
+
+CX_EXPORT PyObject *
+cx_incref(Site *site, PyObject *object, bool null_is_valid)
+{
+    site = own_site(site);
+    if (judge_counted(site, object, HOW_ACQUIRED, null_is_valid)) {
+        Py_INCREF(object);
+        ledger_acquire(site, object, HOW_ACQUIRED);
+    }
+    return object;
+}
+
+CX_EXPORT void
+cx_decref(Site *site, PyObject *object, bool null_is_valid)
+{
+    site = own_site(site);
+    if (!judge_counted(site, object, HOW_RELEASED, null_is_valid)) {
+        return;
+    }
+    if (unlikely(Py_REFCNT(object) <= 0)) {
+        REPORT("dead-object", site, object, HOW_RELEASED);
+        return;
+    }
+    if (unlikely(current_entry->still_tracked)) {
+        entry_releases_while_tracked(site);
+    }
+    ledger_give(site, object, HOW_RELEASED, true);
+    /* The story shows the count that the release leaves, but the object may not outlive that. */
+    bool mortal = !is_immortal(object);
+    object->ob_refcnt -= mortal;
+    note(HOW_RELEASED, object, site);
+    drop_count(object, 0);
+}
+
+/* Py_REFCNT, without what the ledger has lent. */
+CX_EXPORT Py_ssize_t
+cx_refcount(Site *site, PyObject *object)
+{
+    check_access(site, object, sizeof(Py_ssize_t), "read");
+    return Py_REFCNT(object) - ledger_loans(object);
+}
+
+/* Before the extension writes a count itself. */
+CX_EXPORT void
+cx_count_written(PyObject *object)
+{
+    if (looks_like_object(object)) {
+        ledger_lose_track(object);
+    }
+}
+
+/* A function of the extension returns a pointer. If it acquired that reference, it is now its
+ * caller's to deal with, and a leak of it is blamed there. */
+CX_EXPORT void
+cx_return(Site *site, void *pointer)
+{
+    Record *record = table_find(&ledger_records, pointer);
+    if (record == NULL || call_stack.depth <= current_entry->depth + 1) {
+        return;
+    }
+    Claim **link = ledger_choose(record, site);
+    if (link != NULL && made_since(*link, frame_at(call_stack.depth)->born)) {
+        Claim claim = claim_take(link);
+        claim.site = frame_at(call_stack.depth - 1)->site;
+        claim.time = call_stack.clock++;
+        claim.ending = NULL;
+        claim.ended_at = NULL;
+        claim_add(&record->claims, claim);
+    }
+}

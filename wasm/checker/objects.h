@@ -1,0 +1,54 @@
+/* Telling objects from other things, and live ones from dead. */
+#pragma once
+
+#include "shadow.h"
+
+bool has_metatype(PyTypeObject *type);
+
+static inline bool
+has_object_header(const void *address)
+{
+    return (uintptr_t)address % sizeof(void *) == 0 && shadow_allows(address, sizeof(PyObject));
+}
+
+static inline bool
+looks_like_type(PyTypeObject *type)
+{
+    return has_object_header(type) && (Py_TYPE(type) == &PyType_Type || has_metatype(type));
+}
+
+/* Safe on any value. */
+static inline bool
+looks_like_object(const void *address)
+{
+    return has_object_header(address) && looks_like_type(Py_TYPE((PyObject *)address));
+}
+
+static inline bool
+is_live_object(const void *address)
+{
+    return looks_like_object(address) && Py_REFCNT((PyObject *)address) > 0;
+}
+
+static inline bool
+is_immortal(PyObject *object)
+{
+    return _Py_IsImmortal(object);
+}
+
+enum Verdict { OBJECT_FINE, OBJECT_NULL, OBJECT_DEAD, OBJECT_INVALID };
+
+enum Verdict judge_odd_object(Site *site, PyObject *object, const char *use);
+
+/* Reports a dead object or a non-object; what NULL means is the caller's to say. `use` is
+ * "passed", "acquired", "released", "stolen" or "returned". */
+static inline enum Verdict
+judge_object(Site *site, PyObject *object, const char *use)
+{
+    return likely(looks_like_object(object)) ? OBJECT_FINE : judge_odd_object(site, object, use);
+}
+
+/* Whether the word at `address` is a field that the extension added to the object's type. */
+bool is_extension_field(PyObject *object, const void *address);
+
+CX_EXPORT const char *cx_type_name(PyObject *address);

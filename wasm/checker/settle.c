@@ -1,0 +1,243 @@
+/* Judging records: when an entry returns, and when an object dies. ledger.h has the model. */
+#include "access.h"
+#include "entries.h"
+#include "frames.h"
+#include "heap.h"
+#include "ledger.h"
+#include "objects.h"
+#include "slots.h"
+#include "story.h"
+
+uint32_t ledger_recent_losses;
+
+static inline bool
+never_stored(const Claim *debt)
+{
+    return debt->site != NULL && debt->site->never_stored;
+}
+
+/* A slot that lost its count to a release, a steal or a return in an earlier entry. */
+static Slot *
+spent_slot(const Record *record)
+{
+    int searched = 0;
+    for (Slot *slot = record->loose; slot != NULL && searched++ < 16; slot = slot->next) {
+        if (slot->spent_at != NULL && !slot_is_fresh(slot)) {
+            return slot;
+        }
+    }
+    return NULL;
+}
+
+static void
+report_over_release(Record *record, const Claim *debt)
+{
+    PyObject *object = record_object(record);
+    bool immortal = !record->dead && is_immortal(object);
+    /* A static type starts with a reference that is the extension's to give, and never dies. */
+    if (immortal && shadow_marks(object) & MARK_EXTENSION && current_entry->roles & ROLE_SETUP) {
+        return;
+    }
+    /* If a field's reference was used up earlier, that was the mistake, not releasing it now. */
+    Slot *slot = spent_slot(record);
+    Site *spent_at = never_stored(debt) ? NULL : slot ? slot->spent_at : record->spent_at;
+    if (spent_at != NULL) {
+        REPORT("over-release", spent_at, object, slot ? slot->spent_how : record->spent_how,
+               .other = debt->site, .first = immortal);
+        record->spent_at = NULL;
+    }
+    else {
+        Site *stored_at = record->loose ? record->loose->stored_at : record->stored_at;
+        REPORT("over-release", debt->site, object, debt->how,
+               .origin = never_stored(debt) ? NULL : stored_at, .first = immortal);
+    }
+    if (record->dead && record->in_block) {
+        block_of_object(object)->blamed = true;
+    }
+}
+
+/* Finds what pays for a debt, and says whether anything did. */
+static bool
+pay(Record *record, const Claim *debt)
+{
+    if (record->claims != NULL) {
+        claim_take(&record->claims);
+        return true;
+    }
+    if (record->possible > 0) {
+        record->possible--;
+        return true;
+    }
+    Slot *slot = record->counted;
+    if (slot != NULL && slot_is_fresh(slot)) {
+        slot_spend(slot, debt);
+        return true;
+    }
+    /* An object may be pinned by one call and let go by another. */
+    bool mortal = record->dead || !is_immortal(record_object(record));
+    for (Claim **lost = &record->lost; *lost != NULL; lost = &(*lost)->next) {
+        if (!never_stored(debt) || (mortal && (*lost)->how == HOW_ACQUIRED)) {
+            claim_take(lost);
+            return true;
+        }
+    }
+    if (record->spare > 0 && (mortal || !never_stored(debt))) {
+        record->spare--;
+        return true;
+    }
+    /* To hand over a field's reference, a call has to note somewhere that it is gone. */
+    bool only_read = debt->how != HOW_RELEASED && current_entry->roles == ROLE_RETURNS_OBJECT &&
+                     state_changes == current_entry->state_changes_before;
+    if (slot == NULL || never_stored(debt) || only_read) {
+        return false;
+    }
+    slot_spend(slot, debt);
+    return true;
+}
+
+static void
+settle_debts(Record *record)
+{
+    /* The newest come first in the list. Paying the oldest first blames the second of two
+     * releases, but those that no field can explain are the likelier mistakes and go last. */
+    Claim *ordered[2] = {NULL, NULL};
+    while (record->debts != NULL) {
+        Claim *debt = record->debts;
+        record->debts = debt->next;
+        debt->next = ordered[never_stored(debt)];
+        ordered[never_stored(debt)] = debt;
+    }
+    for (int i = 0; i < 2; i++) {
+        while (ordered[i] != NULL) {
+            Claim debt = claim_take(&ordered[i]);
+            if (pay(record, &debt)) {
+                continue;
+            }
+            record->balance++;
+            if (record->opaque) {
+                continue;
+            }
+            report_over_release(record, &debt);
+            /* The object keeps the loan, as if the bad release had not happened. */
+            if (record->loans > 0) {
+                record->loans--;
+            }
+            else if (!record->dead) {
+                Py_INCREF(record_object(record));
+            }
+        }
+    }
+}
+
+static void
+settle_claims(Record *record)
+{
+    PyObject *object = record_object(record);
+    while (record->claims != NULL) {
+        Claim claim = claim_take(&record->claims);
+        Slot *slot = record->loose;
+        /* An increment after the store, or a reference moved from one field to another. */
+        if (slot != NULL &&
+            (slot_is_fresh(slot) || claim.ending || claim.how == HOW_ACQUIRED)) {
+            slot_count(slot, &claim);
+        }
+        else if (record->opaque || record->kept > 0 ||
+                 (shadow_marks(object) & MARK_EXTENSION && PyType_Check(object))) {
+            record->kept -= record->kept > 0;
+            record->spare++;
+        }
+        else {
+            claim_add(&record->lost, claim);
+            ledger_recent_losses += heap_marking_recent;
+            /* The story and the Python stack are gone by the time the leak is certain. */
+            uint8_t flag = is_immortal(object) ? SITE_LOST_IMMORTAL : SITE_LOST_MORTAL;
+            if (claim.site != NULL && (heap_marking_recent || !(claim.site->notes & flag))) {
+                claim.site->notes |= flag;
+                REPORT("lost", claim.site, object, claim.how, claim.ending, claim.origin,
+                       claim.ended_at, .first = is_immortal(object));
+            }
+        }
+    }
+}
+
+static void
+forget_entry_notes(Record *record)
+{
+    record->balance -= record->possible;
+    record->possible = record->kept = 0;
+    record->spent_at = record->stored_at = NULL;
+}
+
+void
+ledger_settle(Link *touched)
+{
+    while (touched->next != touched) {
+        Record *record = (Record *)((char *)touched->next - offsetof(Record, touched));
+        touched->next = record->touched.next;
+        touched->next->previous = touched;
+        record->touched.next = NULL;
+        settle_debts(record);
+        if (!record->dead) {
+            settle_claims(record);
+            /* An immortal object is shared by all code; one odd call must not hide it for good. */
+            record->opaque &= !is_immortal(record_object(record));
+        }
+        forget_entry_notes(record);
+        ledger_update(record);
+    }
+}
+
+void
+ledger_object_died(PyObject *object)
+{
+    Record *record = table_find(&ledger_records, object);
+    if (record == NULL || record->dead) {
+        return;
+    }
+    record->dead = true;
+    note("freed", object, current_entry->outer ? own_site(NULL) : NULL);
+    settle_debts(record);
+    /* Whatever the ledger thought was held, nothing is now. */
+    while (record->claims != NULL) {
+        claim_take(&record->claims);
+    }
+    while (record->lost != NULL) {
+        claim_take(&record->lost);
+    }
+    while (record->counted != NULL) {
+        slot_spend(record->counted, &(Claim){0});
+    }
+    forget_entry_notes(record);
+    record->spare = record->balance = record->loans = 0;
+    record->opaque = false;
+    /* Only a block of ours can be kept from reuse for as long as slots point to it. */
+    if (!record->in_block) {
+        table_remove(&ledger_records, &record->keyed);
+        record->in_table = false;
+    }
+    ledger_update(record);
+}
+
+bool
+ledger_explain_death(PyObject *object, Site *site, const char *use)
+{
+    Record *record = table_find(&ledger_records, object);
+    if (record == NULL) {
+        return false;
+    }
+    Slot *slot = spent_slot(record);
+    Site *spent_at = slot ? slot->spent_at : record->spent_at;
+    const char *how = slot ? slot->spent_how : record->spent_how;
+    /* A field that was released and not cleared is a plain use after free, until it is released again. */
+    if (spent_at != NULL && (how != HOW_RELEASED || use == HOW_RELEASED)) {
+        REPORT("over-release", spent_at, object, how, .other = site);
+        return true;
+    }
+    Site *stored_at = record->loose ? record->loose->stored_at : record->stored_at;
+    if (stored_at != NULL && spent_at == NULL) {
+        REPORT("dead-object", site, object, use, .origin = stored_at,
+               .other = block_of_object(object)->freed_at);
+        return true;
+    }
+    return false;
+}

@@ -1,0 +1,58 @@
+/* Slots: words of lasting memory where the extension stored an object pointer. See ledger.h. */
+#pragma once
+
+#include "entries.h"
+#include "heap.h"
+#include "ledger.h"
+
+typedef struct Slot {
+    Keyed keyed;
+    Record *record;
+    /* In the record's list of counted or of loose slots. */
+    struct Slot *next, **link;
+    Site *stored_at;
+    /* While it is counted, the claim in it. */
+    Site *acquired_at, *origin;
+    const char *how;
+    /* Once it is loose again, what took its count. */
+    Site *spent_at;
+    const char *spent_how;
+    /* The entry in which it last changed. */
+    uint32_t entry;
+    bool counted;
+    /* In the interpreter's memory, such as a list's items, where it may be released unseen. */
+    bool foreign;
+} Slot;
+
+/* Whether it last changed during the current entry. */
+static inline bool
+slot_is_fresh(const Slot *slot)
+{
+    return slot->entry >= current_entry->serial;
+}
+
+void slots_start(void);
+Slot *slot_at(const void *address);
+void slot_count(Slot *slot, const Claim *claim);
+void slot_spend(Slot *slot, const Claim *debt);
+
+/* Writes a pointer for the extension. */
+void slots_store(Site *site, void **address, void *value);
+/* Around a call that writes a pointer into the extension's memory. */
+void slots_before_write(void **address);
+void slots_after_write(Site *site, void **address);
+/* The reference in the word is about to be taken by the interpreter; it becomes a claim. */
+void slots_take(Site *site, void **address);
+/* The interpreter's own rules now apply to the word. */
+void slots_forget(void **address);
+/* The interpreter put an owned reference in a field. */
+void slots_adopt(Site *site, PyObject **address);
+
+/* Makes the copy and returns true, if it involves references. */
+bool slots_copy(Site *site, void *target, const void *source, size_t size);
+void slots_clear(Site *site, void *start, size_t size);
+void slots_moved(char *from, char *to, size_t size);
+/* `block` is NULL for memory that the checker did not allocate. */
+void slots_freed(void *start, size_t size, Block *block);
+/* The extension frees memory itself, so the references that others put there were its to release. */
+void slots_credit_unknown(Block *block);
