@@ -33,3 +33,9 @@ export function printDiagnostic(diagnostic: Diagnostic): void {
     formatDiagnostic(diagnostic, (label) => colours.bold(paint[diagnostic.severity](label))),
   );
 }
+
+/** Keeps a prompt from erasing an unfinished line: a row of spaces wraps only if there is one. */
+export function startFreshLine(): void {
+  const { isTTY, columns } = process.stdout;
+  if (isTTY && process.env.TERM !== "dumb") process.stdout.write(`${" ".repeat(columns)}\r\x1b[K`);
+}

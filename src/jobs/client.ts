@@ -29,6 +29,7 @@ export class JobWorker {
   readonly #port = platform.startWorker();
   #onReply: ((reply: Reply) => void) | undefined;
   #onFailure: ((error: unknown) => void) | undefined;
+  #endedBy: unknown;
   alive = true;
 
   constructor() {
@@ -41,7 +42,9 @@ export class JobWorker {
 
   /** Ends the worker; a task under way rejects with `reason`. */
   end(reason?: unknown): void {
+    if (!this.alive) return;
     this.alive = false;
+    this.#endedBy = reason;
     this.#port.terminate();
     this.#onFailure?.(reason);
   }
@@ -52,6 +55,8 @@ export class JobWorker {
     { signal, onProgress, onWarning, onOutput, onInputs }: JobControls = {},
   ): Promise<TaskResult<N>> {
     signal?.throwIfAborted();
+    // It may have ended between two tasks, and would never answer.
+    if (!this.alive) throw this.#endedBy;
     let backstop: ReturnType<typeof setTimeout> | undefined;
     const abort = () => this.end(signal!.reason);
     const expire = (seconds: number) => {

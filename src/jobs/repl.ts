@@ -29,6 +29,7 @@ export class Repl implements Disposable {
   #worker: JobWorker | undefined;
   #patience: ReturnType<typeof setTimeout> | undefined;
   #busy = false;
+  #afresh = false;
   #disposed = false;
 
   private constructor(options: SessionOptions) {
@@ -67,8 +68,10 @@ export class Repl implements Disposable {
     if (this.#busy) throw new UsageError("the line before is still running");
     this.#busy = true;
     this.#flag?.fill(0);
+    const entry = { line, afresh: this.#afresh };
+    this.#afresh = false;
     try {
-      return await (await this.#readyWorker()).perform("pushLine", line, this.#options);
+      return await (await this.#readyWorker()).perform("pushLine", entry, this.#options);
     } catch (error) {
       if (!(error instanceof CrashError)) throw error;
       return { more: false, changes: [], stdout: "", stderr: "", crash: crashData(error) };
@@ -79,9 +82,12 @@ export class Repl implements Disposable {
     }
   }
 
-  /** Raises KeyboardInterrupt in the running line. If that cannot reach it, the line is ended as a crash. */
+  /**
+   * Raises KeyboardInterrupt in the running line; if that cannot reach it, the line is ended as a
+   * crash. Between lines, it drops the unfinished statement.
+   */
   interrupt(): void {
-    if (!this.#busy) return;
+    if (!this.#busy) return void (this.#afresh = true);
     if (this.#flag) Atomics.store(this.#flag, 0, 1);
     const message = "the line did not stop when interrupted";
     const crash = new CrashError({ reason: "timeout", message, cStack: [], pythonStack: [] });

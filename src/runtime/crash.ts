@@ -25,9 +25,9 @@ export function causeOf(
   if (thrown instanceof GuestStop) {
     return { reason: thrown.reason, message: thrown.message, exitStatus: thrown.exitStatus };
   }
-  const { name, message } = (thrown ?? {}) as Partial<Error>;
-  if (/call stack size|too much recursion/.test(message ?? "")) return STACK_OVERFLOW;
-  if (name === "RuntimeError") {
+  const { message } = (thrown ?? {}) as Partial<Error>;
+  if (/^(?:Maximum call stack size|too much recursion)/.test(message ?? "")) return STACK_OVERFLOW;
+  if (thrown instanceof WebAssembly.RuntimeError) {
     // The stack in memory has no guard page: it runs into the static data until something traps.
     const pointer = machine.stackPointer.value as number;
     if (pointer < machine.api.emscripten_stack_get_end()) return STACK_OVERFLOW;

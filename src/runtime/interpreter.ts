@@ -8,12 +8,14 @@ import { causeOf } from "./crash.ts";
 import { type Crash, CrashError, DisposedError, GuestStop, type StackFrame } from "./errors.ts";
 import { Callbacks } from "./host/callbacks.ts";
 import { Objects, type Pointer } from "./host/objects.ts";
+import { Libraries } from "./libraries.ts";
 import { type Checkpoint, takeCheckpoint } from "./machine/checkpoint.ts";
 import { FileJournal } from "./machine/file-journal.ts";
 import { type InterpreterPatch, type Machine, startMachine } from "./machine/pyodide.ts";
 import { connectStreams, type GuestStreams } from "./machine/streams.ts";
 import { UserFiles } from "./machine/user-files.ts";
-import { pythonStackOf } from "./python-stack.ts";
+import { pythonStackOf, retakeLock } from "./python-stack.ts";
+import { decodeImportedSources } from "./source-decoding.ts";
 
 const MODULES_FOLDER = "/.cextant/modules";
 const STACK_TRACE_FRAMES = 400;
@@ -57,6 +59,7 @@ export class Interpreter {
   /** Delivers SIGINT whenever it returns true. */
   interrupted: (() => boolean) | undefined;
   readonly #journal: FileJournal;
+  readonly #libraries: Libraries;
   readonly #userFiles: UserFiles;
   readonly #thread: Pointer;
   #baseline: Checkpoint | undefined;
@@ -83,6 +86,7 @@ export class Interpreter {
     this.callbacks = new Callbacks(machine, this.objects);
     this.#thread = machine.api.PyThreadState_Get();
     this.#journal = new FileJournal(machine.fs);
+    this.#libraries = new Libraries(machine, this.objects);
     this.#userFiles = new UserFiles(machine.fs, workspace.files);
     machine.hooks.poll = () => this.poll();
     connectStreams(machine, setup.streams);
@@ -101,6 +105,7 @@ export class Interpreter {
     }
     fs.mkdirTree(cwd);
     fs.mount(fs.filesystems.NODEFS, { root: platform.toNative(cwd) }, cwd);
+    decodeImportedSources(this.objects, this.callbacks);
   }
 
   #installExtensions(path: string[]): void {
@@ -115,7 +120,8 @@ export class Interpreter {
     // The import system would load the file itself, but would swallow a crash in its constructors.
     const load = this.callbacks.create(([nameObject]) => {
       const name = objects.text(nameObject!);
-      machine.loadLibrary(files.get(name)!, { global: false });
+      const { bytes } = setup.extensions.find((extension) => extension.name === name)!;
+      this.#libraries.load(files.get(name)!, bytes);
       this.loaded.add(name);
       return objects.none;
     });
@@ -152,6 +158,10 @@ export class Interpreter {
     this.#baseline!.restore();
     this.objects.forgetCalls();
     this.generation++;
+    if (this.#libraries.relink()) {
+      this.#baseline!.release();
+      this.#baseline = this.checkpoint();
+    }
   }
 
   dispose(): void {
@@ -233,7 +243,10 @@ export class Interpreter {
   #pythonStackAfterCrash(): StackFrame[] {
     let stack: StackFrame[] = [];
     // Damaged frames or a damaged heap can form a loop.
-    platform.runWithin(1000, () => (stack = this.pythonStack()));
+    platform.runWithin(1000, () => {
+      retakeLock(this.objects, this.#thread);
+      stack = this.pythonStack();
+    });
     return stack;
   }
 

@@ -2,6 +2,7 @@ import { UsageError } from "../base/errors.ts";
 import { dirname } from "../base/paths.ts";
 import { asPythonSource } from "../base/text.ts";
 import type { Workspace } from "../base/workspace.ts";
+import { GuestStop, PythonError } from "./errors.ts";
 import type { Interpreter } from "./interpreter.ts";
 
 /** What Python code runs with. */
@@ -40,16 +41,22 @@ export function runProgram(interpreter: Interpreter, program: Program): number {
     const status = workspace.files.status(path);
     if (status) interpreter.showFolder(status.isFolder ? path : dirname(path));
   }
+  // Bytes travel as Latin-1, so that Python itself honours a coding line.
+  const source = script && asLatin1(asPythonSource(workspace.read(script)));
+  const argv = [program.script ?? (module === undefined ? "-c" : "-m"), ...args];
   return interpreter.guard(() => {
     const problem = objects.askHost<string | null>("filter_warnings", warnings);
     if (problem) throw new UsageError(`-W: ${problem}`);
-    // Bytes travel as Latin-1, so that Python itself honours a coding line.
-    const source =
-      script &&
-      Array.from(asPythonSource(workspace.read(script)), (byte) => String.fromCharCode(byte)).join(
-        "",
-      );
-    const argv = [program.script ?? (module === undefined ? "-c" : "-m"), ...args];
-    return objects.askHost<number>("run_program", { script, source, code, module, argv });
+    try {
+      return objects.askHost<number>("run_program", { script, source, code, module, argv });
+    } catch (error) {
+      if (!(error instanceof PythonError)) throw error;
+      // The program's own exceptions are dealt with in Python, so not even that works any more.
+      throw new GuestStop("abort", `the program left the interpreter broken: ${error.message}`);
+    }
   });
+}
+
+function asLatin1(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
 }

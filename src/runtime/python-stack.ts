@@ -35,3 +35,12 @@ export function pythonStackOf(
   }
   return stack;
 }
+
+/** The guest may have stopped with the GIL released, and frames cannot be read without it. */
+export function retakeLock({ api }: Objects, thread: Pointer): void {
+  try {
+    if (api.PyThreadState_GetUnchecked() === 0) api.PyEval_RestoreThread(thread);
+  } catch {
+    // The guest is too damaged, and its stack will be empty.
+  }
+}

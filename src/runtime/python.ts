@@ -16,25 +16,23 @@ export interface PythonOptions extends GuestOptions {
 
 /** A live interpreter on this thread. Its calls are synchronous, so nothing can time them out. */
 export class Python implements Disposable, AsyncDisposable {
-  readonly #interpreter: Interpreter;
   readonly #host: Host;
   readonly #output: OutputCollector;
 
   /** @internal */
   constructor(interpreter: Interpreter, output: OutputCollector) {
-    this.#interpreter = interpreter;
     this.#host = new Host(interpreter);
     this.#output = output;
   }
 
   /** Imports a module; for a dotted name, the last part. */
   import(name: string): Handle {
-    return this.#host.adopt(this.#interpreter.guard(() => this.#host.objects.import(name)));
+    return this.#host.adopt(this.#host.enter(() => this.#host.objects.import(name)));
   }
 
   /** Runs statements in `__main__`. The arguments and warning filters last only as long. */
   run(code: string, { args = [], warnings = [] }: CodeOptions = {}): void {
-    this.#interpreter.guard(() => {
+    this.#host.enter(() => {
       const problem = this.#host.objects.askHost<string | null>("run_code", {
         code,
         args,
@@ -48,7 +46,7 @@ export class Python implements Disposable, AsyncDisposable {
   eval(expression: string): Handle {
     const { objects } = this.#host;
     return this.#host.adopt(
-      this.#interpreter.guard(() =>
+      this.#host.enter(() =>
         objects.consume(objects.newText(expression), (text) => objects.callHost("evaluate", text)),
       ),
     );
@@ -56,12 +54,12 @@ export class Python implements Disposable, AsyncDisposable {
 
   /** Makes a Python object from a TypeScript value. */
   wrap(value: Convertible): Handle {
-    return this.#host.adopt(this.#interpreter.guard(() => this.#host.toPython(value)));
+    return this.#host.adopt(this.#host.enter(() => this.#host.toPython(value)));
   }
 
   /** Disposes every handle that the synchronous `work` makes, except one that it returns. */
   scope<T>(work: () => T): T {
-    this.#interpreter.requireUsable();
+    this.#host.interpreter.requireUsable();
     return this.#host.scope(work);
   }
 
@@ -87,11 +85,11 @@ export class Python implements Disposable, AsyncDisposable {
 
   /** Rewinds to the fresh interpreter in a few milliseconds. Every handle becomes stale. */
   reset(): void {
-    this.#interpreter.reset();
+    this.#host.interpreter.reset();
   }
 
   dispose(): void {
-    this.#interpreter.dispose();
+    this.#host.dispose();
   }
 
   [Symbol.dispose](): void {

@@ -1,9 +1,11 @@
-import { createInterface } from "node:readline";
+import { createInterface, type Interface } from "node:readline";
 import type { Command } from "commander";
 import { type Repl, type ReplReply, startRepl } from "../../index.ts";
 import { formatCrash } from "../../report/stack.ts";
 import { addSessionFlags, helpText, type SessionFlags, sessionOptions } from "../options.ts";
-import { colours, printError } from "../terminal.ts";
+import { colours, printError, startFreshLine } from "../terminal.ts";
+
+const PROMPT = ">>> ";
 
 export function addReplCommand(program: Command): void {
   addSessionFlags(program.command("repl"))
@@ -35,32 +37,56 @@ async function converse(repl: Repl): Promise<number> {
     return reply;
   };
 
-  if (interactive) printError(`Ctrl-D leaves; Ctrl-C stops a line.\n>>> ${imports}`);
+  if (interactive) printError(`Ctrl-D leaves; Ctrl-C stops a line.\n${PROMPT}${imports}`);
   await enter(imports);
   const lines = createInterface({
     input: process.stdin,
     output: interactive ? process.stdout : undefined,
-    prompt: ">>> ",
+    prompt: PROMPT,
   });
-  let [running, closed] = [false, false];
+  let closed = false;
   lines.on("close", () => (closed = true));
   lines.on("SIGINT", () => {
-    if (running) repl.interrupt();
-    else lines.write(null, { ctrl: true, name: "u" });
+    repl.interrupt();
+    lines.write(null, { ctrl: true, name: "e" });
+    lines.write(null, { ctrl: true, name: "u" });
+    printError("\nKeyboardInterrupt");
+    lines.setPrompt(PROMPT);
+    lines.prompt();
   });
   lines.prompt();
   for await (const line of lines) {
-    running = true;
-    const { more, exitStatus } = await enter(line);
-    running = false;
+    const { more, exitStatus } = await (interactive && !closed
+      ? lendingTerminal(lines, repl, () => enter(line))
+      : enter(line));
     if (exitStatus !== undefined) {
       lines.close();
       return exitStatus;
     }
-    lines.setPrompt(more ? "... " : ">>> ");
+    lines.setPrompt(more ? "... " : PROMPT);
     if (!closed) lines.prompt();
   }
+  if (interactive) printError("");
   // A block at the end of the input still waits for its empty line.
-  await enter("");
-  return status;
+  return (await enter("")).exitStatus ?? status;
+}
+
+/** While a line runs, the terminal is in its usual mode and the line's own `input()` reads it. */
+async function lendingTerminal<T>(
+  lines: Interface,
+  repl: Repl,
+  work: () => Promise<T>,
+): Promise<T> {
+  const wasRaw = process.stdin.isRaw;
+  const interrupt = () => repl.interrupt();
+  process.on("SIGINT", interrupt);
+  lines.pause();
+  process.stdin.setRawMode(false);
+  try {
+    return await work();
+  } finally {
+    process.stdin.setRawMode(wasRaw);
+    startFreshLine();
+    process.off("SIGINT", interrupt);
+  }
 }

@@ -1,5 +1,5 @@
 import type { Extension } from "../../base/extension.ts";
-import { CrashError } from "../../runtime/errors.ts";
+import { CrashError, PythonError } from "../../runtime/errors.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
 import type { Sent, SessionOptions } from "../options.ts";
 import { crashData, type Emit } from "../protocol.ts";
@@ -24,17 +24,22 @@ export async function startReplTask(setup: ReplSetup, emit: Emit): Promise<Exten
   return extensions;
 }
 
-export function pushLineTask(line: string, emit: Emit): ReplReply {
+/** `afresh` drops the unfinished statement first. */
+export function pushLineTask(entry: { line: string; afresh: boolean }, emit: Emit): ReplReply {
   const { interpreter, streams, timeout } = session!;
   interpreter.machine.enablePolling();
   emit({ type: "deadline", seconds: timeout });
   interpreter.limitTime(timeout);
   try {
     const reply = interpreter.guard(() =>
-      interpreter.objects.askHost<ReplReply>("repl_push", line),
+      interpreter.objects.askHost<ReplReply>("repl_push", entry),
     );
     return { ...reply, ...streams.take() };
   } catch (error) {
+    // An interruption can arrive just after the line has finished.
+    if (error instanceof PythonError && error.type === "KeyboardInterrupt") {
+      return { more: false, changes: [], ...streams.take() };
+    }
     if (!(error instanceof CrashError)) throw error;
     return { more: false, changes: [], crash: crashData(error), ...streams.take() };
   }

@@ -85,7 +85,12 @@ export class ValueReader {
   }
 
   #entries(dict: Pointer, read: (item: Pointer) => Value): Map<Value, Value> {
-    return new Map(dictEntries(this.#objects, dict).map(([key, item]) => [read(key), read(item)]));
+    const { api } = this.#objects;
+    // A copy, since reading a subclass runs Python code, which could change the dict.
+    const pairs = this.#objects.consume(api.PyMapping_Items(dict), (list) =>
+      this.#items(list, (pair) => this.#items(pair, read)),
+    );
+    return new Map(pairs as [Value, Value][]);
   }
 }
 

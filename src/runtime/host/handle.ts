@@ -32,10 +32,8 @@ export class Handle implements Disposable {
 
   /** The same as `id()`. */
   get address(): number {
-    const { interpreter } = this.host;
     if (this.#object === 0) throw new DisposedError("this handle has been disposed");
-    interpreter.requireUsable();
-    if (this.#generation !== interpreter.generation) {
+    if (this.#generation !== this.host.interpreter.generation) {
       throw new StaleHandleError("this handle is from before the interpreter crashed or was reset");
     }
     return this.#object;
@@ -83,11 +81,17 @@ export class Handle implements Disposable {
 
   /** Calls this object itself. */
   invoke(...args: (Convertible | Keywords)[]): Handle {
-    return this.#derive((object) => this.host.call(object, args));
+    const { host } = this;
+    return this.#derive((object) => {
+      // A callback may dispose this handle while the call is under way.
+      host.objects.api.Py_IncRef(object);
+      return host.objects.consume(object, () => host.call(object, args));
+    });
   }
 
   get(name: string): Handle {
-    return this.#derive((object) => this.host.objects.attribute(object, name));
+    const { objects } = this.host;
+    return this.#derive((object) => objects.checkNoException(objects.attribute(object, name)));
   }
 
   set(name: string, value: Convertible): void {
@@ -142,8 +146,8 @@ export class Handle implements Disposable {
       const name = api.PyCapsule_GetName(object);
       return {
         name: name ? objects.memory.cString(name) : null,
-        pointer: api.PyCapsule_GetPointer(object, name),
-        context: api.PyCapsule_GetContext(object),
+        pointer: api.PyCapsule_GetPointer(object, name) >>> 0,
+        context: api.PyCapsule_GetContext(object) >>> 0,
         destructor: api.PyCapsule_GetDestructor(object),
       };
     });
@@ -151,12 +155,9 @@ export class Handle implements Disposable {
 
   /** Releases the reference. It does nothing the second time, or if the handle is stale. */
   dispose(): void {
-    const { interpreter } = this.host;
     const object = this.#object;
     this.#object = 0;
-    if (object !== 0 && !interpreter.disposed && this.#generation === interpreter.generation) {
-      this.host.release(object);
-    }
+    if (object !== 0 && this.host.isCurrent(this.#generation)) this.host.release(object);
   }
 
   [Symbol.dispose](): void {
@@ -165,7 +166,7 @@ export class Handle implements Disposable {
 
   #use<T>(work: (object: Pointer) => T): T {
     const object = this.address;
-    return this.host.interpreter.guard(() => work(object));
+    return this.host.enter(() => work(object));
   }
 
   #derive(work: (object: Pointer) => Pointer): Handle {
@@ -174,8 +175,9 @@ export class Handle implements Disposable {
 
   #assign(name: string, item: Pointer): void {
     const { objects } = this.host;
-    objects.consume(objects.newText(name), (key) =>
+    objects.consume(objects.newName(name), (key) =>
       objects.checkStatus(objects.api.PyObject_SetAttr(this.#object, key, item)),
     );
+    objects.checkNoException();
   }
 }

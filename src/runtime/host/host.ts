@@ -1,4 +1,5 @@
-import { ConversionError, StaleHandleError } from "../errors.ts";
+import { CextantError, messageOf, UsageError } from "../../base/errors.ts";
+import { ConversionError, DisposedError, StaleHandleError } from "../errors.ts";
 import type { Interpreter } from "../interpreter.ts";
 import { dictEntries, ValueReader } from "./from-python.ts";
 import { Handle } from "./handle.ts";
@@ -7,25 +8,78 @@ import { Observers } from "./observer.ts";
 import { type Foreign, toPython } from "./to-python.ts";
 import { type Callback, Keywords, type Value } from "./values.ts";
 
-/** Keeps account of the references that TypeScript holds in one interpreter. */
+/**
+ * Keeps account of the references that TypeScript holds in one interpreter. Handles and observers
+ * reach the interpreter only through it, so one that outlives `dispose` keeps no memory alive.
+ */
 export class Host implements Foreign {
-  readonly objects: Objects;
-  readonly observers: Observers;
-  readonly #reader: ValueReader;
+  readonly observers = new Observers(this);
+  #parts: { interpreter: Interpreter; reader: ValueReader } | undefined;
   /** How many handles there are to each object. */
   readonly #held = new Map<Pointer, number>();
   #heldGeneration = 0;
   /** The handles made in each scope that is open. */
   readonly #scopes: Handle[][] = [];
+  /** A crash on its way out through a callback, whose `catch` and `finally` blocks run first. */
+  #crash: { thrown: unknown } | undefined;
+  #depth = 0;
 
-  constructor(readonly interpreter: Interpreter) {
-    this.objects = interpreter.objects;
-    this.observers = new Observers(interpreter);
-    this.#reader = new ValueReader(interpreter.machine, this.objects);
+  constructor(interpreter: Interpreter) {
+    this.#parts = {
+      interpreter,
+      reader: new ValueReader(interpreter.machine, interpreter.objects),
+    };
+  }
+
+  get #live() {
+    if (!this.#parts) throw new DisposedError("this interpreter has been disposed");
+    return this.#parts;
+  }
+
+  get interpreter(): Interpreter {
+    return this.#live.interpreter;
+  }
+
+  get objects(): Objects {
+    return this.#live.interpreter.objects;
+  }
+
+  /** Whether what was made in `generation` is still there. */
+  isCurrent(generation: number): boolean {
+    return !this.#crash && this.#parts?.interpreter.generation === generation;
+  }
+
+  dispose(): void {
+    this.#parts?.interpreter.dispose();
+    this.#parts = undefined;
+    this.#held.clear();
+  }
+
+  /** Runs code that calls into the guest. Once that has crashed, a callback cannot carry on. */
+  enter<T>(work: () => T): T {
+    const { interpreter } = this;
+    return interpreter.guard(() => {
+      this.#depth++;
+      try {
+        this.#resumeCrash();
+        const result = work();
+        this.#resumeCrash();
+        return result;
+      } catch (thrown) {
+        if (interpreter.objects.isCrash(thrown)) this.#crash ??= { thrown };
+        throw this.#crash ? this.#crash.thrown : thrown;
+      } finally {
+        if (--this.#depth === 0) this.#crash = undefined;
+      }
+    });
+  }
+
+  #resumeCrash(): void {
+    if (this.#crash) throw this.#crash.thrown;
   }
 
   get held(): Map<Pointer, number> {
-    if (this.#heldGeneration !== this.interpreter.generation) {
+    if (this.#parts && this.#heldGeneration !== this.interpreter.generation) {
       this.#heldGeneration = this.interpreter.generation;
       this.#held.clear();
     }
@@ -52,7 +106,10 @@ export class Host implements Foreign {
     const left = held.get(object)! - 1;
     if (left > 0) held.set(object, left);
     else held.delete(object);
-    this.interpreter.guard(() => this.objects.api.Py_DecRef(object));
+    this.enter(() => {
+      this.objects.api.Py_DecRef(object);
+      this.objects.checkNoException();
+    });
   }
 
   scope<T>(work: () => T): T {
@@ -60,23 +117,32 @@ export class Host implements Foreign {
     this.#scopes.push(made);
     let result: T | undefined;
     try {
-      return (result = work());
+      result = work();
+      if (result instanceof Promise) {
+        throw new UsageError("a scope cannot wait for an async function; dispose with `using`");
+      }
+      return result;
     } finally {
       this.#scopes.pop();
-      for (const handle of made.reverse()) {
-        if (handle === result) this.#scopes.at(-1)?.push(handle);
-        else handle.dispose();
-      }
+      if (made.includes(result as Handle)) this.#scopes.at(-1)?.push(result as Handle);
+      disposeAll(made.filter((handle) => handle !== result));
     }
   }
 
   /** A new reference. */
   toPython(value: unknown): Pointer {
-    return toPython(this.objects, this, value);
+    const { objects } = this;
+    try {
+      return toPython(objects, this, value);
+    } catch (cause) {
+      if (cause instanceof CextantError || objects.isCrash(cause)) throw cause;
+      // A getter or a proxy threw, which is no reason to reset the guest.
+      throw new ConversionError(`reading the value failed: ${messageOf(cause)}`, { cause });
+    }
   }
 
   fromPython(object: Pointer): Value {
-    return this.#reader.read(object);
+    return this.#live.reader.read(object);
   }
 
   /** A new reference to the result. */
@@ -125,8 +191,22 @@ export class Host implements Foreign {
         }
         return this.toPython(callback(...(values as never[])));
       } finally {
-        for (const handle of lent) handle.dispose();
+        disposeAll(lent);
+        this.#resumeCrash();
       }
     });
   }
+}
+
+/** Newest first. A destructor that fails does not keep the others from running. */
+function disposeAll(handles: Handle[]): void {
+  const failures: unknown[] = [];
+  for (const handle of handles.reverse()) {
+    try {
+      handle.dispose();
+    } catch (thrown) {
+      failures.push(thrown);
+    }
+  }
+  if (failures.length > 0) throw failures[0];
 }

@@ -1,3 +1,4 @@
+import { UsageError } from "../../base/errors.ts";
 import { encodeUtf8 } from "../../base/text.ts";
 import { PythonError } from "../errors.ts";
 import type { CApi } from "../machine/c-api.ts";
@@ -39,6 +40,7 @@ export class Objects {
   /** After a rewind, no call is using the scratch space any more. */
   forgetCalls(): void {
     this.#scratchUsed = 0;
+    this.#describing = false;
   }
 
   refcount(object: Pointer): number {
@@ -65,6 +67,15 @@ export class Objects {
 
   checkStatus(status: number): void {
     if (status < 0) throw this.#takeError();
+  }
+
+  /**
+   * Throws an exception that a getter, setter or destructor set without failing. Nothing in the
+   * interpreter looks for one, so the next call would be blamed. Passes a new reference on.
+   */
+  checkNoException(result: Pointer = 0): Pointer {
+    if (!this.api.PyErr_Occurred()) return result;
+    return this.releasing([result], () => this.check(0));
   }
 
   /** Lends a new reference to `work`, and releases it afterwards. */
@@ -107,11 +118,22 @@ export class Objects {
 
   /** A new reference. Lone surrogates survive, as they do in Python. */
   newText(text: string): Pointer {
+    if (typeof text !== "string") throw new UsageError(`expected a string, not ${typeof text}`);
     return this.withScratch(text.length, (address) => {
       const { words } = this.memory;
       let length = 0;
       for (const character of text) words[(address >>> 2) + length++] = character.codePointAt(0)!;
       return this.check(this.api.PyUnicode_FromKindAndData(UCS4, address, length));
+    });
+  }
+
+  /** A new reference. Types cache lookups by a name's identity, and keep each name they see. */
+  newName(name: string): Pointer {
+    const text = this.newText(name);
+    return this.withScratch(1, (address) => {
+      this.memory.setWord(address, text);
+      this.api.PyUnicode_InternInPlace(address);
+      return this.memory.word(address);
     });
   }
 
@@ -155,7 +177,7 @@ export class Objects {
   /** A new reference. */
   attribute(object: Pointer, name: string): Pointer {
     const { api } = this;
-    return this.consume(this.newText(name), (text) =>
+    return this.consume(this.newName(name), (text) =>
       this.check(api.PyObject_GetAttr(object, text)),
     );
   }
@@ -187,11 +209,19 @@ export class Objects {
 
   #takeError(): PythonError {
     const exception = this.api.PyErr_GetRaisedException();
-    if (exception === 0 || this.#describing) {
+    if (exception === 0) {
+      const detail = "error return without exception set";
+      return new PythonError({
+        type: "SystemError",
+        detail,
+        traceback: `SystemError: ${detail}\n`,
+      });
+    }
+    if (this.#describing) {
       // Describing an exception fails only for want of memory or stack.
       this.api.Py_DecRef(exception);
-      const type = exception ? "MemoryError" : "SystemError";
-      return new PythonError({ type, detail: "an error could not be described", traceback: "" });
+      const detail = "an error could not be described";
+      return new PythonError({ type: "MemoryError", detail, traceback: "" });
     }
     this.#describing = true;
     try {

@@ -1,6 +1,9 @@
 import { DisposedError } from "../errors.ts";
-import type { Interpreter } from "../interpreter.ts";
+import type { Host } from "./host.ts";
 import type { Pointer } from "./objects.ts";
+
+const TP_FLAGS_OFFSET = 84;
+const TYPE_SUBCLASS_FLAG = 1 << 31;
 
 /** Watches an object without holding a reference to it. */
 export interface Observer extends Disposable {
@@ -11,42 +14,39 @@ export interface Observer extends Disposable {
   dispose(): void;
 }
 
-const CREATED = 0;
-
 /**
- * An object is gone when its header no longer looks like its own, or when another is made at its
- * address. The interpreter's reference tracer reports the second, and is on only while needed.
+ * The interpreter's reference tracer, which is on only while needed, reports each object that is
+ * made and most that die. The evaluation loop frees some without a word; the header shows those.
  */
 export class Observers {
-  readonly #interpreter: Interpreter;
-  readonly #watched = new Map<Pointer, Set<{ replaced: boolean }>>();
+  readonly #host: Host;
+  readonly #watched = new Map<Pointer, Set<{ gone: boolean }>>();
   #tracer = 0;
 
-  constructor(interpreter: Interpreter) {
-    this.#interpreter = interpreter;
+  constructor(host: Host) {
+    this.#host = host;
   }
 
   observe(object: Pointer): Observer {
-    const interpreter = this.#interpreter;
-    const { objects, generation } = interpreter;
-    const type = objects.typeOf(object);
-    const state = { replaced: false, disposed: false };
+    const host = this.#host;
+    const { generation } = host.interpreter;
+    const state = { gone: false, disposed: false };
     this.#watched.set(object, (this.#watched.get(object) ?? new Set()).add(state));
-    this.#tracer ||= interpreter.machine.addFunction(this.#trace, "iiii");
-    objects.api.PyRefTracer_SetTracer(this.#tracer, 0);
+    this.#tracer ||= host.interpreter.machine.addFunction(this.#trace, "iiii");
+    host.objects.api.PyRefTracer_SetTracer(this.#tracer, 0);
 
     const refcount = () => {
-      interpreter.requireUsable();
       if (state.disposed) throw new DisposedError("this observer has been disposed");
-      const gone = state.replaced || interpreter.generation !== generation;
-      return gone || objects.typeOf(object) !== type ? 0 : objects.refcount(object);
+      state.gone ||= host.interpreter.generation !== generation || !this.#hasHeader(object);
+      return state.gone ? 0 : host.objects.refcount(object);
     };
     const dispose = () => {
       state.disposed = true;
       const others = this.#watched.get(object);
       if (others?.delete(state) && others.size === 0) this.#watched.delete(object);
-      if (this.#watched.size === 0 && !interpreter.disposed)
-        objects.api.PyRefTracer_SetTracer(0, 0);
+      if (this.#watched.size === 0 && host.isCurrent(generation)) {
+        host.objects.api.PyRefTracer_SetTracer(0, 0);
+      }
     };
     return {
       get alive() {
@@ -60,9 +60,20 @@ export class Observers {
     };
   }
 
-  readonly #trace = (object: Pointer, event: number): number => {
-    if (event === CREATED)
-      for (const state of this.#watched.get(object) ?? []) state.replaced = true;
+  /** Any type will do, since `__class__` can be assigned. */
+  #hasHeader(object: Pointer): boolean {
+    const { objects, machine } = this.#host.interpreter;
+    const metatype = objects.typeOf(objects.typeOf(object));
+    const isType = objects.memory.word(metatype + TP_FLAGS_OFFSET) & TYPE_SUBCLASS_FLAG;
+    const root = objects.typeOf(objects.typeOf(metatype));
+    return (
+      objects.refcount(object) > 0 && isType !== 0 && root === machine.addressOf("PyType_Type")
+    );
+  }
+
+  /** Whether an object dies at a watched address or is made there, the watched one is gone. */
+  readonly #trace = (object: Pointer): number => {
+    for (const state of this.#watched.get(object) ?? []) state.gone = true;
     return 0;
   };
 }

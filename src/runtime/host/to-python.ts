@@ -10,12 +10,13 @@ export interface Foreign {
   wrapCallback(callback: Callback): Pointer;
 }
 
-/** A new reference to the Python counterpart of `value`. */
+/** A new reference to the Python counterpart of `value`. Within a key, containers are immutable. */
 export function toPython(
   objects: Objects,
   foreign: Foreign,
   value: unknown,
   nesting?: Nesting<object>,
+  inKey = false,
 ): Pointer {
   const { api } = objects;
   switch (typeof value) {
@@ -53,11 +54,16 @@ export function toPython(
     return existing;
   }
   const path = nesting ?? new Nesting();
-  const convert = (item: unknown) => toPython(objects, foreign, item, path);
-  return path.inside(container, () => containerToPython(objects, container, convert));
+  const convert = (item: unknown, isKey = inKey) => toPython(objects, foreign, item, path, isKey);
+  return path.inside(container, () => containerToPython(objects, container, inKey, convert));
 }
 
-function containerToPython(objects: Objects, value: object, convert: (item: unknown) => Pointer) {
+function containerToPython(
+  objects: Objects,
+  value: object,
+  inKey: boolean,
+  convert: (item: unknown, isKey?: boolean) => Pointer,
+) {
   const { api } = objects;
   /** Keeps the new container only if filling it succeeds. */
   const build = (container: Pointer, fill: (container: Pointer) => void) =>
@@ -68,9 +74,10 @@ function containerToPython(objects: Objects, value: object, convert: (item: unkn
     });
 
   if (Array.isArray(value)) {
-    const [create, setItem] = isTuple(value)
-      ? [api.PyTuple_New, api.PyTuple_SetItem]
-      : [api.PyList_New, api.PyList_SetItem];
+    const [create, setItem] =
+      inKey || isTuple(value)
+        ? [api.PyTuple_New, api.PyTuple_SetItem]
+        : [api.PyList_New, api.PyList_SetItem];
     const items: Pointer[] = [];
     return objects.releasing(items, () => {
       for (const item of value) items.push(convert(item));
@@ -80,9 +87,11 @@ function containerToPython(objects: Objects, value: object, convert: (item: unkn
     });
   }
   if (value instanceof Set) {
-    return build(api.PySet_New(0), (set) => {
+    return build(inKey ? api.PyFrozenSet_New(0) : api.PySet_New(0), (set) => {
       for (const item of value) {
-        objects.consume(convert(item), (member) => objects.checkStatus(api.PySet_Add(set, member)));
+        objects.consume(convert(item, true), (member) =>
+          objects.checkStatus(api.PySet_Add(set, member)),
+        );
       }
     });
   }
@@ -91,7 +100,7 @@ function containerToPython(objects: Objects, value: object, convert: (item: unkn
     for (const [key, item] of entries) {
       const pair: Pointer[] = [];
       objects.releasing(pair, () => {
-        pair.push(convert(key));
+        pair.push(convert(key, true));
         pair.push(convert(item));
         objects.checkStatus(api.PyDict_SetItem(dict, pair[0]!, pair[1]!));
       });
@@ -104,5 +113,5 @@ function requirePlain(value: object): object {
   if (prototype === null || Object.getPrototypeOf(prototype) === null) return value;
   if (value instanceof Keywords)
     throw new ConversionError("kwargs() has to be a call's last argument");
-  throw new ConversionError(`a ${value.constructor.name} has no Python counterpart`);
+  throw new ConversionError(`an instance of ${value.constructor.name} has no Python counterpart`);
 }

@@ -55,9 +55,10 @@ export function float(value: number): Float {
 /** Forces an int, from a whole number of any size or from decimal digits. */
 export function int(value: number | bigint | string): bigint {
   try {
-    return BigInt(value);
+    // BigInt takes blank text for zero.
+    return BigInt(typeof value === "string" && value.trim() === "" ? NaN : value);
   } catch {
-    throw new ConversionError(`${value} is not a whole number`);
+    throw new ConversionError(`"${value}" is not a whole number`);
   }
 }
 

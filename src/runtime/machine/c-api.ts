@@ -5,6 +5,7 @@ type FunctionName =
   | "free"
   | "sbrk"
   | "setvbuf"
+  | "emscripten_get_sbrk_ptr"
   | "emscripten_stack_get_base"
   | "emscripten_stack_get_end"
   | "Py_IncRef"
@@ -27,11 +28,13 @@ type FunctionName =
   | "PyErr_GetRaisedException"
   | "PyErr_Occurred"
   | "PyErr_SetObject"
+  | "PyEval_RestoreThread"
   | "PyFloat_AsDouble"
   | "PyFloat_FromDouble"
   | "PyFrame_GetBack"
   | "PyFrame_GetCode"
   | "PyFrame_GetLineNumber"
+  | "PyFrozenSet_New"
   | "PyImport_Import"
   | "PyIter_Next"
   | "PyList_New"
@@ -40,6 +43,7 @@ type FunctionName =
   | "PyLong_FromLong"
   | "PyLong_FromUnicodeObject"
   | "PyLong_AsLongAndOverflow"
+  | "PyMapping_Items"
   | "PyNumber_ToBase"
   | "PyObject_GetAttr"
   | "PyObject_GetIter"
@@ -52,6 +56,7 @@ type FunctionName =
   | "PySet_New"
   | "PyThreadState_Get"
   | "PyThreadState_GetFrame"
+  | "PyThreadState_GetUnchecked"
   | "PyTuple_GetItem"
   | "PyTuple_New"
   | "PyTuple_SetItem"
@@ -60,7 +65,8 @@ type FunctionName =
   | "PyType_IsSubtype"
   | "PyUnicode_AsUCS4"
   | "PyUnicode_FromKindAndData"
-  | "PyUnicode_GetLength";
+  | "PyUnicode_GetLength"
+  | "PyUnicode_InternInPlace";
 
 /**
  * The interpreter's raw exports. Pyodide disables itself for good when a trap passes through its

@@ -26,7 +26,8 @@ export function takeCheckpoint(machine: Machine, journal: FileJournal): Checkpoi
     restore() {
       stackPointer.value = stackTop;
       // Stale pointers in memory that is handed out again would hide leaks.
-      memory.bytes.fill(0, heapEnd, Math.max(heapEnd, api.sbrk(0)));
+      // The heap's end is read directly: if it was overwritten, sbrk would grow memory to match.
+      memory.bytes.fill(0, heapEnd, memory.word(api.emscripten_get_sbrk_ptr()));
       memory.bytes.set(lower, 0);
       memory.bytes.set(upper, upperStart);
       files.restore();

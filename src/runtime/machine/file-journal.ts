@@ -20,10 +20,16 @@ export class FileJournal {
       this.#save(node.parent);
       this.#save(newParent);
     });
-    before(file.node, "setattr", (node) => this.#save(node));
+    const requireRoom = (size = 0) => {
+      if (size > MAX_FILE_BYTES) throw new fs.ErrnoError(ERRNO.noSpace);
+    };
+    before(file.node, "setattr", (node, attributes) => {
+      requireRoom((attributes as { size?: number }).size);
+      this.#save(node);
+    });
     before(file.stream, "msync", ({ node }) => this.#save(node));
     before(file.stream, "write", ({ node, shared }, _buffer, _offset, length) => {
-      if (shared.position + length > MAX_FILE_BYTES) throw new fs.ErrnoError(ERRNO.noSpace);
+      requireRoom(shared.position + length);
       this.#save(node);
     });
   }

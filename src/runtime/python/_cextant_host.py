@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import json
 import linecache
 import os
 import random
@@ -11,7 +10,10 @@ import sys
 import traceback
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
+from importlib.machinery import SourceFileLoader
 from importlib.util import decode_source
+from json import dumps, loads
 from types import ModuleType, TracebackType
 from typing import Any
 
@@ -22,11 +24,20 @@ _modules_at_start: set[str] = set()
 
 
 def answer(name: str, request: str) -> str:
-    return json.dumps(globals()[name](json.loads(request)))
+    return dumps(globals()[name](loads(request)))
 
 
 def set_loader(load_library: Callable[[str], None]) -> None:
     _cextant_imports.load_library = load_library
+
+
+def decode_sources_with(decode: Callable[[bytes], bytes]) -> None:
+    read = SourceFileLoader.get_data
+
+    def get_data(self: SourceFileLoader, path: str) -> bytes:
+        return decode(read(self, path)) if str(path).endswith(".py") else read(self, path)
+
+    SourceFileLoader.get_data = get_data
 
 
 def configure(settings: dict[str, Any]) -> None:
@@ -68,7 +79,7 @@ def describe(error: BaseException) -> str:
     except Exception:
         detail = "<str() failed>"
     facts = {"type": prefix + kind.__qualname__, "detail": detail, "traceback": format_error(error)}
-    return json.dumps(facts)
+    return dumps(facts)
 
 
 def filter_warnings(options: list[str]) -> str | None:
@@ -142,25 +153,43 @@ def _shut_down() -> None:
     # A second pass takes what the first one's finalizers let go of.
     gc.collect()
     gc.collect()
-    for stream in (sys.stdout, sys.stderr):
-        if stream is not None and not getattr(stream, "closed", False):
-            stream.flush()
+    for name in ("stdout", "stderr"):
+        # The program may have closed a stream, removed it, or put anything in its place.
+        with suppress(Exception):
+            getattr(sys, name).flush()
+
+
+def _report(error: BaseException) -> None:
+    frames = _without_host_frames(error.__traceback__)
+    error.__traceback__ = frames
+    if getattr(sys, "excepthook", sys.__excepthook__) is sys.__excepthook__:
+        with suppress(Exception):
+            sys.stderr.write(format_error(error))
+    else:
+        sys.excepthook(type(error), error, frames)
 
 
 def run_program(program: dict[str, Any]) -> int:
     status = 0
     try:
-        _start(program)
+        try:
+            _start(program)
+        except SystemExit:
+            raise
+        except BaseException as error:
+            status = 1
+            _report(error)
     except SystemExit as request:
         status = exit_status(request)
     except BaseException as error:
-        print(format_error(error), end="", file=sys.stderr)
-        status = 1
+        # The program's own hook failed; the first exception is this one's context.
+        with suppress(Exception):
+            sys.stderr.write(format_error(error))
     _shut_down()
     return status
 
 
-def repl_push(line: str) -> dict[str, Any]:
+def repl_push(entry: dict[str, Any]) -> dict[str, Any]:
     import _cextant_repl
 
-    return _cextant_repl.push(line)
+    return _cextant_repl.push(entry["line"], entry["afresh"])

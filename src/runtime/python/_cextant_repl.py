@@ -37,16 +37,23 @@ def _show(value: object) -> None:
         print(repr(value))
 
 
-def push(line: str) -> dict[str, Any]:
+def push(line: str, afresh: bool) -> dict[str, Any]:
     global _console
     variables = vars(sys.modules["__main__"])
     if _console is None:
         _console = _Console(variables)
         sys.displayhook = _show
+    if afresh:
+        _console.resetbuffer()
     before = _counts(variables)
     try:
         more = _console.push(line)
+    except KeyboardInterrupt:
+        # It came while the console itself was at work.
+        _console.resetbuffer()
+        more = False
     except SystemExit as request:
+        _console.resetbuffer()
         return {"more": False, "changes": [], "exitStatus": _cextant_host.exit_status(request)}
     changes = [
         {"name": name, "before": before[name][1], "after": count}
