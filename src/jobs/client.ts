@@ -52,8 +52,9 @@ export class JobWorker {
   async perform<N extends TaskName>(
     task: N,
     input: TaskInput<N>,
-    { signal, onProgress, onWarning, onOutput, onInputs }: JobControls = {},
+    controls: JobControls = {},
   ): Promise<TaskResult<N>> {
+    const { signal, onProgress, onWarning, onOutput, onInputs } = controls;
     signal?.throwIfAborted();
     // It may have ended between two tasks, and would never answer.
     if (!this.alive) throw this.#endedBy;

@@ -59,6 +59,7 @@ describe("an extension that is out of control", () => {
     ["unruly.crash('abort')", /^crash: abort\(\) was called/],
     ["unruly.crash('recurse')", /^crash: stack overflow[^]{0,300}descend at .* \(repeatedly\)/],
     ["unruly.hoard()", /^Traceback[^]*\nMemoryError\n$/],
+    ["import exhaust", /^crash: the program used up all memory|\nMemoryError\n$/],
     ["unruly.overwrite(0, id(unruly), 0xAA)", /^crash: /],
     ["unruly.overwrite(id(dict), 4096, 0); print({1: 2})", /^crash: /],
   ])("%s fails clearly, and harms no file", async (code, message) => {

@@ -74,6 +74,14 @@ test("a C++ exception that escapes is described", () => {
   expectRecovery();
 });
 
+test("C++ statics are constructed once after each reset, however often it is imported", () => {
+  for (let round = 0; round < 3; round++) {
+    python.run("import sys, throwing; throwing.recover(); del sys.modules['throwing']");
+    expect(valueOf(python, "__import__('throwing').recover()")).toMatch(/^constructed.*place!!$/);
+    python.reset();
+  }
+});
+
 test("a crash in a constructor is one at every import", () => {
   for (let round = 0; round < 3; round++) {
     expect(crashOf("import stillborn").cStack[0]).toEqual(

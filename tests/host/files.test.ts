@@ -70,3 +70,10 @@ test("the guest sees the working folder, the path and files in memory, and no ot
   expect(errorOf("open('../private.txt')").type).toBe("FileNotFoundError");
   expect(errorOf("open('huge', 'w').truncate(2**31 - 1)").detail).toContain("No space left");
 });
+
+test("the guest cannot start a shell to change files for it", async () => {
+  const cwd = scratchFolder();
+  const python = await ownPython({ cwd });
+  expect(valueOf(python, `__import__('os').system('touch "${cwd}/made.txt"')`)).toBe(-1);
+  expect(onDisk(cwd)).toEqual({});
+});

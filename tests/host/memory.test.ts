@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { execute } from "../support/command.ts";
 
 async function measure(what: string): Promise<{ held: number; resident: number }> {
-  const { stdout, stderr } = await execute(process.execPath, ["--expose-gc", "memory.mjs", what]);
+  const { stdout, stderr } = await execute(process.execPath, ["--expose-gc", "memory.js", what]);
   expect(stderr).toBe("");
   return JSON.parse(stdout) as { held: number; resident: number };
 }

@@ -10,6 +10,7 @@ export type Pointer = number;
 
 const CONSTANT = { none: 0, false: 1, true: 2 };
 const UCS4 = 4;
+const TP_NAME_OFFSET = 12;
 // Immortal counts start at 2^30 - 1 or above, depending on the version; no real count comes near.
 const IMMORTAL_FROM = 2 ** 29;
 const SCRATCH_WORDS = 1024;
@@ -218,10 +219,11 @@ export class Objects {
       });
     }
     if (this.#describing) {
-      // Describing an exception fails only for want of memory or stack.
+      // Describing an exception fails for want of memory or stack, or in a damaged guest.
+      const type = this.memory.cString(this.memory.word(this.typeOf(exception) + TP_NAME_OFFSET));
       this.api.Py_DecRef(exception);
       const detail = "an error could not be described";
-      return new PythonError({ type: "MemoryError", detail, traceback: "" });
+      return new PythonError({ type, detail, traceback: "" });
     }
     this.#describing = true;
     try {

@@ -66,6 +66,6 @@ export interface EmscriptenFs {
   closeStream(descriptor: number): void;
 }
 
-export const ERRNO = { noEntry: 44, brokenPipe: 64, noSpace: 51 };
+export const ERRNO = { noEntry: 44, brokenPipe: 64, noSpace: 51, notImplemented: 52 };
 
 export const childrenOf = (folder: FsNode) => folder.contents as Record<string, FsNode>;

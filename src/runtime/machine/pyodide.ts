@@ -6,7 +6,7 @@ import { decodeUtf8 } from "../../base/text.ts";
 import { readTextAsset } from "../../base/assets.ts";
 import { GuestStop } from "../errors.ts";
 import type { CApi } from "./c-api.ts";
-import type { EmscriptenFs } from "./emscripten-fs.ts";
+import { type EmscriptenFs, ERRNO } from "./emscripten-fs.ts";
 import { GuestMemory } from "./memory.ts";
 
 export type HostFunction = (...args: never[]) => unknown;
@@ -213,6 +213,8 @@ function interceptImports(env: Record<string, unknown>, memory: GuestMemory, hoo
     "emscripten_resize_heap",
     (grow) => (size) => size! >>> 0 <= MAX_MEMORY_BYTES && grow(size!),
   );
+  // In Node, Emscripten would start a real shell, which could change the user's real files.
+  replace("_emscripten_system", () => (command) => (command ? -ERRNO.notImplemented : 0));
   replace("_Py_CheckEmscriptenSignals_Helper", () => () => hooks.poll?.() ?? 0);
   replace("random_get", (original) => (address, size) => {
     if (!hooks.fillRandom) return original(address!, size!);
