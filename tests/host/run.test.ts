@@ -104,7 +104,10 @@ describe("stopping", () => {
     expect(await runHere({ code: `print('begun')\n${loop}`, timeout: 1.5 })).toMatchObject({
       exitCode: 1,
       stdout: "begun\n",
-      crash: { reason: "timeout", pythonStack: [{ file: "<code>", line: 2 }] },
+      crash: {
+        reason: "timeout",
+        pythonStack: expect.arrayContaining([{ function: "<module>", file: "<code>", line: 2 }]),
+      },
     });
   });
 

@@ -159,12 +159,17 @@ def _shut_down() -> None:
             getattr(sys, name).flush()
 
 
+def _print_error(error: BaseException) -> None:
+    text = format_error(error)
+    with suppress(AttributeError, OSError, ValueError):
+        sys.stderr.write(text)
+
+
 def _report(error: BaseException) -> None:
     frames = _without_host_frames(error.__traceback__)
     error.__traceback__ = frames
     if getattr(sys, "excepthook", sys.__excepthook__) is sys.__excepthook__:
-        with suppress(Exception):
-            sys.stderr.write(format_error(error))
+        _print_error(error)
     else:
         sys.excepthook(type(error), error, frames)
 
@@ -183,8 +188,7 @@ def run_program(program: dict[str, Any]) -> int:
         status = exit_status(request)
     except BaseException as error:
         # The program's own hook failed; the first exception is this one's context.
-        with suppress(Exception):
-            sys.stderr.write(format_error(error))
+        _print_error(error)
     _shut_down()
     return status
 
