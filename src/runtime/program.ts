@@ -52,7 +52,8 @@ export function runProgram(interpreter: Interpreter, program: Program): number {
     } catch (error) {
       if (!(error instanceof PythonError)) throw error;
       // The program's own exceptions are dealt with in Python, so not even that works any more.
-      if (error.type === "MemoryError")
+      // With no memory at all, CPython can lose the MemoryError itself.
+      if (error.type === "MemoryError" || objects.api.malloc(2 ** 20) === 0)
         throw new GuestStop("limit", "the program used up all memory");
       throw new GuestStop("abort", `the program left the interpreter broken: ${error.message}`);
     }
