@@ -18,6 +18,12 @@ const CLANG_HEADERS =
 const EMPTY_HEADERS = ["mman", "poll", "resource", "socket"].map(
   (name) => `include/bits/${name}.h`,
 );
+// Stands before Python.h when the target's Python is newer than these headers.
+const STABLE_ABI_GUARD = `#if !defined(Py_LIMITED_API) || Py_LIMITED_API + 0 >= 0x030e0000
+#error CEXTANT_NEEDS_STABLE_ABI
+#endif
+#include_next <Python.h>
+`;
 const LICENCES = {
   "lib/emscripten-core": {
     "musl.txt": "usr/lib/emscripten/system/lib/libc/musl/COPYRIGHT",
@@ -53,6 +59,7 @@ export function packHeaders(assets) {
       .filter(({ name }) => (!name.includes("/") || FOLDERS.test(name)) && !UNWANTED.test(name))
       .map(under("include")),
     ...EMPTY_HEADERS.map((name) => ({ name })),
+    { name: "stable-abi/Python.h", data: STABLE_ABI_GUARD },
     ...filesOf(readFileSync(resources))
       .filter(({ name }) => CLANG_HEADERS.test(name))
       .map(under("clang")),

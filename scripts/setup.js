@@ -46,6 +46,7 @@ await step("the library", ["src", "tsconfig.json"], "dist/index.js", () => {
   node("node_modules/typescript/bin/tsc", "--noCheck");
   fs.chmodSync("dist/cli/main.js", 0o755);
   fs.cpSync("src/runtime/python", `${ASSETS}/python`, { recursive: true });
+  fs.cpSync("src/toolchain/project/python", `${ASSETS}/project`, { recursive: true });
 });
 
 await step("the headers", ["scripts/headers.js"], `${ASSETS}/licences/python.txt`, async () => {

@@ -3,7 +3,7 @@
 export { CextantError, UsageError } from "./base/errors.ts";
 export type { Diagnostic, Extension } from "./base/extension.ts";
 export type { Progress } from "./base/progress.ts";
-export { build, run, startRepl } from "./jobs/api.ts";
+export { build, buildWheel, run, startRepl } from "./jobs/api.ts";
 export { startPython } from "./jobs/live.ts";
 export type { BuildOptions, RunOptions, RunResult, SessionOptions } from "./jobs/options.ts";
 export type { Repl, ReplReply } from "./jobs/repl.ts";
@@ -21,3 +21,4 @@ export { float, int, kwargs, tuple } from "./runtime/host/values.ts";
 export type { Callback, Convertible, Value } from "./runtime/host/values.ts";
 export type { Python, PythonOptions } from "./runtime/python.ts";
 export { BuildError } from "./toolchain/diagnostics.ts";
+export type { Wheel } from "./toolchain/wheel/write.ts";

@@ -3,6 +3,8 @@ import { basename, dirname } from "./paths.ts";
 export interface FileStatus {
   isFolder: boolean;
   size: number;
+  /** Milliseconds since 1970, for a file on disk. */
+  modified?: number;
 }
 
 /** Read-only access to files by portable path. What is missing or unreadable is `undefined`. */
@@ -17,6 +19,8 @@ export class MemoryFiles implements Files {
   readonly #contents = new Map<string, Uint8Array>();
   readonly #folders = new Map<string, Set<string>>();
   readonly #behind: Files | undefined;
+  /** Hears of each file that is read and each folder that is listed. */
+  onUse: ((path: string) => void) | undefined;
 
   constructor(entries: Iterable<readonly [string, Uint8Array]> = [], behind?: Files) {
     this.#behind = behind;
@@ -44,10 +48,12 @@ export class MemoryFiles implements Files {
   }
 
   read(path: string): Uint8Array | undefined {
+    this.onUse?.(path);
     return this.#contents.get(path) ?? this.#behind?.read(path);
   }
 
   list(path: string): string[] {
+    this.onUse?.(path);
     const names = [...(this.#folders.get(path) ?? []), ...(this.#behind?.list(path) ?? [])];
     return [...new Set(names)].sort();
   }

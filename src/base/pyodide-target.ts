@@ -2,7 +2,14 @@ import { platform } from "#platform";
 import type { PyodideFiles } from "../platform/types.ts";
 import { UsageError } from "./errors.ts";
 import { lazyByKey } from "./lazy.ts";
+import { basename } from "./paths.ts";
 import { decodeUtf8 } from "./text.ts";
+import type { Workspace } from "./workspace.ts";
+
+export interface TargetOptions {
+  /** The folder of another installed Pyodide, 0.29 or 314. Default: Cextant's own, 0.29. */
+  pyodide?: string;
+}
 
 /** An installed Pyodide: what modules are built for and run in. */
 export interface PyodideTarget {
@@ -24,7 +31,7 @@ const GLUE_BY_ABI: Record<string, string> = {
 };
 
 interface LockFile {
-  info: { abi_version: string; platform: string; python: string };
+  info?: { abi_version: string; platform: string; python: string };
 }
 
 /** `folder` is a portable path; without one, this is the Pyodide that Cextant depends on. */
@@ -38,10 +45,10 @@ export const loadTarget = lazyByKey(async (folder: string | undefined): Promise<
     const expected = "the folder of the npm package pyodide, with pyodide-lock.json in it";
     throw new UsageError(`${files.location} holds no Pyodide; give ${expected}`, { cause });
   });
-  const glue = GLUE_BY_ABI[info.abi_version];
-  if (!glue) {
+  const glue = GLUE_BY_ABI[info?.abi_version ?? ""];
+  if (!info || !glue) {
     throw new UsageError(
-      `Pyodide ${version} has ABI ${info.abi_version}; Cextant works with 0.29 (ABI 2025_0) and 314 (ABI 2026_0)`,
+      `Pyodide ${version} has ABI ${info?.abi_version ?? "unknown"}; Cextant works with 0.29 (ABI 2025_0) and 314 (ABI 2026_0)`,
     );
   }
   return {
@@ -53,6 +60,18 @@ export const loadTarget = lazyByKey(async (folder: string | undefined): Promise<
     glue,
   };
 });
+
+export function targetFor(workspace: Workspace, options: TargetOptions): Promise<PyodideTarget> {
+  const { pyodide } = options;
+  return loadTarget(pyodide === undefined ? undefined : workspace.folder(pyodide, "--pyodide"));
+}
+
+/** Why a module of this file name cannot run in the target, if its name tells. */
+export function abiConflict(target: PyodideTarget, filename: string): string | undefined {
+  const tag = /\.cpython-[^.]+\.so$/.exec(basename(filename))?.[0];
+  if (!tag || tag === moduleSuffix(target)) return undefined;
+  return `this module was built for another ABI (${tag.slice(1, -3)}); Pyodide ${target.version} is Python ${target.python}, so rebuild it`;
+}
 
 /** The ending of an extension module's file name. */
 export function moduleSuffix(target: PyodideTarget): string {

@@ -9,7 +9,7 @@ import { helpText } from "./options.ts";
 import { wantsColour } from "./terminal.ts";
 
 const WORDS = `
-INPUT is a C or C++ file, a folder of them, or a built .so file.
+INPUT is a C or C++ file, a folder of them, a project folder, a built .so file or a wheel.
 PROGRAM is script.py, -c CODE or -m MODULE; its own arguments follow --.`;
 
 // Commander would mix the words after "--" with the inputs.

@@ -3,6 +3,7 @@ import { isatty } from "node:tty";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type BuildOptions, type RunOptions, type SessionOptions, UsageError } from "../index.ts";
 import { printDiagnostic, showProgress } from "./terminal.ts";
+import { virtualEnvironmentFolders } from "./virtual-environment.ts";
 
 export interface BuildFlags {
   I?: string[];
@@ -10,10 +11,12 @@ export interface BuildFlags {
   O?: BuildOptions["optimize"];
   name?: string[];
   toolchain?: BuildOptions["toolchain"];
+  path?: string[];
+  pyodide?: string;
+  pythonInclude?: string;
 }
 
 export interface SessionFlags extends BuildFlags {
-  path?: string[];
   timeout?: number;
   allowWrite?: boolean;
 }
@@ -49,12 +52,14 @@ export function addBuildFlags(command: Command, defaultLevel = "0"): Command {
       new Option("-O <level>", "optimise: 0, 1, 2, 3, s or z").default(defaultLevel, defaultLevel),
     )
     .option("--name <pkg.mod>", "give a module its dotted name", collect)
-    .option("--toolchain <name>", "compile with bundled (the default), emcc or clang");
+    .option("--toolchain <name>", "compile with bundled (the default), emcc or clang")
+    .option("--path <dir|wheel>", "add a folder or a wheel to sys.path", collect)
+    .option("--pyodide <dir>", "use another installed Pyodide")
+    .option("--python-include <dir>", "the folder with that Pyodide's Python.h");
 }
 
 export function addSessionFlags(command: Command): Command {
   return addBuildFlags(command)
-    .option("--path <dir>", "add a folder to sys.path", collect)
     .option("--timeout <seconds>", "stop the program after this long", positiveNumber)
     .option("--allow-write", "let the program change files under the working folder");
 }
@@ -71,8 +76,10 @@ export function addProgramFlags(command: Command): Command {
 }
 
 export function buildOptions(sources: string[], flags: BuildFlags): BuildOptions {
-  if (sources.length === 0)
-    throw new UsageError("name at least one C or C++ file, folder or module");
+  if (sources.length === 0) {
+    throw new UsageError("name at least one C or C++ file, folder, module or wheel");
+  }
+  const env = Object.entries(process.env).filter(([name]) => !HOST_ONLY_VARIABLE.test(name));
   return {
     sources,
     include: flags.I,
@@ -80,6 +87,10 @@ export function buildOptions(sources: string[], flags: BuildFlags): BuildOptions
     optimize: flags.O,
     names: flags.name,
     toolchain: flags.toolchain,
+    pyodide: flags.pyodide,
+    pythonInclude: flags.pythonInclude,
+    path: [...(flags.path ?? []), ...virtualEnvironmentFolders()],
+    env: Object.fromEntries(env) as Record<string, string>,
     onProgress: showProgress,
     onWarning: printDiagnostic,
   };
@@ -91,15 +102,12 @@ export function sessionOptions(
   flags: SessionFlags,
   stdout: 1 | 2 = 1,
 ): SessionOptions {
-  const env = Object.entries(process.env).filter(([name]) => !HOST_ONLY_VARIABLE.test(name));
   // Opening the stream makes it non-blocking, so that a program waiting for input can be stopped.
   if (flags.timeout) void process.stdin;
   return {
     ...buildOptions(inputs, flags),
-    path: flags.path,
     timeout: flags.timeout,
     allowWrite: flags.allowWrite,
-    env: Object.fromEntries(env) as Record<string, string>,
     inherit: { stdout, terminals: [isatty(0), isatty(stdout), isatty(2)] },
   };
 }

@@ -1,6 +1,7 @@
 import { UsageError } from "../base/errors.ts";
 import type { Extension } from "../base/extension.ts";
 import { CrashError } from "../runtime/errors.ts";
+import type { Wheel } from "../toolchain/wheel/write.ts";
 import { performJob, sendable } from "./client.ts";
 import type { BuildOptions, RunOptions, RunResult, SessionOptions } from "./options.ts";
 import { crashData } from "./protocol.ts";
@@ -10,6 +11,12 @@ import { Repl } from "./repl.ts";
 export async function build(options: BuildOptions): Promise<Extension[]> {
   if (!options.sources?.length) throw new UsageError("there are no sources to build");
   return performJob("build", sendable(options), options);
+}
+
+/** Builds a wheel that Pyodide's `loadPackage` takes. `optimize` is "2" by default. */
+export async function buildWheel(options: BuildOptions): Promise<Wheel> {
+  if (!options.sources?.length) throw new UsageError("there are no sources to build");
+  return performJob("wheel", sendable(options), options);
 }
 
 /** Builds, then runs a program in a worker. What the program does wrong is in the result. */

@@ -6,7 +6,9 @@ import type { Program } from "../runtime/program.ts";
 import type { CompileOptions } from "../toolchain/context.ts";
 import type { JobControls } from "./client.ts";
 
-export interface BuildOptions extends CompileOptions, Omit<JobControls, "onOutput"> {}
+/** `path` and `env` are what a project's setup.py sees. */
+export interface BuildOptions
+  extends CompileOptions, Pick<GuestOptions, "path" | "env">, Omit<JobControls, "onOutput"> {}
 
 /** What to load, and what the guest can see. */
 export interface SessionOptions extends Partial<CompileOptions>, GuestOptions, JobControls {

@@ -1,10 +1,10 @@
 import { UsageError } from "../base/errors.ts";
-import type { Extension } from "../base/extension.ts";
 import { type Crash, CrashError, DisposedError } from "../runtime/errors.ts";
 import type { Output } from "../runtime/output.ts";
 import { type JobWorker, sendable, takeWorker } from "./client.ts";
 import type { SessionOptions } from "./options.ts";
 import { crashData } from "./protocol.ts";
+import type { Supplies } from "./tasks/session.ts";
 
 // How long Python gets to notice an interruption before the worker is ended for it.
 const PATIENCE_MILLISECONDS = 1000;
@@ -25,7 +25,7 @@ export class Repl implements Disposable {
   readonly #options: SessionOptions;
   readonly #flag =
     typeof SharedArrayBuffer === "undefined" ? undefined : new Int32Array(new SharedArrayBuffer(4));
-  #extensions: Extension[] | undefined;
+  #supplies: Supplies | undefined;
   #worker: JobWorker | undefined;
   #patience: ReturnType<typeof setTimeout> | undefined;
   #busy = false;
@@ -44,16 +44,16 @@ export class Repl implements Disposable {
 
   /** The names of the modules that can be imported. */
   get modules(): string[] {
-    return this.#extensions!.map(({ name }) => name);
+    return this.#supplies!.extensions.map(({ name }) => name);
   }
 
   async #readyWorker(): Promise<JobWorker> {
     if (this.#worker?.alive) return this.#worker;
     const worker = (this.#worker = takeWorker());
-    const built = this.#extensions && { sources: undefined, extensions: this.#extensions };
+    const built = this.#supplies && { sources: undefined, ...this.#supplies };
     const setup = { ...sendable(this.#options), ...built, interruptFlag: this.#flag };
     try {
-      this.#extensions = await worker.perform("startRepl", setup, this.#options);
+      this.#supplies = await worker.perform("startRepl", setup, this.#options);
     } catch (error) {
       worker.end();
       throw error;

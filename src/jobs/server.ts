@@ -3,6 +3,7 @@ import { errorToData, type Emit, type Reply, type Request } from "./protocol.ts"
 // Each is imported when first used, since loading code is much of a short job's time.
 const TASKS = {
   build: async () => (await import("./tasks/build.ts")).buildTask,
+  wheel: async () => (await import("./tasks/build.ts")).wheelTask,
   run: async () => (await import("./tasks/run.ts")).runTask,
   startRepl: async () => (await import("./tasks/repl.ts")).startReplTask,
   pushLine: async () => (await import("./tasks/repl.ts")).pushLineTask,

@@ -1,7 +1,7 @@
 import { platform } from "#platform";
 import { CextantError, messageOf, UsageError } from "../base/errors.ts";
 import type { Extension } from "../base/extension.ts";
-import { loadTarget } from "../base/pyodide-target.ts";
+import { abiConflict, targetFor, type TargetOptions } from "../base/pyodide-target.ts";
 import { Workspace, type WorkspaceOptions } from "../base/workspace.ts";
 import { cStackOf } from "./c-stack.ts";
 import { causeOf } from "./crash.ts";
@@ -22,8 +22,8 @@ const GRACE_MILLISECONDS = 250;
 const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
 
 /** What the guest can see of the machine that it runs on. */
-export interface GuestOptions extends WorkspaceOptions {
-  /** Folders to add to `sys.path`. */
+export interface GuestOptions extends WorkspaceOptions, TargetOptions {
+  /** Folders and wheels to add to `sys.path`. */
   path?: readonly string[];
   /** Variables for `os.environ`. The guest gets none of the process's. */
   env?: Readonly<Record<string, string>>;
@@ -44,6 +44,8 @@ export interface InterpreterSetup extends GuestOptions {
   extensions: readonly Extension[];
   streams: GuestStreams;
   resident?: Resident;
+  /** Folders that the guest can read, beside the working folder and `path`. */
+  folders?: readonly string[];
 }
 
 /** A started Pyodide with the extensions installed, which survives whatever they do. */
@@ -67,14 +69,19 @@ export class Interpreter {
   static async start(setup: InterpreterSetup): Promise<Interpreter> {
     const workspace = new Workspace(setup);
     const path = (setup.path ?? []).map((folder) => workspace.folder(folder, "--path"));
-    const machine = await startMachine(await loadTarget(undefined), setup.resident?.patch);
+    const target = await targetFor(workspace, setup);
+    for (const { name, filename } of setup.extensions) {
+      const conflict = abiConflict(target, filename);
+      if (conflict) throw new UsageError(`${name}: ${conflict}`);
+    }
+    const machine = await startMachine(target, setup.resident?.patch);
     return new Interpreter(machine, workspace, setup, path);
   }
 
   private constructor(
     readonly machine: Machine,
     readonly workspace: Workspace,
-    private readonly setup: InterpreterSetup,
+    readonly setup: InterpreterSetup,
     path: string[],
   ) {
     this.objects = new Objects(machine);
@@ -87,7 +94,8 @@ export class Interpreter {
     machine.hooks.poll = () => this.poll();
     connectStreams(machine, setup.streams);
     if (setup.allowWrite) this.#mountForWriting();
-    for (const folder of [workspace.cwd, ...path]) this.showFolder(folder);
+    for (const folder of [workspace.cwd, ...path, ...(setup.folders ?? [])])
+      this.showFolder(folder);
     this.#installExtensions(path);
     setup.resident?.install(this);
     this.#baseline = this.checkpoint();

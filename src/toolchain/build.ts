@@ -9,37 +9,65 @@ import { linkModule } from "./link.ts";
 import { firstMention } from "./loadable.ts";
 import {
   describeExtension,
+  initFunctionOf,
   initFunctions,
+  isModuleName,
+  moduleNameOf,
   requireDistinctNames,
   requireValidNames,
 } from "./naming.ts";
 import { acceptPrebuilt } from "./prebuilt.ts";
+import { loadProject, type Project } from "./project/load.ts";
 import { definedFunctions } from "./symbols.ts";
+import { type OpenWheel, openWheel } from "./wheel/read.ts";
 
 export interface BuildResult {
   extensions: Extension[];
-  /** The user's sources, headers and binaries that went into them. */
+  /** The user's sources, headers, binaries and project files that went into them. */
   files: string[];
+  projects: Project[];
+  /** The wheels among the inputs. Their modules are in `extensions`. */
+  wheels: OpenWheel[];
 }
 
 export async function buildExtensions(context: BuildContext): Promise<BuildResult> {
-  const { workspace, options } = context;
+  const { workspace, options, target } = context;
   requireValidNames(context);
-  const { groups, binaries } = resolveInputs(workspace, options.sources);
+  const inputs = resolveInputs(workspace, options.sources);
   const extensions: Extension[] = [];
-  const files = [...binaries];
-  for (const path of binaries) {
+  const files = [...inputs.binaries, ...inputs.wheels];
+  for (const path of inputs.binaries) {
     extensions.push(
       ...(await acceptPrebuilt(context, workspace.display(path), workspace.read(path))),
     );
   }
-  for (const group of groups) {
+  const wheels = inputs.wheels.map((path) => openWheel(workspace, target, path));
+  for (const wheel of wheels) extensions.push(...(await modulesOf(context, wheel)));
+
+  const projects: Project[] = [];
+  for (const root of inputs.projects) projects.push(await loadProject(context, root));
+  files.push(...projects.flatMap((project) => project.inputs));
+  const loose: SourceGroup = { sources: inputs.sources, include: [], define: [], flags: [] };
+  for (const group of [...projects.flatMap((project) => project.groups), loose]) {
+    if (group.sources.length === 0) continue;
     const units = await compileGroup(context, group);
     files.push(...units.flatMap((unit) => unit.files));
-    extensions.push(...(await linkGroup(context, units)));
+    extensions.push(...(await linkGroup(context, units, group.name)));
   }
   requireDistinctNames(context, extensions);
-  return { extensions, files: [...new Set(files)] };
+  return { extensions, files: [...new Set(files)], projects, wheels };
+}
+
+/** A wheel's modules are named by their places in it. */
+async function modulesOf(context: BuildContext, wheel: OpenWheel): Promise<Extension[]> {
+  const extensions: Extension[] = [];
+  for (const [filename, bytes] of wheel.files) {
+    const name = /^([^.]+)(?:\.[^./]+)?\.so$/.exec(filename)?.[1]?.replaceAll("/", ".");
+    if (!name || !isModuleName(name)) continue;
+    await acceptPrebuilt(context, `${wheel.shown}/${filename}`, bytes);
+    extensions.push({ name, filename, bytes, diagnostics: [] });
+  }
+  return extensions;
 }
 
 /** Compiles every file even after one fails, so that all the errors show at once. */
@@ -60,28 +88,46 @@ async function compileGroup(context: BuildContext, group: SourceGroup): Promise<
   return units;
 }
 
-/** Each unit with an init function is a module; the others go into every one of them. */
-async function linkGroup(context: BuildContext, units: CompiledUnit[]): Promise<Extension[]> {
+/**
+ * With a name, the units make that one module. Otherwise each unit with an init function is a
+ * module, and the others go into every one of them.
+ */
+async function linkGroup(
+  context: BuildContext,
+  units: CompiledUnit[],
+  name: string | undefined,
+): Promise<Extension[]> {
   const described = units.map((unit) => ({
     unit,
     inits: initFunctions(definedFunctions(unit.object)),
   }));
+  const all = described.flatMap(({ inits }) => inits);
+  if (all.length === 0) throw new BuildError([missingInit(context, units)]);
+  if (name !== undefined) {
+    if (all.includes(initFunctionOf(name))) return makeModules(context, units, [name]);
+    const message = `the module ${name} needs ${initFunctionOf(name)}, but its sources define ${all.join(", ")}`;
+    const sources = units.map(({ step }) => step.source);
+    throw new BuildError([
+      { severity: "error", message, ...firstMention(context, sources, all[0]!) },
+    ]);
+  }
   const shared = described.filter(({ inits }) => inits.length === 0).map(({ unit }) => unit);
-  if (shared.length === units.length) throw new BuildError([missingInit(context, units)]);
   const extensions: Extension[] = [];
   for (const { unit, inits } of described.filter(({ inits }) => inits.length > 0)) {
-    const members = [unit, ...shared];
-    const linked = await linkModule(context, members, inits);
-    const diagnostics = [
-      ...(await context.backend.warnings()),
-      ...members.flatMap((member) => member.diagnostics),
-      ...linked.diagnostics,
-    ];
-    extensions.push(
-      ...inits.map((init) => describeExtension(context, init, linked.bytes, diagnostics)),
-    );
+    const names = inits.map((init) => moduleNameOf(context, init));
+    extensions.push(...(await makeModules(context, [unit, ...shared], names)));
   }
   return extensions;
+}
+
+async function makeModules(context: BuildContext, units: CompiledUnit[], names: string[]) {
+  const linked = await linkModule(context, units, names.map(initFunctionOf));
+  const diagnostics = [
+    ...(await context.backend.warnings()),
+    ...units.flatMap((unit) => unit.diagnostics),
+    ...linked.diagnostics,
+  ];
+  return names.map((name) => describeExtension(context, name, linked.bytes, diagnostics));
 }
 
 function missingInit(context: BuildContext, units: CompiledUnit[]): Diagnostic {

@@ -1,17 +1,19 @@
 import { UsageError } from "../base/errors.ts";
 import type { ProgressListener } from "../base/progress.ts";
-import { loadTarget, type PyodideTarget } from "../base/pyodide-target.ts";
+import { type PyodideTarget, targetFor, type TargetOptions } from "../base/pyodide-target.ts";
 import { Workspace, type WorkspaceOptions } from "../base/workspace.ts";
 import type { Backend, Toolchain } from "./backends/backend.ts";
 import { BundledBackend } from "./backends/bundled.ts";
 import { clangBackend } from "./backends/clang.ts";
 import { emccBackend } from "./backends/emcc.ts";
+import type { ProjectReader } from "./project/description.ts";
+import { findPythonHeaders, type PythonHeaders } from "./python-headers.ts";
 
 const OPTIMIZATION_LEVELS = ["0", "1", "2", "3", "s", "z"] as const;
 const TOOLCHAINS = ["bundled", "emcc", "clang"] as const;
 
-export interface CompileOptions extends WorkspaceOptions {
-  /** C and C++ files, folders of them, and built `.so` files. */
+export interface CompileOptions extends WorkspaceOptions, TargetOptions {
+  /** C and C++ files, folders of them, project folders, built `.so` files, and wheels. */
   sources: readonly string[];
   /** Folders to search for headers, as `-I`. */
   include?: readonly string[];
@@ -23,6 +25,8 @@ export interface CompileOptions extends WorkspaceOptions {
   names?: readonly string[];
   /** Default: "bundled". */
   toolchain?: Toolchain;
+  /** The folder with the `Python.h` and `pyconfig.h` of `pyodide`, if it is not Python 3.13. */
+  pythonInclude?: string;
 }
 
 /** Compiles in place of the back end, to add code of its own. */
@@ -36,10 +40,12 @@ export interface BuildContext {
   options: CompileOptions;
   workspace: Workspace;
   target: PyodideTarget;
+  pythonHeaders: PythonHeaders;
   backend: Backend;
   instrumenter?: Instrumenter;
   /** Whether modules keep their function names and line tables. */
   debug: boolean;
+  readProject?: ProjectReader;
   onProgress?: ProgressListener;
 }
 
@@ -51,13 +57,15 @@ export async function createBuildContext(
   requireOneOf("toolchain", toolchain, TOOLCHAINS);
   requireOneOf("optimisation level", optimize, OPTIMIZATION_LEVELS);
   const workspace = new Workspace(options);
-  const target = await loadTarget(undefined);
+  const target = await targetFor(workspace, options);
+  const pythonHeaders = findPythonHeaders(workspace, target, options.pythonInclude);
   const backends = {
     bundled: () => new BundledBackend(workspace.files, onProgress),
     emcc: () => emccBackend(workspace, target),
     clang: () => clangBackend(workspace),
   };
-  return { options, workspace, target, backend: backends[toolchain](), debug: true, onProgress };
+  const backend = backends[toolchain]();
+  return { options, workspace, target, pythonHeaders, backend, debug: true, onProgress };
 }
 
 function requireOneOf(what: string, value: string, choices: readonly string[]): void {

@@ -1,6 +1,5 @@
 import { platform } from "#platform";
 import { UsageError } from "../base/errors.ts";
-import { SYSROOT } from "../base/extension.ts";
 import type { Language } from "./backends/backend.ts";
 import type { BuildContext } from "./context.ts";
 import type { SourceGroup } from "./inputs.ts";
@@ -16,9 +15,14 @@ const TOLERATED_IN_C = [
 
 const MACRO = /^[A-Za-z_]\w*(?:\([\w\s,.]*\))?(?:=|$)/;
 
+/** A project gives one list of flags for its C and its C++ files, and clang is strict about that. */
+function suitsLanguage(flag: string, language: Language): boolean {
+  return !flag.startsWith("-std=") || flag.includes("++") === (language === "c++");
+}
+
 /** The flags that every back end gets. */
 export function compilerFlags(
-  { options, workspace, debug }: BuildContext,
+  { options, workspace, pythonHeaders, debug }: BuildContext,
   group: SourceGroup,
   language: Language,
 ): string[] {
@@ -26,7 +30,9 @@ export function compilerFlags(
   const define = [...group.define, ...(options.define ?? [])];
   const malformed = define.find((macro) => !MACRO.test(macro));
   if (malformed !== undefined) throw new UsageError(`-D ${malformed}: expected NAME or NAME=VALUE`);
-  const root = platform.toNative(workspace.cwd);
+  // Line tables are read against the working folder; a module without them is free of it.
+  const base = (debug ? undefined : group.root) ?? workspace.cwd;
+  const root = platform.toNative(base);
   return [
     // As CPython compiles its own extensions.
     "-fwrapv",
@@ -37,15 +43,14 @@ export function compilerFlags(
     ...(language === "c" ? TOLERATED_IN_C.map((warning) => `-Wno-error=${warning}`) : []),
     // The bundled compiler's default, which an older emcc does not share.
     ...(language === "c++" ? ["-std=gnu++17"] : []),
-    ...group.flags,
+    ...group.flags.filter((flag) => suitsLanguage(flag, language)),
     `-O${options.optimize ?? "0"}`,
     ...(debug ? ["-gdwarf-4", "-gline-tables-only"] : []),
     // Paths in the module are relative, so that it is the same wherever it was built.
     "-fdebug-compilation-dir=.",
-    ...(workspace.cwd === "/" || root.includes("=") ? [] : [`-ffile-prefix-map=${root}/=`]),
+    ...(base === "/" || root.includes("=") ? [] : [`-ffile-prefix-map=${root}/=`]),
     ...[...include, ...group.include].flatMap((folder) => ["-I", folder]),
-    "-isystem",
-    `${SYSROOT}/include/python3.13`,
+    ...pythonHeaders.flags,
     ...define.map((macro) => `-D${macro}`),
   ];
 }

@@ -1,9 +1,9 @@
 import { UsageError } from "../base/errors.ts";
-import { extname, join } from "../base/paths.ts";
+import { basename, dirname, extname, join } from "../base/paths.ts";
 import type { Workspace } from "../base/workspace.ts";
 import type { Language } from "./backends/backend.ts";
 
-const MAX_SOURCE_MEGABYTES = 64;
+const PROJECT_FILES = ["setup.py", "pyproject.toml", "cextant.toml"];
 const CPP_ENDINGS = [".cpp", ".cc", ".cxx", ".c++", ".C"];
 const BINARY_ENDINGS = [".so", ".pyd", ".dylib", ".wasm"];
 
@@ -14,12 +14,18 @@ export interface SourceGroup {
   define: string[];
   /** Any other compiler flags. */
   flags: string[];
+  /** For a project's extension: the one module that all the sources make. */
+  name?: string;
+  /** The project's folder. */
+  root?: string;
 }
 
 export interface Inputs {
-  groups: SourceGroup[];
+  sources: string[];
+  projects: string[];
   /** Modules that are built already. */
   binaries: string[];
+  wheels: string[];
 }
 
 export function languageOf(path: string): Language | undefined {
@@ -31,37 +37,43 @@ export function languageOf(path: string): Language | undefined {
 export function resolveInputs(workspace: Workspace, inputs: readonly string[]): Inputs {
   if (!Array.isArray(inputs)) throw new UsageError("sources has to be a list of paths");
   const sources = new Set<string>();
+  const projects = new Set<string>();
   const binaries = new Set<string>();
+  const wheels = new Set<string>();
   for (const input of inputs) {
     const path = workspace.resolve(input);
     const status = workspace.files.status(path);
     if (!status) throw new UsageError(`${input}: no such file or folder`);
-    if (status.isFolder) for (const source of sourcesIn(workspace, path)) sources.add(source);
+    if (PROJECT_FILES.some((name) => workspace.files.status(join(path, name)))) projects.add(path);
+    else if (status.isFolder) {
+      const found = sourcesIn(workspace, path);
+      if (found.length === 0) throw new UsageError(`${input} holds no C or C++ files`);
+      for (const source of found) sources.add(source);
+    } else if (PROJECT_FILES.includes(basename(path))) projects.add(dirname(path));
     else if (languageOf(path)) sources.add(path);
+    else if (extname(path) === ".whl") wheels.add(path);
     else if (BINARY_ENDINGS.includes(extname(path))) binaries.add(path);
     else if (/^\.h(?:pp|h|xx)?$/.test(extname(path))) {
       throw new UsageError(`${input} is a header; name the files that include it, and use -I`);
     } else {
-      throw new UsageError(`${input} is not a C or C++ file, a folder or a built module`);
+      throw new UsageError(`${input} is not a C or C++ file, a folder, a built module or a wheel`);
     }
   }
-  for (const path of sources) {
-    if (workspace.files.status(path)!.size > MAX_SOURCE_MEGABYTES * 2 ** 20) {
-      const limit = `the limit for a source file is ${MAX_SOURCE_MEGABYTES} MB`;
-      throw new UsageError(`${workspace.display(path)} is too large; ${limit}`);
-    }
-  }
-  const group = { sources: [...sources], include: [], define: [], flags: [] };
-  return { groups: sources.size > 0 ? [group] : [], binaries: [...binaries] };
+  return {
+    sources: [...sources],
+    projects: [...projects],
+    binaries: [...binaries],
+    wheels: [...wheels],
+  };
 }
 
-function sourcesIn(workspace: Workspace, folder: string): string[] {
-  const sources = workspace.files
-    .list(folder)
-    // Editors and macOS leave hidden companions such as "._spam.c".
-    .filter((name) => languageOf(name) && !name.startsWith("."))
-    .map((name) => join(folder, name))
-    .filter((path) => workspace.files.status(path)?.isFolder === false);
-  if (sources.length > 0) return sources;
-  throw new UsageError(`${workspace.display(folder)} holds no C or C++ files`);
+export function sourcesIn(workspace: Workspace, folder: string): string[] {
+  return (
+    workspace.files
+      .list(folder)
+      // Editors and macOS leave hidden companions such as "._spam.c".
+      .filter((name) => languageOf(name) && !name.startsWith("."))
+      .map((name) => join(folder, name))
+      .filter((path) => workspace.files.status(path)?.isFolder === false)
+  );
 }

@@ -1,7 +1,7 @@
 import { platform } from "#platform";
 import { cached, hashOf } from "../base/cache.ts";
 import type { Diagnostic } from "../base/extension.ts";
-import { WasmFile } from "../base/wasm/module.ts";
+import { WasmFile, writeWasm } from "../base/wasm/module.ts";
 import type { CompiledUnit } from "./compile.ts";
 import type { BuildContext } from "./context.ts";
 import { BuildError, failureOf, parseDiagnostics } from "./diagnostics.ts";
@@ -30,7 +30,14 @@ export async function linkModule(
     debug,
   };
   const sources = units.map(({ step }) => step.source);
-  const key = ["module", backend.identity, target.version, step, sources, objects.map(hashOf)];
+  const tools = [backend.identity, context.instrumenter?.identity, target.version];
+  const key = [
+    "module",
+    tools,
+    step,
+    sources.map(workspace.display, workspace),
+    objects.map(hashOf),
+  ];
 
   const { facts, bytes } = await cached(key, async () => {
     const { output, log } = await backend.link({ ...step, objects });
@@ -40,9 +47,15 @@ export async function linkModule(
       return source ? workspace.display(source) : path;
     });
     if (!output) throw failureOf(named, workspace);
-    const problems = await loadingProblems(context, new WasmFile(output), sources);
+    const module = new WasmFile(output);
+    const problems = await loadingProblems(context, module, sources);
     if (problems.length > 0) throw new BuildError(problems);
-    return { facts: parseDiagnostics(named, workspace), bytes: output };
+    return { facts: parseDiagnostics(named, workspace), bytes: debug ? output : stripped(module) };
   });
   return { bytes, diagnostics: facts };
+}
+
+/** Of the custom sections, the loader needs only one. */
+function stripped({ sections }: WasmFile): Uint8Array {
+  return writeWasm(sections.filter(({ name }) => name === undefined || name === "dylink.0"));
 }

@@ -13,20 +13,28 @@ export function initFunctions(symbols: string[]): string[] {
 export const initFunctionOf = (name: string): string => INIT_PREFIX + name.split(".").at(-1);
 
 /** The module that an init function makes, under the dotted name given for it, if any. */
+export function moduleNameOf({ options }: BuildContext, init: string): string {
+  const given = options.names?.find((name) => initFunctionOf(name) === init);
+  return given ?? init.slice(INIT_PREFIX.length);
+}
+
 export function describeExtension(
-  { options, target }: BuildContext,
-  init: string,
+  { target, pythonHeaders }: BuildContext,
+  name: string,
   bytes: Uint8Array,
   diagnostics: Diagnostic[],
 ): Extension {
-  const name =
-    options.names?.find((name) => initFunctionOf(name) === init) ?? init.slice(INIT_PREFIX.length);
-  return { name, filename: name.replaceAll(".", "/") + moduleSuffix(target), bytes, diagnostics };
+  const suffix = pythonHeaders.stableAbiOnly ? ".abi3.so" : moduleSuffix(target);
+  return { name, filename: name.replaceAll(".", "/") + suffix, bytes, diagnostics };
+}
+
+export function isModuleName(name: string): boolean {
+  return /^[\p{L}_][\p{L}\p{N}_]*(?:\.[\p{L}_][\p{L}\p{N}_]*)*$/u.test(name);
 }
 
 export function requireValidNames({ options }: BuildContext): void {
   for (const name of options.names ?? []) {
-    if (!/^[\p{L}_][\p{L}\p{N}_]*(?:\.[\p{L}_][\p{L}\p{N}_]*)*$/u.test(name)) {
+    if (!isModuleName(name)) {
       throw new UsageError(`"${name}" is not a module name such as package.module`);
     }
   }

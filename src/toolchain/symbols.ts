@@ -6,6 +6,7 @@ import { WasmFile } from "../base/wasm/module.ts";
 const SYMBOL_TABLE = 8;
 const SYMBOL_KIND = { function: 0, data: 1, section: 3 };
 const SYMBOL_FLAG = { weak: 1, local: 2, undefined: 0x10, explicitName: 0x40 };
+const NEEDED = 2;
 const IMPORT_INFO = 4;
 
 /** The external functions that an object file defines. */
@@ -26,6 +27,12 @@ export function definedFunctions(object: Uint8Array): string[] {
     return kind === SYMBOL_KIND.function && defined && !(flags & SYMBOL_FLAG.local) ? [name] : [];
   });
   return symbols?.flat() ?? [];
+}
+
+/** The other side modules that have to be loaded first. */
+export function neededLibraries(module: WasmFile): string[] {
+  const reader = module.subsection("dylink.0", NEEDED);
+  return reader?.vector(() => reader.name()) ?? [];
 }
 
 /** The imports that a module can do without. */

@@ -1,18 +1,24 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { build } from "../../index.ts";
+import { build, buildWheel } from "../../index.ts";
 import { addBuildFlags, type BuildFlags, buildOptions, helpText } from "../options.ts";
 import { writeOutputFile } from "../write-file.ts";
 
 export function addBuildCommand(program: Command): void {
   addBuildFlags(program.command("build"), "2")
-    .description("write .so files that any Pyodide of this ABI can import")
+    .description("write .so files, or a wheel, that any Pyodide of this ABI can load")
     .usage("INPUT... [options]")
     .argument("[inputs...]")
     .option("-o, --output <dir>", "where to write", ".")
-    .addHelpText("after", helpText("build spam.c", "build src/ --name pkg._spam -o build"))
-    .action(async (inputs: string[], flags: BuildFlags & { output: string }) => {
-      for (const { filename, bytes } of await build(buildOptions(inputs, flags))) {
+    .option("--wheel", "write one wheel, with the project's Python files")
+    .addHelpText(
+      "after",
+      helpText("build spam.c", "build src/ --name pkg._spam -o build", "build . --wheel -o dist"),
+    )
+    .action(async (inputs: string[], flags: BuildFlags & { output: string; wheel?: boolean }) => {
+      const options = buildOptions(inputs, flags);
+      const outputs = flags.wheel ? [await buildWheel(options)] : await build(options);
+      for (const { filename, bytes } of outputs) {
         const path = join(flags.output, filename);
         writeOutputFile(path, bytes);
         console.log(path);

@@ -1,22 +1,56 @@
 import type { Extension } from "../../base/extension.ts";
-import { buildExtensions } from "../../toolchain/build.ts";
-import { createBuildContext } from "../../toolchain/context.ts";
+import { buildExtensions, type BuildResult } from "../../toolchain/build.ts";
+import {
+  type BuildContext,
+  createBuildContext,
+  type Instrumenter,
+} from "../../toolchain/context.ts";
+import type { Wheel } from "../../toolchain/wheel/write.ts";
 import type { BuildOptions } from "../options.ts";
 import type { Emit } from "../protocol.ts";
 
-export async function buildTask(options: BuildOptions, emit: Emit): Promise<Extension[]> {
+/** Makes the instrumenter for one build. */
+export type Instrument = (context: BuildContext) => Instrumenter | Promise<Instrumenter>;
+
+async function contextFor(options: BuildOptions, emit: Emit): Promise<BuildContext> {
   const context = await createBuildContext(options, (progress) =>
     emit({ type: "progress", progress }),
   );
-  const { extensions, files } = await buildExtensions(context);
+  context.readProject = async (request) =>
+    (await import("./read-project.ts")).readProject(context, options, request);
+  return context;
+}
+
+async function buildAndTell(context: BuildContext, emit: Emit): Promise<BuildResult> {
+  const built = await buildExtensions(context);
   emit({ type: "progress", progress: { message: "" } });
-  emit({ type: "inputs", files });
+  emit({ type: "inputs", files: built.files });
+  const warnings = [...built.projects, ...built.extensions].flatMap((part) => part.diagnostics);
   // A file that is linked into several modules warns once.
-  const warnings = extensions.flatMap(({ diagnostics }) => diagnostics);
-  for (const diagnostic of new Map(
-    warnings.map((entry) => [JSON.stringify(entry), entry]),
-  ).values()) {
-    emit({ type: "warning", diagnostic });
-  }
-  return extensions;
+  const distinct = new Map(warnings.map((entry) => [JSON.stringify(entry), entry]));
+  for (const diagnostic of distinct.values()) emit({ type: "warning", diagnostic });
+  return built;
+}
+
+export async function buildInputs(
+  options: BuildOptions,
+  emit: Emit,
+  instrument?: Instrument,
+): Promise<BuildResult> {
+  const context = await contextFor(options, emit);
+  context.instrumenter = await instrument?.(context);
+  return buildAndTell(context, emit);
+}
+
+export async function buildTask(options: BuildOptions, emit: Emit): Promise<Extension[]> {
+  return (await buildInputs(options, emit)).extensions;
+}
+
+export async function wheelTask(options: BuildOptions, emit: Emit): Promise<Wheel> {
+  const context = await contextFor({ ...options, optimize: options.optimize ?? "2" }, emit);
+  context.debug = false;
+  const { writeWheel } = await import("../../toolchain/wheel/write.ts");
+  return writeWheel(context, await buildAndTell(context, emit), (message) =>
+    emit({ type: "warning", diagnostic: { severity: "warning", message } }),
+  );
 }

@@ -1,10 +1,9 @@
-import type { Extension } from "../../base/extension.ts";
 import { CrashError } from "../../runtime/errors.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
 import type { Sent, SessionOptions } from "../options.ts";
 import { crashData, type Emit } from "../protocol.ts";
 import type { ReplReply } from "../repl.ts";
-import { extensionsFor, type JobStreams, streamsFor } from "./session.ts";
+import { extensionsFor, type JobStreams, streamsFor, type Supplies } from "./session.ts";
 
 interface ReplSetup extends Sent<SessionOptions> {
   /** The caller sets this to 1 to interrupt. It is missing where memory cannot be shared. */
@@ -14,14 +13,14 @@ interface ReplSetup extends Sent<SessionOptions> {
 /** A worker serves one prompt, and ends with it. */
 let session: { interpreter: Interpreter; streams: JobStreams; timeout?: number } | undefined;
 
-export async function startReplTask(setup: ReplSetup, emit: Emit): Promise<Extension[]> {
-  const extensions = await extensionsFor(setup, emit);
+export async function startReplTask(setup: ReplSetup, emit: Emit): Promise<Supplies> {
+  const supplies = await extensionsFor(setup, emit);
   const streams = streamsFor(setup, emit);
-  const interpreter = await Interpreter.start({ ...setup, extensions, streams });
+  const interpreter = await Interpreter.start({ ...setup, ...supplies, streams });
   const flag = setup.interruptFlag;
   if (flag) interpreter.interrupted = () => Atomics.exchange(flag, 0, 0) === 1;
   session = { interpreter, streams, timeout: setup.timeout };
-  return extensions;
+  return supplies;
 }
 
 export function pushLineTask(line: string, emit: Emit): ReplReply {

@@ -7,8 +7,8 @@ import { extensionsFor, runToEnd, streamsFor } from "./session.ts";
 
 export async function runTask(options: Sent<RunOptions>, emit: Emit): Promise<RunResult> {
   requireProgram(new Workspace(options), options);
-  const extensions = await extensionsFor(options, emit);
+  const supplies = await extensionsFor(options, emit);
   const streams = streamsFor(options, emit);
-  const interpreter = await Interpreter.start({ ...options, extensions, streams });
+  const interpreter = await Interpreter.start({ ...options, ...supplies, streams });
   return { ...runToEnd(interpreter, options, emit), ...streams.take() };
 }

@@ -7,20 +7,35 @@ import type { Interpreter } from "../../runtime/interpreter.ts";
 import type { GuestStreams } from "../../runtime/machine/streams.ts";
 import { type Output, OutputCollector } from "../../runtime/output.ts";
 import { runProgram } from "../../runtime/program.ts";
+import { type SearchPath, searchPathFor } from "../../toolchain/search-path.ts";
 import type { RunOptions, RunResult, Sent, SessionOptions } from "../options.ts";
 import { crashData, type Emit } from "../protocol.ts";
-import { buildTask } from "./build.ts";
+import { buildInputs, type Instrument } from "./build.ts";
 
 // Messages to the caller queue without bound, so output that is streamed needs a limit too.
 const MAX_STREAMED_MEGABYTES = 256;
 const MAX_STREAMED_WRITES = 2_000_000;
 
-export async function extensionsFor(options: SessionOptions, emit: Emit): Promise<Extension[]> {
+/** What the guest is given. Spread it over the options for `Interpreter.start`. */
+export interface Supplies extends SearchPath {
+  extensions: Extension[];
+}
+
+/** Builds the modules, and gathers the packages that go with them. */
+export async function extensionsFor(
+  options: SessionOptions,
+  emit: Emit,
+  instrument?: Instrument,
+): Promise<Supplies> {
   const { sources, extensions = [], timeout } = options;
   if (timeout !== undefined && !(timeout > 0)) {
     throw new UsageError("the timeout has to be a positive number of seconds");
   }
-  return [...extensions, ...(sources ? await buildTask({ ...options, sources }, emit) : [])];
+  const built = sources && (await buildInputs({ ...options, sources }, emit, instrument));
+  return {
+    ...(await searchPathFor(options, built)),
+    extensions: [...extensions, ...(built?.extensions ?? [])],
+  };
 }
 
 export type JobStreams = GuestStreams & { take(): Output };
@@ -65,7 +80,9 @@ export function runToEnd(
   emit({ type: "deadline", seconds: options.timeout });
   interpreter.limitTime(options.timeout);
   try {
-    return { exitCode: runProgram(interpreter, options) };
+    const exitCode = runProgram(interpreter, options);
+    warnIfUnused(interpreter, emit);
+    return { exitCode };
   } catch (error) {
     if (error instanceof CrashError) return { exitCode: 1, crash: crashData(error) };
     throw error;
@@ -73,4 +90,12 @@ export function runToEnd(
     interpreter.limitTime(undefined);
     emit({ type: "deadline", seconds: undefined });
   }
+}
+
+/** Many packages fall back to pure Python in silence, and then a passing run proves nothing. */
+function warnIfUnused({ setup, loaded }: Interpreter, emit: Emit): void {
+  if (setup.extensions.length === 0 || loaded.size > 0) return;
+  const names = setup.extensions.map(({ name }) => name).join(" or ");
+  const message = `the program never imported ${names}, so no C code ran`;
+  emit({ type: "warning", diagnostic: { severity: "warning", message } });
 }

@@ -26,7 +26,7 @@ export const diskFiles: Files = {
     const status = attempt(() => statSync(toNative(path), { throwIfNoEntry: false }));
     // Reading a pipe or a device could block for ever.
     if (!status?.isFile() && !status?.isDirectory()) return undefined;
-    return { isFolder: status.isDirectory(), size: status.size };
+    return { isFolder: status.isDirectory(), size: status.size, modified: status.mtimeMs };
   },
   read(path) {
     return this.status(path) && attempt(() => plainBytes(readFileSync(toNative(path))));

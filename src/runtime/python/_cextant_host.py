@@ -11,7 +11,7 @@ import sys
 import traceback
 import warnings
 from collections.abc import Callable
-from importlib.util import decode_source
+from importlib.util import decode_source, find_spec
 from types import ModuleType, TracebackType
 from typing import Any
 
@@ -32,7 +32,12 @@ def set_loader(load_library: Callable[[str], None]) -> None:
 def configure(settings: dict[str, Any]) -> None:
     os.chdir(settings["cwd"])
     os.environ.update(settings["env"])
-    sys.path[:] = [settings["cwd"], *settings["path"], *filter(None, sys.path)]
+    # As in Python, an installed backport does not hide the standard library's module.
+    sites = [
+        path for path in settings["path"] if path.endswith(("/site-packages", "/dist-packages"))
+    ]
+    others = [path for path in settings["path"] if path not in sites]
+    sys.path[:] = [settings["cwd"], *others, *filter(None, sys.path), *sites]
     sys.dont_write_bytecode = True
     sys.excepthook = sys.__excepthook__
     sys.modules["__main__"] = ModuleType("__main__")
@@ -115,6 +120,9 @@ def _start(program: dict[str, Any]) -> None:
         _main()["__file__"] = program["script"]
         _execute(program["source"].encode("latin-1"), program["script"])
     elif "module" in program:
+        top = program["module"].partition(".")[0]
+        if top and top not in sys.modules and find_spec(top) is None:
+            sys.exit(f"No module named {top}. {_cextant_imports.advice_for_missing(top)}")
         private: Any = runpy
         private._run_module_as_main(program["module"])
     else:

@@ -3,8 +3,9 @@
 import os
 import sys
 from collections.abc import Callable, Sequence
+from importlib import _bootstrap  # pyright: ignore[reportAttributeAccessIssue]
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
-from types import ModuleType
+from types import FunctionType, ModuleType
 
 files: dict[str, str] = {}
 load_library: Callable[[str], None] | None = None
@@ -45,6 +46,41 @@ class _MissingPackages:
         return spec
 
 
+def advice_for_missing(name: str) -> str | None:
+    """How to supply a module that was not found, if there is anything to say."""
+    package, _, last = name.rpartition(".")
+    if name.partition(".")[0] in sys.stdlib_module_names:
+        return None if package else f"This Pyodide's standard library has no {name}."
+    for folder in getattr(sys.modules.get(package), "__path__", []) if package else sys.path:
+        for file in os.listdir(folder) if os.path.isdir(folder) else []:
+            if file.startswith(f"{last}.") and file.endswith((".so", ".pyd")):
+                return (
+                    f"{os.path.join(folder, file)} is built for another platform. "
+                    "Give Cextant its sources, or a wheel for Pyodide with --path."
+                )
+    if package:
+        return None
+    return (
+        f"To supply {name}, give its folder or wheel with --path, "
+        "or activate a virtual environment that has it."
+    )
+
+
+def _not_found(message: str, *, name: str) -> ModuleNotFoundError:
+    error = ModuleNotFoundError(message, name=name)
+    if advice := advice_for_missing(name):
+        error.add_note(advice)
+    return error
+
+
+def _advise_on_failure() -> None:
+    """Test runners catch the error and print it, so the advice has to be on it from the start."""
+    # A wrapper would add frames, which tracebacks and the stack level of warnings would show.
+    original = _bootstrap._find_and_load_unlocked
+    scope = {**original.__globals__, "ModuleNotFoundError": _not_found}
+    _bootstrap._find_and_load_unlocked = FunctionType(original.__code__, scope)
+
+
 def install(extensions: dict[str, str]) -> None:
     files.update(extensions)
     # A module of the same name that start-up happened to import must not hide the user's.
@@ -52,3 +88,4 @@ def install(extensions: dict[str, str]) -> None:
         sys.modules.pop(name, None)
     sys.meta_path.insert(0, _Extensions)
     sys.meta_path.append(_MissingPackages)
+    _advise_on_failure()

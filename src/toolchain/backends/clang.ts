@@ -1,7 +1,7 @@
 import { UsageError } from "../../base/errors.ts";
 import type { Workspace } from "../../base/workspace.ts";
 import { type Backend, plainClangFlags, wasmLdFlags } from "./backend.ts";
-import { compileNatively, linkNatively, requireSystem } from "./native.ts";
+import { compileNatively, compilerEnvironment, linkNatively, requireSystem } from "./native.ts";
 
 // The libc++ headers need clang 19; distributions install later ones under numbered names.
 const VERSION_ENDINGS = ["-24", "-23", "-22", "-21", "-20", "-19", ""];
@@ -13,7 +13,7 @@ export function clangBackend(workspace: Workspace): Backend {
     const linker = system.findTool([`wasm-ld${ending}`]);
     if (!compiler || !linker) continue;
     return {
-      identity: `${compiler.identity} ${linker.identity}`,
+      identity: `${compiler.identity} ${linker.identity} ${compilerEnvironment(system)}`,
       warnings: async () => [],
       compile: (step) =>
         compileNatively(system, workspace, compiler.path, {

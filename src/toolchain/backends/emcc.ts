@@ -3,7 +3,7 @@ import { UsageError } from "../../base/errors.ts";
 import type { PyodideTarget } from "../../base/pyodide-target.ts";
 import type { Workspace } from "../../base/workspace.ts";
 import type { Backend } from "./backend.ts";
-import { compileNatively, linkNatively, requireSystem } from "./native.ts";
+import { compileNatively, compilerEnvironment, linkNatively, requireSystem } from "./native.ts";
 
 const ABI_FLAGS = ["-fPIC", "-fwasm-exceptions", "-sSUPPORT_LONGJMP=wasm"];
 
@@ -19,7 +19,7 @@ export function emccBackend(workspace: Workspace, target: PyodideTarget): Backen
     );
   }
   return {
-    identity: emcc.identity,
+    identity: `${emcc.identity} ${compilerEnvironment(system)}`,
 
     async warnings() {
       const { facts: version } = await cached(["emcc version", emcc.identity], async () => {

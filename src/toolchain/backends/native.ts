@@ -15,6 +15,12 @@ export function requireSystem(toolchain: string): System {
   throw new UsageError(`the ${toolchain} toolchain cannot run in a browser; use "bundled"`);
 }
 
+/** What a native compiler takes from the environment, for the identity of its back end. */
+export function compilerEnvironment(system: System): string {
+  const names = ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "EMCC_CFLAGS", "EM_CONFIG"];
+  return JSON.stringify(names.map(system.environment));
+}
+
 /** The prerequisites in a make rule, as `-MD` writes it. */
 export function parseDependencyFile(rule: string): string[] {
   const words = rule.replace(/\\\r?\n/g, " ").match(/(?:\\[ #]|\S)+/g) ?? [];
@@ -23,10 +29,13 @@ export function parseDependencyFile(rule: string): string[] {
 
 /** Where a new file would hide one of the headers used. */
 function shadowingPaths(headers: string[], searched: string[]): string[] {
+  // The rule does not say how a header was spelled, so each likely spelling counts.
   const names = headers.flatMap((header) =>
-    searched.filter((folder) => contains(folder, header)).map((folder) => relative(folder, header)),
+    [dirname(header), dirname(dirname(header)), ...searched]
+      .filter((folder) => contains(folder, header))
+      .map((folder) => relative(folder, header)),
   );
-  return searched.flatMap((folder) => names.map((name) => join(folder, name)));
+  return searched.flatMap((folder) => [...new Set(names)].map((name) => join(folder, name)));
 }
 
 function overlayFlags(system: System, folder: string, files: Map<string, Uint8Array>): string[] {
@@ -68,20 +77,26 @@ export function compileNatively(
       ]);
       const rule = decodeUtf8(platform.files.read(dependencies) ?? new Uint8Array());
       const blamed = [...log.matchAll(/detected in '(.+?)', but|^(.+?):\d+:\d+: /gm)];
-      const used = [source, ...parseDependencyFile(rule), ...blamed.map(([, a, b]) => (a ?? b)!)]
-        .map((path) => workspace.resolve(path))
-        .filter((path) => !contains(folder, path));
+      const read = [
+        source,
+        ...parseDependencyFile(rule),
+        ...blamed.map(([, a, b]) => (a ?? b)!),
+      ].map((path) => workspace.resolve(path));
+      const used = read.filter((path) => !contains(folder, path));
       const knownBefore = overlay.size;
       for (const path of used) {
         const bytes = workspace.files.read(path);
         if (bytes && asUtf8(bytes) !== bytes) overlay.set(path, asUtf8(bytes));
       }
       if (overlay.size > knownBefore) continue;
-      const searched = [dirname(source), ...flags.filter((_, index) => flags[index - 1] === "-I")];
+      const given = [dirname(source), ...flags.filter((_, index) => flags[index - 1] === "-I")];
+      // A quoted name is first looked for beside the header that includes it.
+      const own = used.filter((path) => given.some((root) => contains(root, path))).map(dirname);
+      const searched = [...new Set([...given, ...own])];
       return {
         output: succeeded ? platform.files.read(object) : undefined,
         log: log.replaceAll(native(sysroot), SYSROOT),
-        inputs: [...used, ...shadowingPaths(used, searched)],
+        inputs: [...used, ...shadowingPaths(read, searched)],
       };
     }
   });
