@@ -2,7 +2,7 @@ import { platform } from "#platform";
 import type { PyodideFiles } from "../platform/types.ts";
 import { UsageError } from "./errors.ts";
 import { lazyByKey } from "./lazy.ts";
-import { basename } from "./paths.ts";
+import { basename, join } from "./paths.ts";
 import { decodeUtf8 } from "./text.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -51,6 +51,9 @@ export const loadTarget = lazyByKey(async (folder: string | undefined): Promise<
       `Pyodide ${version} has ABI ${info?.abi_version ?? "unknown"}; Cextant works with 0.29 (ABI 2025_0) and 314 (ABI 2026_0)`,
     );
   }
+  const parts = ["pyodide.mjs", glue, "pyodide.asm.wasm", "python_stdlib.zip"];
+  const absent = folder && parts.find((name) => !platform.files.status(join(folder, name)));
+  if (absent) throw new UsageError(`the Pyodide in ${files.location} lacks ${absent}`);
   return {
     files,
     version,

@@ -8,10 +8,12 @@ export const decodeUtf8 = (bytes: Uint8Array): string => lenientUtf8.decode(byte
 // Node 20 decodes this code page as plain Latin-1, so its printable 0x80-0x9f block is mapped here.
 const WINDOWS_1252_HIGH = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
-type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "latin1";
+type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32le" | "utf-32be" | "latin1";
 
 function detectEncoding(bytes: Uint8Array): Encoding {
   const [first, second, third, fourth] = bytes;
+  if (first && third === 0 && fourth === 0 && (second === 0 || second === 0xfe)) return "utf-32le";
+  if (first === 0 && second === 0 && fourth && (third === 0 || third === 0xfe)) return "utf-32be";
   if (first === 0xff && second === 0xfe) return "utf-16le";
   if (first === 0xfe && second === 0xff) return "utf-16be";
   // Source text starts with ASCII, so zero bytes give unmarked UTF-16 away.
@@ -25,10 +27,22 @@ function detectEncoding(bytes: Uint8Array): Encoding {
   }
 }
 
+/** `TextDecoder` has no UTF-32. */
+function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const letters = Array.from({ length: bytes.length >> 2 }, (_, index) => {
+    const code = view.getUint32(index * 4, littleEndian);
+    return String.fromCodePoint(code > 0x10ffff ? 0xfffd : code);
+  });
+  return letters.join("").replace(/^\ufeff/, "");
+}
+
 /** Source text however it was saved: no byte-order mark, and lines that end in "\n". */
 export function decodeSource(bytes: Uint8Array): string {
   const encoding = detectEncoding(bytes);
-  let text = new TextDecoder(encoding).decode(bytes);
+  let text = encoding.startsWith("utf-32")
+    ? decodeUtf32(bytes, encoding === "utf-32le")
+    : new TextDecoder(encoding).decode(bytes);
   if (encoding === "latin1") {
     text = text.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252_HIGH[byte.charCodeAt(0) - 0x80]!);
   }

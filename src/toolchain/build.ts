@@ -50,9 +50,15 @@ export async function buildExtensions(context: BuildContext): Promise<BuildResul
   const loose: SourceGroup = { sources: inputs.sources, include: [], define: [], flags: [] };
   for (const group of [...projects.flatMap((project) => project.groups), loose]) {
     if (group.sources.length === 0) continue;
-    const units = await compileGroup(context, group);
-    files.push(...units.flatMap((unit) => unit.files));
-    extensions.push(...(await linkGroup(context, units, group.name)));
+    try {
+      const units = await compileGroup(context, group);
+      files.push(...units.flatMap((unit) => unit.files));
+      extensions.push(...(await linkGroup(context, units, group.name)));
+    } catch (error) {
+      if (!(error instanceof BuildError)) throw error;
+      // A tool of the wrong version may be the cause.
+      throw new BuildError([...error.diagnostics, ...(await context.backend.warnings())]);
+    }
   }
   requireDistinctNames(context, extensions);
   return { extensions, files: [...new Set(files)], projects, wheels };

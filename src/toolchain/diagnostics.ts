@@ -27,6 +27,7 @@ export function formatDiagnostic(
 const LOCATED = /^(.+?):(\d+):(\d+): (?:fatal )?(error|warning|note): (.*)$/;
 const UNLOCATED = /^(?:[\w+.-]+: )?(?:fatal )?(error|warning): (.*)$/;
 const NOISE = /^In file included from |^\d+ (?:warning|error)s? .*generated\.$|^emcc: error: '/;
+const GUESS = /^did you mean | declared here$/;
 const UNDECLARED = /(?:undeclared|implicit declaration of|unknown type|file not found|no member)/;
 
 export function parseDiagnostics(log: string, workspace: Workspace): Diagnostic[] {
@@ -39,7 +40,7 @@ export function parseDiagnostics(log: string, workspace: Workspace): Diagnostic[
       const [, file, line, column, severity, message] = located;
       diagnostics.push({
         severity: severity as Diagnostic["severity"],
-        message: withAdvice(message!),
+        message: message!,
         file: displayFile(file!, workspace),
         line: Number(line),
         column: Number(column),
@@ -50,7 +51,7 @@ export function parseDiagnostics(log: string, workspace: Workspace): Diagnostic[
       last.excerpt = last.excerpt ? `${last.excerpt}\n${text}` : text;
     }
   }
-  return diagnostics;
+  return withAdvice(diagnostics);
 }
 
 function displayFile(file: string, workspace: Workspace): string {
@@ -58,9 +59,16 @@ function displayFile(file: string, workspace: Workspace): string {
   return file.startsWith("<") ? file : workspace.display(workspace.resolve(file));
 }
 
-function withAdvice(message: string): string {
-  const name = UNDECLARED.test(message) ? /'([\w.]+)'/.exec(message)?.[1] : undefined;
-  return (name && adviceFor(name)) ?? message;
+/** Names the replacement of lost API, and drops the notes in which the compiler guesses at one. */
+function withAdvice(diagnostics: Diagnostic[]): Diagnostic[] {
+  let advice: string | undefined;
+  return diagnostics.flatMap((diagnostic) => {
+    const { severity, message } = diagnostic;
+    if (severity === "note") return advice && GUESS.test(message) ? [] : [diagnostic];
+    const name = UNDECLARED.test(message) ? /'([\w.]+)'/.exec(message)?.[1] : undefined;
+    advice = name && adviceFor(name);
+    return [{ ...diagnostic, message: advice ?? message }];
+  });
 }
 
 /** The error for a step that failed, even one whose log held nothing that looks like an error. */

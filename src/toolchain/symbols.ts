@@ -54,6 +54,8 @@ export const pyodideSymbols = lazyByKey(async (target: PyodideTarget) => {
   const main = new WasmFile(wasm);
   const signatures = main.functionSignatures();
   const symbols = new Map<string, string | undefined>();
+  // The loader makes these for each module.
+  for (const name of ["__memory_base", "__table_base"]) symbols.set(name, undefined);
   // Part of the C library is JavaScript, and each such function is declared with its `sig`.
   for (const [, name] of decodeUtf8(glue).matchAll(/[;}]_(\w+)\.sig=/g))
     symbols.set(name!, undefined);

@@ -51,7 +51,7 @@ function runProgram(unit: ByteReader, header: ReturnType<typeof readHeader>, out
   };
   const addRow = () => {
     // Line 0 marks code that the compiler made up; it reads best as part of the line before.
-    if (line === 0) return;
+    if (line <= 0) return;
     endRange();
     previous = { start: address, end: address, file: files[file] ?? "", line };
   };

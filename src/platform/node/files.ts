@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { join, sep } from "node:path";
 import type { Files } from "../../base/files.ts";
 import { fromWindows, toWindows } from "../../base/paths.ts";
 
@@ -21,6 +22,12 @@ export function plainBytes(buffer: Buffer): Uint8Array {
   return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
 }
 
+/** The guest sees a link as what it points to, so a link to a folder above would never end. */
+function leadsBack(folder: string, link: string): boolean {
+  const resolved = (path: string) => join(realpathSync(path), sep);
+  return attempt(() => resolved(folder).startsWith(resolved(join(folder, link)))) ?? false;
+}
+
 export const diskFiles: Files = {
   status(path) {
     const status = attempt(() => statSync(toNative(path), { throwIfNoEntry: false }));
@@ -31,5 +38,11 @@ export const diskFiles: Files = {
   read(path) {
     return this.status(path) && attempt(() => plainBytes(readFileSync(toNative(path))));
   },
-  list: (path) => attempt(() => readdirSync(toNative(path)).sort()) ?? [],
+  list(path) {
+    const folder = toNative(path);
+    return (attempt(() => readdirSync(folder, { withFileTypes: true })) ?? [])
+      .filter((entry) => !(entry.isSymbolicLink() && leadsBack(folder, entry.name)))
+      .map(({ name }) => name)
+      .sort();
+  },
 };

@@ -63,6 +63,9 @@ interface Pyodide {
   makeMemorySnapshot(): Uint8Array;
 }
 
+/** Known once the interpreter is instantiated, which is before any import is called. */
+type Parts = Pick<Machine, "memory" | "table" | "stackPointer">;
+
 type Imports = Record<string, Record<string, unknown>>;
 type Instantiate = (
   imports: Imports,
@@ -142,17 +145,21 @@ export async function startMachine(
   ]);
   const hooks: GuestHooks = {};
   let env!: Record<string, unknown>;
-  let memory!: GuestMemory;
+  const parts = {} as Parts;
   let exports!: WebAssembly.Exports;
   const pyodide = await new Promise<Pyodide>((resolve, reject) => {
     const cextantInstantiate: Instantiate = (imports, done) => {
       env = imports.env!;
-      memory = new GuestMemory(env.memory as WebAssembly.Memory);
       supplyErrorMarker(imports);
-      interceptImports(env, memory, hooks);
+      interceptImports(env, parts, hooks);
       WebAssembly.instantiate(compiled, imports as WebAssembly.Imports)
         .then((instance) => {
           exports = instance.exports;
+          // Pyodide 0.29 imports these, and 314 exports them.
+          const find = (name: string) => exports[name] ?? env[name];
+          parts.memory = new GuestMemory(find("memory") as WebAssembly.Memory);
+          parts.table = find("__indirect_function_table") as WebAssembly.Table;
+          parts.stackPointer = find("__stack_pointer") as WebAssembly.Global;
           done(instance, compiled);
         })
         .catch(reject);
@@ -161,13 +168,13 @@ export async function startMachine(
   });
 
   const module = pyodide._module;
-  const addressOf = (symbol: string) => env[symbol] as number;
+  const { memory } = parts;
+  // A number in 0.29, and a global that converts to one in 314.
+  const addressOf = (symbol: string) => Number(env[symbol]);
   return {
     api: exports as unknown as CApi,
     exports,
-    memory,
-    table: env.__indirect_function_table as WebAssembly.Table,
-    stackPointer: env.__stack_pointer as WebAssembly.Global,
+    ...parts,
     fs: module.FS,
     hooks,
     addressOf,
@@ -191,7 +198,7 @@ function supplyErrorMarker(imports: Imports): void {
   Object.assign(imports.env!, { Jsv_GetError_import: create, JsvError_Check: check });
 }
 
-function interceptImports(env: Record<string, unknown>, memory: GuestMemory, hooks: GuestHooks) {
+function interceptImports(env: Record<string, unknown>, parts: Parts, hooks: GuestHooks) {
   type Import = (...args: number[]) => unknown;
   const replace = (name: string, make: (original: Import) => Import) => {
     const original = env[name] as (Import & { sig?: string }) | undefined;
@@ -207,7 +214,7 @@ function interceptImports(env: Record<string, unknown>, memory: GuestMemory, hoo
   replace("_abort_js", () => () => stop("abort", "abort() was called"));
   replace(
     "__assert_fail",
-    () => (text) => stop("abort", `assertion failed: ${memory.cString(text!)}`),
+    () => (text) => stop("abort", `assertion failed: ${parts.memory.cString(text!)}`),
   );
   replace(
     "emscripten_resize_heap",
@@ -216,7 +223,7 @@ function interceptImports(env: Record<string, unknown>, memory: GuestMemory, hoo
   replace("_Py_CheckEmscriptenSignals_Helper", () => () => hooks.poll?.() ?? 0);
   replace("random_get", (original) => (address, size) => {
     if (!hooks.fillRandom) return original(address!, size!);
-    hooks.fillRandom(memory.view(address!, size!));
+    hooks.fillRandom(parts.memory.view(address!, size!));
     return 0;
   });
   for (const name of ["emscripten_date_now", "emscripten_get_now"]) {
@@ -225,16 +232,15 @@ function interceptImports(env: Record<string, unknown>, memory: GuestMemory, hoo
   replace("clock_time_get", (original) => (clock, precision, address) => {
     const errno = original(clock!, precision!, address!);
     if (errno || !hooks.clock) return errno;
-    const view = new DataView(memory.bytes.buffer);
+    const view = new DataView(parts.memory.bytes.buffer);
     const milliseconds = hooks.clock(Number(view.getBigUint64(address!, true)) / 1e6);
     view.setBigUint64(address!, BigInt(Math.round(milliseconds * 1e6)), true);
     return 0;
   });
   // Emscripten looks the function up anew on each call of a method, which costs more than the call.
-  const table = env.__indirect_function_table as WebAssembly.Table;
   const functions: Import[] = [];
   replace("_PyEM_TrampolineCall_JS", () => (pointer, a, b, c) => {
-    const target = (functions[pointer!] ??= table.get(pointer!) as Import);
+    const target = (functions[pointer!] ??= parts.table.get(pointer!) as Import);
     if (!target) throw new WebAssembly.RuntimeError("null function or function signature mismatch");
     return target(a!, b!, c!);
   });

@@ -38,6 +38,8 @@ def configure(settings: dict[str, Any]) -> None:
     ]
     others = [path for path in settings["path"] if path not in sites]
     sys.path[:] = [settings["cwd"], *others, *filter(None, sys.path), *sites]
+    # Pyodide puts the path of the JavaScript that started it here.
+    sys.executable = "/.cextant/python3"
     sys.dont_write_bytecode = True
     sys.excepthook = sys.__excepthook__
     sys.modules["__main__"] = ModuleType("__main__")

@@ -47,7 +47,8 @@ function overlayFlags(system: System, folder: string, files: Map<string, Uint8Ar
   });
   const overlay = { version: 0, "use-external-names": false, roots };
   system.writeFile(`${folder}/overlay.json`, encodeUtf8(JSON.stringify(overlay)));
-  return ["-ivfsoverlay", platform.toNative(`${folder}/overlay.json`)];
+  // As two words, an older emcc takes the second for a source.
+  return [`-ivfsoverlay${platform.toNative(`${folder}/overlay.json`)}`];
 }
 
 export function compileNatively(

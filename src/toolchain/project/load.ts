@@ -10,8 +10,8 @@ import type { ProjectConfig } from "./config.ts";
 import type { ExtensionDescription, ProjectDescription } from "./description.ts";
 import { portableFlags } from "./native-flags.ts";
 
-// As setuptools compiles, by way of Python's own flags.
-const RELEASE_FLAGS = ["-DNDEBUG"];
+// Setuptools defines NDEBUG. The attributes that are ignored here are those for other processors.
+const PROJECT_FLAGS = ["-DNDEBUG", "-Wno-ignored-attributes"];
 
 export interface Project extends Pick<ProjectDescription, "metadata" | "packageFiles"> {
   root: string;
@@ -102,7 +102,7 @@ function groupsOf(
       include: [...folders(own?.include), ...common.include, ...include],
       define: [...common.define, ...(own?.define ?? [])],
       flags: [
-        ...RELEASE_FLAGS,
+        ...PROJECT_FLAGS,
         ...portableFlags(flags, root),
         ...config.flags,
         ...(own?.flags ?? []),

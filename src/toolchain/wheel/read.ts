@@ -35,13 +35,10 @@ export function openWheel(workspace: Workspace, target: PyodideTarget, path: str
   const record = info && entries.get(info.replace(/WHEEL$/, "RECORD"));
   if (!info || !record) throw refuse("this is not a wheel: it lacks .dist-info/WHEEL or RECORD");
   // Unzipping checks no checksums, so this is what finds damage.
-  for (const [name, digest] of parseRecord(decodeUtf8(record))) {
-    const bytes = entries.get(name);
-    if (!bytes || digestOf(bytes) !== digest) {
-      throw refuse(
-        `the wheel is damaged: ${name} ${bytes ? "does not match RECORD" : "is missing"}`,
-      );
-    }
+  const digests = parseRecord(decodeUtf8(record));
+  for (const name of new Set([...digests.keys(), ...entries.keys()])) {
+    const damage = damageOf(name, entries, digests.get(name));
+    if (damage) throw refuse(`the wheel is damaged: ${name} ${damage}`);
   }
   const tags = decodeUtf8(entries.get(info)!).match(/(?<=^Tag: *)\S+/gm) ?? [];
   if (!tags.some((tag) => suitsTarget(tag, target))) {
@@ -57,6 +54,18 @@ export function openWheel(workspace: Workspace, target: PyodideTarget, path: str
   }
   const identity = `${basename(path).split(/[-.]/)[0]}-${hashOf(archive).slice(0, 8)}`;
   return { shown, identity, files };
+}
+
+function damageOf(name: string, entries: Map<string, Uint8Array>, digest: string | undefined) {
+  const bytes = entries.get(name);
+  if (!bytes) return digest ? "is missing" : undefined;
+  // RECORD's signatures are made after it.
+  if (digest === undefined && !/\.dist-info\/RECORD/.test(name)) return "is not in RECORD";
+  if (digest?.startsWith("sha256=") && digest !== digestOf(bytes)) return "does not match RECORD";
+  const folders = [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index));
+  if (folders.some((folder) => entries.has(folder)))
+    return "lies in what is both a file and a folder";
+  return undefined;
 }
 
 function unpack(archive: Uint8Array, refuse: (reason: string) => Error): Map<string, Uint8Array> {

@@ -12,8 +12,8 @@ export function formatRecord(files: Map<string, Uint8Array>, ownPath: string): s
   return [...rows, [quoted(ownPath), "", ""]].map((row) => `${row.join(",")}\n`).join("");
 }
 
-/** The digest of each file that has one in SHA-256. */
+/** The digest of each file, which may be empty. */
 export function parseRecord(text: string): Map<string, string> {
-  const rows = [...text.matchAll(/^(?:"(.*)"|(.*)),(sha256=[\w-]{43})=?,\d*\r?$/gm)];
+  const rows = [...text.matchAll(/^(?:"(.*)"|(.*)),((?:\w+=[\w-]+)?)=*,\d*\r?$/gm)];
   return new Map(rows.map((row) => [row[1]?.replaceAll('""', '"') ?? row[2]!, row[3]!]));
 }

@@ -26,11 +26,18 @@ def read_text(path: str) -> str:
     return text.replace("\r\n", "\n")
 
 
+def folder_of(parts: list[str], folders: dict[str, str]) -> str:
+    """Where `package_dir` puts the package of this dotted name."""
+    for length in range(len(parts), -1, -1):
+        if (folder := folders.get(".".join(parts[:length]))) is not None:
+            return os.path.abspath(os.path.join(folder, *parts[length:]))
+    return os.path.abspath(os.path.join(".", *parts))
+
+
 def _read_attribute(dotted: str, folders: dict[str, str]) -> object:
     """Prefers a literal to importing, since a package may need the extension that is not built."""
     module, _, name = dotted.strip().rpartition(".")
-    roots = [folders.get("", "."), "src"]
-    stems = [os.path.join(root, *module.split(".")) for root in roots]
+    stems = [folder_of(module.split("."), folders), os.path.join("src", *module.split("."))]
     paths = [stem + ending for stem in stems for ending in (".py", "/__init__.py")]
     for path in filter(os.path.isfile, paths):
         for node in ast.parse(read_text(path)).body:
@@ -40,7 +47,7 @@ def _read_attribute(dotted: str, folders: dict[str, str]) -> object:
                 ):
                     if found == name and isinstance(value, ast.Constant):
                         return value.value
-    sys.path += map(os.path.abspath, roots)
+    sys.path += map(os.path.abspath, [folders.get("", "."), "src"])
     return getattr(importlib.import_module(module), name)
 
 

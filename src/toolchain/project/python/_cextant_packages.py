@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from glob import glob
 from pathlib import PurePosixPath
 
-from _cextant_declarations import ProjectError, Settings, read_text
+from _cextant_declarations import ProjectError, Settings, folder_of, read_text
 
 # What setuptools passes over when it has to guess.
 _NOT_SHIPPED = frozenset(
@@ -46,13 +46,6 @@ def find_namespace_packages(
     where: str = ".", exclude: Iterable[str] = (), include: Iterable[str] = ("*",)
 ) -> list[str]:
     return find_packages(where, exclude, include, namespaces=True)
-
-
-def _folder_of(parts: list[str], folders: dict[str, str]) -> str:
-    for length in range(len(parts), -1, -1):
-        if (folder := folders.get(".".join(parts[:length]))) is not None:
-            return os.path.abspath(os.path.join(folder, *parts[length:]))
-    return os.path.abspath(os.path.join(".", *parts))
 
 
 def _layout(settings: Settings) -> tuple[list[str], list[str], dict[str, str]]:
@@ -121,7 +114,7 @@ def package_files(settings: Settings) -> dict[str, str]:
     files: dict[str, str] = {}
     for package in packages:
         parts = package.replace("/", ".").split(".")
-        folder = _folder_of(parts, folders)
+        folder = folder_of(parts, folders)
         names = _matching(folder, ["*.py", "*.pyi", "py.typed", *patterns("package_data", package)])
         for name in _matching(folder, ["**"] if rules else []):
             if _in_manifest(os.path.join(folder, name), rules) and not name.endswith(_SOURCES):
@@ -131,7 +124,7 @@ def package_files(settings: Settings) -> dict[str, str]:
                 files["/".join([*parts, name])] = os.path.join(folder, name)
     for module in modules:
         *parts, last = module.split(".")
-        path = os.path.join(_folder_of(parts, folders), f"{last}.py")
+        path = os.path.join(folder_of(parts, folders), f"{last}.py")
         if os.path.isfile(path):
             files["/".join([*parts, f"{last}.py"])] = path
     return files

@@ -113,7 +113,7 @@ class build_ext(Command):
         self.library_dirs: list[str] = []
         self.libraries: list[str] = []
         self.define = self.undef = self.debug = self.inplace = self.parallel = None
-        self.build_temp = self.build_lib = "/tmp/build"
+        self.build_temp = self.build_lib = "/.cextant/build"
         self.plat_name = sysconfig.get_platform()
         self.built: list[Extension] = []
         super().__init__(distribution)

@@ -1,0 +1,138 @@
+import { chmodSync } from "node:fs";
+import { join } from "node:path";
+import { build, type Diagnostic, run } from "cextant";
+import { loadPyodide } from "pyodide";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { ROOT, scratchFolder } from "../support/paths.ts";
+import { requireTool } from "../support/tools.ts";
+import {
+  answerOf,
+  fixture,
+  FIXTURES,
+  printed,
+  refusalOf,
+  requireToolchain,
+  TOOLCHAINS,
+} from "./support.ts";
+
+const LIBRARY_OUTPUT = "from cout\n123 unwound own refused invalid 2.5 1";
+
+function setEnvironment(variables: Record<string, string>): void {
+  for (const [name, value] of Object.entries(variables)) vi.stubEnv(name, value);
+  onTestFinished(() => void vi.unstubAllEnvs());
+}
+
+describe.each(["bundled", "emcc"] as const)("the core modules through %s", (toolchain) => {
+  test.for(["capsules", "varargs", "listops", "modpoly"])("%s", async (name, context) => {
+    requireToolchain(context, toolchain);
+    const cwd = join(ROOT, "cextensions", name);
+    const result = await run({ cwd, sources: ["."], script: "example.py", toolchain });
+    expect(result).toMatchObject({ exitCode: 0, stderr: "" });
+  });
+});
+
+describe.each(TOOLCHAINS)("%s", (toolchain) => {
+  test("links the shared files into each module, and keeps their globals apart", async (context) => {
+    requireToolchain(context, toolchain);
+    const code = "import first, second; print(first.answer(), first.answer(), second.answer())";
+    expect(await printed({ sources: ["several"], code, toolchain })).toBe(
+      "('first', 1) ('first', 2) ('second', 1)",
+    );
+  });
+
+  test("takes -I, -D, a dotted name and files in memory", async (context) => {
+    requireToolchain(context, toolchain);
+    const answer = await answerOf("outer.inner.tuned", {
+      sources: ["tuned.c"],
+      files: { "my headers/value.h": "#define VALUE 40" },
+      include: ["my headers"],
+      define: ["OFFSET=(1 + 1)"],
+      names: ["outer.inner.tuned"],
+      toolchain,
+    });
+    expect(answer).toBe("42");
+  });
+
+  test("gives diagnostics as data", async (context) => {
+    requireToolchain(context, toolchain);
+    const error = await refusalOf({ sources: ["refused/syntax.c"], toolchain });
+    expect(error.diagnostics.slice(0, 1)).toMatchObject([
+      { file: "refused/syntax.c", line: 4, column: 12, severity: "error" },
+    ]);
+    expect(error.message).toMatch(
+      /^refused\/syntax\.c:4:12: error: .*'missing'\n.*return missing;\n.*\^/,
+    );
+  });
+});
+
+describe.each(["bundled", "clang"] as const)("%s", (toolchain) => {
+  test("builds C++ with its library, exceptions and static constructors", async (context) => {
+    requireToolchain(context, toolchain);
+    expect(await answerOf("library", { sources: ["library.cpp"], toolchain })).toBe(LIBRARY_OUTPUT);
+  });
+
+  test.for(["0", "2"] as const)("builds setjmp at -O%s", async (optimize, context) => {
+    requireToolchain(context, toolchain);
+    expect(await answerOf("jumps", { sources: ["jumps.c"], toolchain, optimize })).toBe("7");
+  });
+});
+
+test.for([
+  ["library", "library.cpp", LIBRARY_OUTPUT],
+  ["jumps", "jumps.c", "7"],
+] as const)(
+  "emcc builds %s, or says that its version is to blame",
+  async ([name, source, output], context) => {
+    requireToolchain(context, "emcc");
+    const outcome = await answerOf(name, { sources: [source], toolchain: "emcc" }).catch(String);
+    if (outcome !== output) expect(outcome).toMatch(/^BuildError: [^]*emcc is version/);
+  },
+);
+
+test("stock Pyodide imports the output with nothing of Cextant's", async () => {
+  const sources = ["library.cpp", "jumps.c", "several/first.c", "several/counter.c"];
+  const extensions = [
+    ...(await build({ cwd: FIXTURES, sources: sources.slice(0, 2) })),
+    ...(await build({ cwd: FIXTURES, sources: sources.slice(2), names: ["pkg.first"] })),
+  ];
+  const pyodide = await loadPyodide({ stdout: () => {} });
+  pyodide.FS.mkdirTree("/home/pyodide/pkg");
+  for (const { filename, bytes } of extensions) pyodide.FS.writeFile(filename, bytes);
+  const answers = extensions.map(({ name }) =>
+    pyodide.runPython(`import ${name}; str(${name}.answer())`),
+  );
+  expect(answers).toEqual([LIBRARY_OUTPUT.split("\n")[1], "7", "('first', 1)"]);
+});
+
+test("a module is the same wherever it was built", async () => {
+  const files = { "plain.c": fixture("plain.c"), "module.h": fixture("module.h") };
+  const [here, there] = [FIXTURES, scratchFolder(files)];
+  const [first] = await build({ cwd: here, sources: ["plain.c"] });
+  expect(await build({ cwd: there, sources: ["plain.c"] })).toEqual([first]);
+});
+
+test("emcc is found through EMSDK, and its version is compared with Pyodide's", async (context) => {
+  const emcc = requireTool(context, "emcc");
+  const launcher = "upstream/emscripten/emcc";
+  const emsdk = scratchFolder({
+    [launcher]: `#!/bin/sh\nPATH='${process.env.PATH}' exec '${emcc}' "$@"`,
+  });
+  chmodSync(join(emsdk, launcher), 0o755);
+  setEnvironment({ PATH: "", EMSDK: emsdk });
+  const warnings: Diagnostic[] = [];
+  const onWarning = (warning: Diagnostic) => void warnings.push(warning);
+  expect(await answerOf("plain", { sources: ["plain.c"], toolchain: "emcc", onWarning })).toBe(
+    "42",
+  );
+  for (const { message } of warnings) {
+    expect(message).toMatch(/^emcc is version (?!4\.0\.9)[\d.]+, but Pyodide .* with 4\.0\.9/);
+  }
+});
+
+test.each([
+  ["emcc", /neither on PATH nor under EMSDK/],
+  ["clang", /needs clang and wasm-ld/],
+] as const)("a missing %s is named", async (toolchain, message) => {
+  setEnvironment({ PATH: "", EMSDK: "" });
+  await expect(build({ cwd: FIXTURES, sources: ["plain.c"], toolchain })).rejects.toThrow(message);
+});

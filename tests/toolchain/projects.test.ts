@@ -1,0 +1,178 @@
+import * as fs from "node:fs";
+import { join } from "node:path";
+import { build, type Diagnostic, run, startRepl } from "cextant";
+import { describe, expect, test } from "vitest";
+import { cextant, execute } from "../support/command.ts";
+import { scratchFolder } from "../support/paths.ts";
+import { missing, requireTool } from "../support/tools.ts";
+import {
+  answerOf,
+  copyOfFixtures,
+  fixture,
+  FIXTURES,
+  printed,
+  refusalOf,
+  stepsOf,
+} from "./support.ts";
+
+const SCRIPTED = join(FIXTURES, "projects/scripted");
+const listing = (folder: string) => fs.readdirSync(folder, { recursive: true }).sort();
+const withPlain = (files: Record<string, string | Uint8Array>) =>
+  scratchFolder({ "plain.c": fixture("plain.c"), "module.h": fixture("module.h"), ...files });
+
+describe("setup.py", () => {
+  test("gives sources, macros and generated headers, and changes no file", async () => {
+    const before = listing(SCRIPTED);
+    expect(await answerOf("greet._native", { cwd: SCRIPTED, sources: ["."] })).toBe(
+      "('hello', '1.2-RC1', 1, 'lib/name.c')",
+    );
+    expect(listing(SCRIPTED)).toEqual(before);
+  });
+
+  test("works from another folder, with its data and metadata", async () => {
+    const code =
+      "import greet, importlib.metadata as m; print(greet.greet(), m.version('greet-kit'))";
+    const cwd = join(FIXTURES, "several");
+    expect(await printed({ cwd, sources: [SCRIPTED], code })).toBe("hello world 1.2rc1");
+  });
+
+  test("is run again only when something that it read has changed", async () => {
+    const cwd = join(copyOfFixtures(), "projects/scripted");
+    const options = { cwd, sources: ["."] };
+    expect(await stepsOf(options)).toContain("Reading the project");
+    fs.appendFileSync(join(cwd, "src/greet/__init__.py"), "# edited");
+    expect(await stepsOf({ ...options, env: { UNRELATED: "1" } })).toEqual([]);
+    fs.writeFileSync(join(cwd, "VERSION"), "2.0");
+    expect(await answerOf("greet._native", options)).toContain("'hello', '2.0'");
+    const env = { GREET_WORD: "hi" };
+    expect(await answerOf("greet._native", { ...options, env })).toContain("'hi', '2.0'");
+    fs.writeFileSync(join(cwd, "lib/added.c"), "int added;");
+    expect(await stepsOf({ ...options, env })).toContain("Compiling lib/added.c");
+  });
+
+  test.each([
+    ["import numpy", /cextant\.toml\nTraceback.*\n.*setup\.py", line 1[^]*To supply numpy.*--path/],
+    ["print('nothing')", /setup\.py never called setup\(\)/],
+    ["raise SystemExit('no compiler')", /setup\.py exited: no compiler/],
+    ["import os; os.abort()", /abort\(\) was called/],
+    [
+      "from setuptools import *; setup(ext_modules=[Extension('other', ['plain.c'])])",
+      /needs PyInit_other, but its sources define PyInit_plain/,
+    ],
+  ])("%s is refused", async (script, message) => {
+    const cwd = withPlain({ "setup.py": script });
+    expect((await refusalOf({ cwd, sources: ["."] })).message).toMatch(message);
+  });
+
+  test.each([
+    ["[]", "declares no extension modules"],
+    ["[Extension('a', ['a.pyx'])]", "a is built from a.pyx, which is not C or C++"],
+    ["[Extension('a', ['a.c'])]", "a.c: no such file"],
+  ])("the extensions %s are refused", async (list, message) => {
+    const cwd = scratchFolder({
+      "setup.py": `from setuptools import *; setup(ext_modules=${list})`,
+    });
+    await expect(build({ cwd, sources: ["."] })).rejects.toThrow(message);
+  });
+
+  test("is read with setup.cfg, Cython's output and any encoding", async () => {
+    const script =
+      "from distutils.core import setup; from Cython.Build import cythonize; setup(ext_modules=cythonize('plain.pyx'))";
+    const cwd = withPlain({
+      "setup.py": Buffer.from(`\ufeff${script}\r\n`, "utf16le"),
+      "setup.cfg":
+        "\ufeff[metadata]\r\nname = é\r\n[options]\r\npackage_dir =\r\n  =lib\r\npackages = find:\r\n",
+      "lib/helper/__init__.py": "from plain import answer",
+    });
+    expect(await answerOf("helper", { cwd, sources: ["setup.py"] })).toBe("42");
+  });
+});
+
+test("pyproject.toml gives extensions, and [tool.cextant] adds to them", async () => {
+  const code =
+    "import renamed, importlib.metadata as m; print(renamed.answer(), m.version('declared'))";
+  expect(await printed({ sources: ["projects/declared"], code })).toBe("105 3.0");
+});
+
+test("cextant.toml takes the place of setup.py", async () => {
+  expect(await answerOf("tiny", { sources: ["projects/configured"] })).toBe("25");
+});
+
+test("a folder whose pyproject.toml declares nothing is a folder of sources", async () => {
+  const cwd = withPlain({ "pyproject.toml": "[tool.ruff]" });
+  expect(await answerOf("plain", { cwd, sources: ["."] })).toBe("42");
+});
+
+test("a prompt has the project's packages", async () => {
+  using repl = await startRepl({ cwd: FIXTURES, sources: ["projects/configured"] });
+  expect((await repl.push("import tiny; tiny.answer()")).stdout).toBe("25\n");
+});
+
+describe("test runners", () => {
+  test("unittest", async () => {
+    const { status, stderr } = await cextant(["run", ".", "-m", "unittest"], { cwd: SCRIPTED });
+    expect([status, stderr]).toEqual([0, expect.stringMatching(/Ran 1 test .*\s+OK\n$/)]);
+  });
+
+  test("pytest, from a virtual environment, with a link that leads back up", async (context) => {
+    const found = await execute(
+      requireTool(context, "python3"),
+      [join(FIXTURES, "find_pytest.py")],
+      { cwd: FIXTURES },
+    );
+    if (found.status !== 0) missing(context, "pytest");
+    const venv = scratchFolder({ "lib/python3.11/site-packages/host.pth": found.stdout });
+    const cwd = join(copyOfFixtures(), "projects/scripted");
+    fs.symlinkSync(cwd, join(cwd, "again"), "junction");
+    const env = { VIRTUAL_ENV: venv, PYTEST_DISABLE_PLUGIN_AUTOLOAD: "1" };
+    const { status, stdout } = await cextant(["run", ".", "-m", "pytest", "--", "-rP"], {
+      cwd,
+      env,
+    });
+    expect(stdout).toMatch(/Captured stdout call -+\nwritten to the descriptor\n=+ 1 passed/);
+    expect(stdout).not.toContain("PytestCacheWarning");
+    expect(status).toBe(0);
+    expect(fs.existsSync(join(cwd, ".pytest_cache"))).toBe(false);
+  });
+});
+
+describe("dependencies", () => {
+  test("an environment's packages come after the standard library", async () => {
+    const site = "env/Lib/site-packages";
+    const cwd = withPlain({
+      [`${site}/colorsys.py`]: "1 / 0",
+      [`${site}/dependency.py`]: "print('found')",
+    });
+    const args = ["run", "plain.c", "-c", "import plain, colorsys, dependency"];
+    const result = await cextant(args, { cwd, env: { VIRTUAL_ENV: join(cwd, "env") } });
+    expect(result).toMatchObject({ status: 0, stdout: "found\n", stderr: "" });
+  });
+
+  test.each([
+    [
+      { module: "pytest" },
+      /^No module named pytest\. To supply pytest, .*--path.*virtual environment/,
+    ],
+    [{ code: "import pytz" }, /No module named 'pytz'\nTo supply pytz, /],
+    [{ code: "import fast" }, /fast\.cpython-311-darwin\.so is built for another platform/],
+    [{ code: "import winreg" }, /standard library has no winreg/],
+  ])("a missing one says how to supply it: %j", async (program, message) => {
+    const cwd = scratchFolder({ "fast.cpython-311-darwin.so": "" });
+    const { exitCode, stderr } = await run({ cwd, ...program });
+    expect([exitCode, stderr]).toEqual([1, expect.stringMatching(message)]);
+  });
+});
+
+test.each([
+  ["import greet", ["the program never imported greet._native, so no C code ran"]],
+  ["import greet; greet.greet()", []],
+])("an extension that is never imported is warned of: %s", async (code, expected) => {
+  const warnings: Diagnostic[] = [];
+  await run({
+    cwd: SCRIPTED,
+    sources: ["."],
+    code,
+    onWarning: (warning) => warnings.push(warning),
+  });
+  expect(warnings.map(({ message }) => message)).toEqual(expected);
+});

@@ -1,0 +1,50 @@
+import { cpSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { build, BuildError, type BuildOptions, run, type RunOptions } from "cextant";
+import { expect, type TestContext } from "vitest";
+import { ROOT, scratchFolder } from "../support/paths.ts";
+import { requireTool } from "../support/tools.ts";
+
+export const FIXTURES = join(ROOT, "tests/fixtures/toolchain");
+export const PYODIDE_314 = join(ROOT, "node_modules/pyodide-314");
+export const TOOLCHAINS = ["bundled", "clang", "emcc"] as const;
+
+export const fixture = (name: string): string => readFileSync(join(FIXTURES, name), "utf8");
+
+/** A copy of the fixtures that a test may change. */
+export function copyOfFixtures(): string {
+  const folder = scratchFolder();
+  cpSync(FIXTURES, folder, { recursive: true });
+  return folder;
+}
+
+export function requireToolchain(context: TestContext, toolchain: BuildOptions["toolchain"]): void {
+  const versions = ["-24", "-23", "-22", "-21", "-20", "-19"];
+  if (toolchain === "emcc") requireTool(context, "emcc");
+  if (toolchain === "clang") requireTool(context, ...versions.map((ending) => `wasm-ld${ending}`));
+}
+
+/** What a program prints; it has to succeed. */
+export async function printed(options: RunOptions): Promise<string> {
+  const { stdout, ...rest } = await run({ cwd: FIXTURES, ...options });
+  expect(rest).toEqual({ exitCode: 0, stderr: "" });
+  return stdout.trimEnd();
+}
+
+/** What a fixture module's answer() returns. */
+export function answerOf(module: string, options: RunOptions): Promise<string> {
+  return printed({ ...options, code: `import ${module}; print(${module}.answer())` });
+}
+
+export async function refusalOf(options: BuildOptions): Promise<BuildError> {
+  const outcome = await build({ cwd: FIXTURES, ...options }).catch((error: unknown) => error);
+  expect(outcome).toBeInstanceOf(BuildError);
+  return outcome as BuildError;
+}
+
+/** The slow steps that a build went through. */
+export async function stepsOf(options: BuildOptions): Promise<string[]> {
+  const steps: string[] = [];
+  await build({ ...options, onProgress: ({ message }) => void (message && steps.push(message)) });
+  return steps;
+}
