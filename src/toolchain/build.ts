@@ -1,3 +1,4 @@
+import { UsageError } from "../base/errors.ts";
 import type { Diagnostic, Extension } from "../base/extension.ts";
 import { basename, extname } from "../base/paths.ts";
 import { type CompiledUnit, compileUnit } from "./compile.ts";
@@ -45,7 +46,8 @@ export async function buildExtensions(context: BuildContext): Promise<BuildResul
   for (const wheel of wheels) extensions.push(...(await modulesOf(context, wheel)));
 
   const projects: Project[] = [];
-  for (const root of inputs.projects) projects.push(await loadProject(context, root));
+  for (const root of inputs.projects)
+    projects.push(await loadProject(context, root, inputs.sources));
   files.push(...projects.flatMap((project) => project.inputs));
   const loose: SourceGroup = { sources: inputs.sources, include: [], define: [], flags: [] };
   for (const group of [...projects.flatMap((project) => project.groups), loose]) {
@@ -59,6 +61,11 @@ export async function buildExtensions(context: BuildContext): Promise<BuildResul
       // A tool of the wrong version may be the cause.
       throw new BuildError([...error.diagnostics, ...(await context.backend.warnings())]);
     }
+  }
+  if (extensions.length === 0 && projects[0]) {
+    throw new UsageError(
+      `the project in ${workspace.display(projects[0].root)} declares no extension modules to setuptools; list them in cextant.toml, or name their sources too`,
+    );
   }
   requireDistinctNames(context, extensions);
   return { extensions, files: [...new Set(files)], projects, wheels };

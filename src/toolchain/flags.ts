@@ -1,4 +1,3 @@
-import { platform } from "#platform";
 import { UsageError } from "../base/errors.ts";
 import type { Language } from "./backends/backend.ts";
 import type { BuildContext } from "./context.ts";
@@ -31,8 +30,7 @@ export function compilerFlags(
   const malformed = define.find((macro) => !MACRO.test(macro));
   if (malformed !== undefined) throw new UsageError(`-D ${malformed}: expected NAME or NAME=VALUE`);
   // Line tables are read against the working folder; a module without them is free of it.
-  const base = (debug ? undefined : group.root) ?? workspace.cwd;
-  const root = platform.toNative(base);
+  const root = (debug ? undefined : group.root) ?? workspace.cwd;
   return [
     // As CPython compiles its own extensions.
     "-fwrapv",
@@ -48,7 +46,7 @@ export function compilerFlags(
     ...(debug ? ["-gdwarf-4", "-gline-tables-only"] : []),
     // Paths in the module are relative, so that it is the same wherever it was built.
     "-fdebug-compilation-dir=.",
-    ...(base === "/" || root.includes("=") ? [] : [`-ffile-prefix-map=${root}/=`]),
+    ...(root === "/" || root.includes("=") ? [] : [`-ffile-prefix-map=${root}/=`]),
     ...[...include, ...group.include].flatMap((folder) => ["-I", folder]),
     ...pythonHeaders.flags,
     ...define.map((macro) => `-D${macro}`),

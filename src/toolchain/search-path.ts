@@ -1,4 +1,5 @@
 // Where the guest finds Python packages: a project's own, then wheels and the user's folders.
+import { platform } from "#platform";
 import { basename, join } from "../base/paths.ts";
 import { targetFor, type TargetOptions } from "../base/pyodide-target.ts";
 import { Workspace, type WorkspaceOptions } from "../base/workspace.ts";
@@ -54,12 +55,11 @@ export async function searchPathFor(
 /** The folders that .pth files name. Their lines of code are for a native Python, and are left. */
 function editableFolders(workspace: Workspace, folder: string): string[] {
   if (!/^(?:site|dist)-packages$/.test(basename(folder))) return [];
-  const site = new Workspace({ cwd: folder, files: Object.fromEntries(workspace.files.entries()) });
   return workspace.files
     .list(folder)
     .filter((name) => name.endsWith(".pth"))
     .flatMap((name) => workspace.lines(join(folder, name)))
     .filter((line) => line.trim() && !/^(?:#|import\s)/.test(line))
-    .map((line) => site.resolve(line.trim()))
+    .map((line) => join(folder, platform.toPortable(line.trim())))
     .filter((path) => workspace.files.status(path)?.isFolder);
 }

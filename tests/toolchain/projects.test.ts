@@ -103,6 +103,12 @@ test("a folder whose pyproject.toml declares nothing is a folder of sources", as
   expect(await answerOf("plain", { cwd, sources: ["."] })).toBe("42");
 });
 
+test("a project of another build system can have its sources named beside it", async () => {
+  const cwd = withPlain({ "pyproject.toml": "", "src/pkg/__init__.py": "from .plain import *" });
+  const options = { cwd, sources: [".", "plain.c"], names: ["pkg.plain"] };
+  expect(await answerOf("pkg", options)).toBe("42");
+});
+
 test("a prompt has the project's packages", async () => {
   using repl = await startRepl({ cwd: FIXTURES, sources: ["projects/configured"] });
   expect((await repl.push("import tiny; tiny.answer()")).stdout).toBe("25\n");

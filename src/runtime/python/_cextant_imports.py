@@ -3,9 +3,9 @@
 import os
 import sys
 from collections.abc import Callable, Sequence
-from importlib import _bootstrap  # pyright: ignore[reportAttributeAccessIssue]
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
 from types import FunctionType, ModuleType
+from typing import Any
 
 files: dict[str, str] = {}
 load_library: Callable[[str], None] | None = None
@@ -76,9 +76,10 @@ def _not_found(message: str, *, name: str) -> ModuleNotFoundError:
 def _advise_on_failure() -> None:
     """Test runners catch the error and print it, so the advice has to be on it from the start."""
     # A wrapper would add frames, which tracebacks and the stack level of warnings would show.
-    original = _bootstrap._find_and_load_unlocked
+    private: Any = sys.modules["_frozen_importlib"]
+    original = private._find_and_load_unlocked
     scope = {**original.__globals__, "ModuleNotFoundError": _not_found}
-    _bootstrap._find_and_load_unlocked = FunctionType(original.__code__, scope)
+    private._find_and_load_unlocked = FunctionType(original.__code__, scope)
 
 
 def install(extensions: dict[str, str]) -> None:

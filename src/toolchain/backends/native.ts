@@ -10,6 +10,8 @@ import type { Workspace } from "../../base/workspace.ts";
 import type { System } from "../../platform/types.ts";
 import { type CompileStep, headerArchives, type LinkStep, type StepResult } from "./backend.ts";
 
+const PATH_IN_FLAG = /(?<=^|^-ffile-prefix-map=)\/.*/s;
+
 export function requireSystem(toolchain: string): System {
   if (platform.system) return platform.system;
   throw new UsageError(`the ${toolchain} toolchain cannot run in a browser; use "bundled"`);
@@ -63,7 +65,7 @@ export function compileNatively(
       for (const file of await readAssetArchive(archive, sysroot)) system.writeFile(...file);
     }
     const native = (argument: string) =>
-      argument.startsWith("/") ? platform.toNative(argument.replace(SYSROOT, sysroot)) : argument;
+      argument.replace(PATH_IN_FLAG, (path) => platform.toNative(path.replace(SYSROOT, sysroot)));
     const [object, dependencies] = [`${folder}/unit.o`, `${folder}/unit.d`];
     const args = ["-x", language, ...flags, "-MD", "-MT", "unit", "-MF", dependencies].map(native);
     args.push(`-ffile-prefix-map=${native(sysroot)}=${SYSROOT}`);

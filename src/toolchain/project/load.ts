@@ -29,7 +29,12 @@ export interface Project extends Pick<ProjectDescription, "metadata" | "packageF
   diagnostics: Diagnostic[];
 }
 
-export async function loadProject(context: BuildContext, root: string): Promise<Project> {
+/** `named` are the sources that are inputs in their own right. */
+export async function loadProject(
+  context: BuildContext,
+  root: string,
+  named: string[],
+): Promise<Project> {
   const { workspace, readProject } = context;
   if (!readProject)
     throw new UsageError(`${workspace.display(root)}: projects cannot be read here`);
@@ -56,7 +61,7 @@ export async function loadProject(context: BuildContext, root: string): Promise<
     root,
     metadata: description.metadata,
     packageFiles: description.packageFiles,
-    groups: groupsOf(workspace, root, description.extensions, config),
+    groups: groupsOf(workspace, root, description.extensions, config, named),
     ...placePackages(workspace, description),
     extraPath: config.path.map((entry) => join(root, entry)),
     generated,
@@ -82,16 +87,14 @@ function groupsOf(
   root: string,
   extensions: ExtensionDescription[],
   config: ProjectConfig,
+  named: string[],
 ): SourceGroup[] {
   const folders = (names: string[] = []) =>
     names.map((name) => workspace.folder(join(root, name), "include"));
   const common = { root, include: folders(config.include), define: config.define };
   if (extensions.length === 0) {
-    const sources = sourcesIn(workspace, root);
-    if (sources.length > 0) return [{ ...common, sources, flags: config.flags }];
-    throw new UsageError(
-      `the project in ${workspace.display(root)} declares no extension modules to setuptools; list them in cextant.toml, or name their sources`,
-    );
+    const sources = sourcesIn(workspace, root).filter((source) => !named.includes(source));
+    return [{ ...common, sources, flags: config.flags }];
   }
   return extensions.map(({ name, sources, include, flags }, index) => {
     const own = config.extensions?.[index];
