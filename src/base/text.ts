@@ -5,7 +5,7 @@ const strictUtf8 = new TextDecoder("utf-8", { fatal: true });
 export const encodeUtf8 = (text: string): Uint8Array => encoder.encode(text);
 export const decodeUtf8 = (bytes: Uint8Array): string => lenientUtf8.decode(bytes);
 
-// Node 20 decodes this code page as plain Latin-1, so its printable 0x80-0x9f block is mapped here.
+// Where this code page differs from Latin-1: 0x80 to 0x9f.
 const WINDOWS_1252_HIGH = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
 type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32le" | "utf-32be" | "latin1";
@@ -37,16 +37,28 @@ function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
   return letters.join("").replace(/^\ufeff/, "");
 }
 
+const UTF8_LETTER_OR_BYTE =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\x9f]/g;
+
+/** Windows-1252, but for whatever is UTF-8: one stray byte must not garble the rest of a file. */
+function decodeMixed(bytes: Uint8Array): string {
+  const text = Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
+  return text.replace(UTF8_LETTER_OR_BYTE, (found, at: number) =>
+    found.length > 1
+      ? decodeUtf8(bytes.subarray(at, at + found.length))
+      : WINDOWS_1252_HIGH[bytes[at]! - 0x80]!,
+  );
+}
+
+function decode(bytes: Uint8Array, encoding: Encoding): string {
+  if (encoding === "latin1") return decodeMixed(bytes);
+  if (encoding.startsWith("utf-32")) return decodeUtf32(bytes, encoding === "utf-32le");
+  return new TextDecoder(encoding).decode(bytes);
+}
+
 /** Source text however it was saved: no byte-order mark, and lines that end in "\n". */
 export function decodeSource(bytes: Uint8Array): string {
-  const encoding = detectEncoding(bytes);
-  let text = encoding.startsWith("utf-32")
-    ? decodeUtf32(bytes, encoding === "utf-32le")
-    : new TextDecoder(encoding).decode(bytes);
-  if (encoding === "latin1") {
-    text = text.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252_HIGH[byte.charCodeAt(0) - 0x80]!);
-  }
-  return text.replace(/\r\n?/g, "\n");
+  return decode(bytes, detectEncoding(bytes)).replace(/\r\n?/g, "\n");
 }
 
 /** The same array if it is UTF-8 already. */

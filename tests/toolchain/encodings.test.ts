@@ -23,6 +23,11 @@ test.each(Object.keys(SAVED) as Form[])("%s decodes to the clean text", (form) =
   expect(decodeSource(SAVED[form](fixture("accents.c")))).toBe(fixture("accents.c"));
 });
 
+test("a stray byte leaves the UTF-8 around it as it is", () => {
+  const bytes = Buffer.concat([Buffer.from("\ufeffé € 🐍 "), Buffer.of(0xe9, 0x20, 0x80)]);
+  expect(decodeSource(bytes)).toBe("é € 🐍 é €");
+});
+
 describe.each(TOOLCHAINS)("%s", (toolchain) => {
   test.for<[Form, Form, Form]>([
     ["UTF-16", "Windows-1252", "CRLF"],
