@@ -6,6 +6,7 @@ import { WasmFile } from "../base/wasm/module.ts";
 const SYMBOL_TABLE = 8;
 const SYMBOL_KIND = { function: 0, data: 1, section: 3 };
 const SYMBOL_FLAG = { weak: 1, local: 2, undefined: 0x10, explicitName: 0x40 };
+const NEEDED = 2;
 const IMPORT_INFO = 4;
 
 /** The external functions that an object file defines. */
@@ -28,6 +29,12 @@ export function definedFunctions(object: Uint8Array): string[] {
   return symbols?.flat() ?? [];
 }
 
+/** The other side modules that have to be loaded first. */
+export function neededLibraries(module: WasmFile): string[] {
+  const reader = module.subsection("dylink.0", NEEDED);
+  return reader?.vector(() => reader.name()) ?? [];
+}
+
 /** The imports that a module can do without. */
 export function weakImports(module: WasmFile): Set<string> {
   const reader = module.subsection("dylink.0", IMPORT_INFO);
@@ -47,6 +54,8 @@ export const pyodideSymbols = lazyByKey(async (target: PyodideTarget) => {
   const main = new WasmFile(wasm);
   const signatures = main.functionSignatures();
   const symbols = new Map<string, string | undefined>();
+  // The loader makes these for each module.
+  for (const name of ["__memory_base", "__table_base"]) symbols.set(name, undefined);
   // Part of the C library is JavaScript, and each such function is declared with its `sig`.
   for (const [, name] of decodeUtf8(glue).matchAll(/[;}]_(\w+)\.sig=/g))
     symbols.set(name!, undefined);

@@ -12,8 +12,8 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.machinery import SourceFileLoader
-from importlib.util import decode_source
 from json import dumps, loads
+from importlib.util import decode_source, find_spec
 from types import ModuleType, TracebackType
 from typing import Any
 
@@ -43,7 +43,14 @@ def decode_sources_with(decode: Callable[[bytes], bytes]) -> None:
 def configure(settings: dict[str, Any]) -> None:
     os.chdir(settings["cwd"])
     os.environ.update(settings["env"])
-    sys.path[:] = [settings["cwd"], *settings["path"], *filter(None, sys.path)]
+    # As in Python, an installed backport does not hide the standard library's module.
+    sites = [
+        path for path in settings["path"] if path.endswith(("/site-packages", "/dist-packages"))
+    ]
+    others = [path for path in settings["path"] if path not in sites]
+    sys.path[:] = [settings["cwd"], *others, *filter(None, sys.path), *sites]
+    # Pyodide puts the path of the JavaScript that started it here.
+    sys.executable = "/.cextant/python3"
     sys.dont_write_bytecode = True
     sys.excepthook = sys.__excepthook__
     sys.modules["__main__"] = ModuleType("__main__")
@@ -126,6 +133,9 @@ def _start(program: dict[str, Any]) -> None:
         _main()["__file__"] = program["script"]
         _execute(program["source"].encode("latin-1"), program["script"])
     elif "module" in program:
+        top = program["module"].partition(".")[0]
+        if top and top not in sys.modules and find_spec(top) is None:
+            sys.exit(f"No module named {top}. {_cextant_imports.advice_for_missing(top)}")
         private: Any = runpy
         private._run_module_as_main(program["module"])
     else:
