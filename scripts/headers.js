@@ -39,7 +39,7 @@ function emceptionArchive(name) {
 
 const filesOf = (tar) => parseTar(tar).filter(({ type }) => type === "file");
 
-function writeArchive(path, files) {
+export function writeArchive(path, files) {
   const attrs = { mtime: 0 };
   const entries = files.map(({ name, data }) => ({ name, data: data ?? new Uint8Array(), attrs }));
   writeFileSync(path, gzipSync(createTar(entries), { level: 9 }));

@@ -53,11 +53,11 @@ await step("the headers", ["scripts/headers.js"], `${ASSETS}/licences/python.txt
   (await import("./headers.js")).packHeaders(ASSETS);
 });
 
-await step("the C runtime", ["wasm", "scripts/wasm.js"], `${ASSETS}/libcxx-compat.o`, async () => {
+await step("the C runtime", ["wasm", "scripts/wasm.js"], `${ASSETS}/checker/runtime.so`, async () => {
   await (await import("./wasm.js")).buildWasmAssets(ASSETS);
 });
 
 // Cache entries depend on the code that makes them, and on the tools that package.json pins.
-const build = hashFiles(["package.json", "src/base", "src/toolchain", "src/runtime", "wasm"]);
+const build = hashFiles(["package.json", "src/base", "src/toolchain", "src/runtime", "src/checker", "wasm"]);
 const { version } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 fs.writeFileSync(`${ASSETS}/manifest.json`, JSON.stringify({ version, build }));

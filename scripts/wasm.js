@@ -1,27 +1,30 @@
-// Compiles the C and C++ under wasm/ with the bundled compiler, which dist/ already holds.
-import { writeFileSync } from "node:fs";
-import { SYSROOT } from "../dist/base/extension.js";
-import { Workspace } from "../dist/base/workspace.js";
-import { BundledBackend } from "../dist/toolchain/backends/bundled.js";
+// Turns wasm/ into assets, with the bundled compiler that dist/ already holds.
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import { compileRuntime } from "../dist/checker/watched-build.js";
+import { createBuildContext } from "../dist/toolchain/context.js";
+import { writeArchive } from "./headers.js";
 
-const FLAGS = ["-O2", "-Wall", "-Wextra", "-Werror", "-isystem", `${SYSROOT}/include/python3.13`];
+const WARNINGS = ["-Wall", "-Wextra", "-Werror"];
 
-const workspace = new Workspace({});
-const backend = new BundledBackend(workspace.files);
-
-function outputOf({ output, log }) {
-  if (!output) throw new Error(log);
-  return output;
-}
-
-async function compile(path, language, flags = []) {
-  const step = { source: workspace.resolve(path), language, flags: [...FLAGS, ...flags] };
-  return outputOf(await backend.compile(step));
+function filesUnder(folder) {
+  return readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath ?? entry.path, entry.name))
+    .sort()
+    .map((path) => ({ name: relative(folder, path).replaceAll("\\", "/"), data: readFileSync(path) }));
 }
 
 export async function buildWasmAssets(assets) {
-  writeFileSync(
-    `${assets}/libcxx-compat.o`,
-    await compile("wasm/support/libcxx_compat.cpp", "c++"),
-  );
+  const context = await createBuildContext({ sources: [] });
+  const source = context.workspace.resolve("wasm/support/libcxx_compat.cpp");
+  const { output, log } = await context.backend.compile({ source, language: "c++", flags: ["-O2", ...WARNINGS] });
+  if (!output) throw new Error(log);
+  writeFileSync(`${assets}/libcxx-compat.o`, output);
+
+  mkdirSync(`${assets}/checker`, { recursive: true });
+  writeFileSync(`${assets}/checker/table.api`, filesUnder("wasm/api").map(({ data }) => data).join("\n"));
+  // The sources go along, for the headers that watched builds include and for other Pythons.
+  writeArchive(`${assets}/checker/sources.tar.gz`, filesUnder("wasm/checker"));
+  writeFileSync(`${assets}/checker/runtime.so`, await compileRuntime(context, WARNINGS));
 }

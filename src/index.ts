@@ -22,3 +22,6 @@ export type { Callback, Convertible, Value } from "./runtime/host/values.ts";
 export type { Python, PythonOptions } from "./runtime/python.ts";
 export { BuildError } from "./toolchain/diagnostics.ts";
 export type { Wheel } from "./toolchain/wheel/write.ts";
+export { check } from "./jobs/check.ts";
+export type { CheckOptions, CheckResult } from "./jobs/options.ts";
+export type { Coverage, FallibleCall, Fault, Finding, FindingKind, History, Location, ObjectHistory, ReferenceEvent, Related, Report } from "./checker/findings.ts";

@@ -2,6 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { readManifest } from "../base/assets.ts";
 import { addBuildCommand } from "./commands/build.ts";
+import { addCheckCommand } from "./commands/check.ts";
 import { addReplCommand } from "./commands/repl.ts";
 import { addRunCommand } from "./commands/run.ts";
 import { EXIT, reportFailure } from "./exit.ts";
@@ -31,6 +32,7 @@ const program = new Command("cextant")
   .addHelpText("after", WORDS)
   .addHelpText("after", helpText("run spam.c use.py", "build spam.c -o build", "repl spam.c"));
 addRunCommand(program, programArgs);
+addCheckCommand(program, programArgs);
 addBuildCommand(program);
 addReplCommand(program);
 

@@ -1,4 +1,4 @@
-import { mkdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { UsageError } from "../index.ts";
 
@@ -19,4 +19,16 @@ export function writeOutputFile(path: string, content: string | Uint8Array): voi
   } catch (cause) {
     throw new UsageError(`cannot write ${path}: ${(cause as Error).message}`, { cause });
   }
+}
+
+/** A slip such as `--output spam.c` must not cost a source file. */
+export function requireSafeOutput(path: string | undefined): void {
+  if (path !== undefined && /\.(?:c|cc|cpp|cxx|h|hpp|i|py|toml|so|whl)$/i.test(path) && existsSync(path)) {
+    throw new UsageError(`${path} is not a report, so it is not overwritten; choose another name`);
+  }
+}
+
+export function writeReport(path: string | undefined, text: string): void {
+  if (path === undefined) process.stdout.write(text);
+  else writeOutputFile(path, text);
 }

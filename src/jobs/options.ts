@@ -1,4 +1,5 @@
 import type { Extension } from "../base/extension.ts";
+import type { History, Report } from "../checker/findings.ts";
 import type { Crash } from "../runtime/errors.ts";
 import type { GuestOptions } from "../runtime/interpreter.ts";
 import type { Output } from "../runtime/output.ts";
@@ -31,3 +32,22 @@ export interface RunResult extends Output {
 
 /** Options as a worker gets them. */
 export type Sent<T> = T & { streamOutput: boolean };
+
+export interface CheckOptions extends RunOptions {
+  /** Also fails each of the extension's calls that can fail, in turn, and checks what follows. */
+  faults?: boolean;
+  /** How many workers force failures. Default: one for each core. */
+  jobs?: number;
+  /** Forces only one part of the failures; `index` counts from 1. */
+  shard?: { index: number; count: number };
+  /** A finding's `fault.replay`: the program runs once, with just that failure. */
+  replay?: string;
+  /** The path of a suppression file, or `false` for none. Default: cextant-suppressions.json, if it exists. */
+  suppressions?: string | false;
+  /** Records each object's reference events. */
+  history?: boolean;
+}
+
+export interface CheckResult extends Report, Output {
+  history?: History;
+}

@@ -5,6 +5,8 @@ const TASKS = {
   build: async () => (await import("./tasks/build.ts")).buildTask,
   wheel: async () => (await import("./tasks/build.ts")).wheelTask,
   run: async () => (await import("./tasks/run.ts")).runTask,
+  check: async () => (await import("./tasks/check.ts")).checkTask,
+  explore: async () => (await import("./tasks/explore.ts")).exploreTask,
   startRepl: async () => (await import("./tasks/repl.ts")).startReplTask,
   pushLine: async () => (await import("./tasks/repl.ts")).pushLineTask,
 };

@@ -192,9 +192,13 @@ export class Interpreter {
     if (seconds) this.machine.enablePolling();
   }
 
+  get isOutOfTime(): boolean {
+    return this.#limit !== undefined && performance.now() > this.#limit.deadline;
+  }
+
   /** Stops the guest if its time is up. Returns the signal to deliver, or 0. */
   poll(): number {
-    if (this.#limit && performance.now() > this.#limit.deadline) throw this.#timeIsUp();
+    if (this.isOutOfTime) throw this.#timeIsUp();
     return this.interrupted?.() ? 2 : 0;
   }
 

@@ -24,15 +24,8 @@
 #include "settle.c"
 #include "shadow.c"
 #include "slots.c"
+#include "story.c"
 #include "units.c"
-
-_Alignas(GRANULE) Story story;
-
-CX_EXPORT Story *
-cx_story(void)
-{
-    return &story;
-}
 
 CX_EXPORT void
 cx_start(void)

@@ -5,6 +5,7 @@
 #include "ledger.h"
 #include "objects.h"
 #include "slots.h"
+#include "story.h"
 
 #include <malloc.h>
 #include <unistd.h>
@@ -204,6 +205,9 @@ retire(Block *block)
     shadow_fill(block_data(block), block->size, SHADOW_FREED);
     if (block->recorded) {
         ledger_object_died((PyObject *)(block_data(block) + block->object_offset));
+    }
+    else if (unlikely(block->recorded_by_host)) {
+        note("freed", (PyObject *)(block_data(block) + block->object_offset), block->freed_at);
     }
     enqueue(seen ? &seen_blocks : &other_blocks, block);
 }

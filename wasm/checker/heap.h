@@ -35,7 +35,9 @@ typedef struct {
     /* Where in the block a recorded object starts. */
     uint8_t object_offset;
     /* Its deallocator returned without freeing it. */
-    bool abandoned;
+    bool abandoned : 1;
+    /* The host is recording the history of the object in it, and wants to hear of its end. */
+    bool recorded_by_host : 1;
 } Block;
 
 _Static_assert(sizeof(Block) == 2 * GRANULE, "a header is two granules");

@@ -20,12 +20,14 @@ typedef struct {
 
 extern Story story;
 
+void tell_host(const char *event, PyObject *object, Site *site);
+
 /* Call it when the object's count shows the event. */
 static inline void
 note(const char *event, PyObject *object, Site *site)
 {
     story.events[story.count++ % STORY_LENGTH] = (Event){event, object, site};
     if (unlikely(story.recording)) {
-        cx_host_event(event, object, site);
+        tell_host(event, object, site);
     }
 }

@@ -62,6 +62,10 @@ def configure(settings: dict[str, Any]) -> None:
     gc.freeze()
 
 
+def seed_random(_: None) -> None:
+    random.seed()
+
+
 def _without_host_frames(frames: TracebackType | None) -> TracebackType | None:
     kept: list[TracebackType] = []
     while frames:

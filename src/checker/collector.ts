@@ -1,0 +1,130 @@
+import type { Crash } from "../runtime/errors.ts";
+import { type Finding, findingKey, type Location, type Related } from "./findings.ts";
+import type { Guest, Problem } from "./guest.ts";
+import { CALL_PROBLEMS } from "./problems/calls.ts";
+import type { Draft } from "./problems/draft.ts";
+import { MEMORY_PROBLEMS } from "./problems/memory.ts";
+import { REFERENCE_PROBLEMS } from "./problems/references.ts";
+import type { Site } from "./sites.ts";
+
+const WORDING = { ...REFERENCE_PROBLEMS, ...MEMORY_PROBLEMS, ...CALL_PROBLEMS };
+// These are reported when the calls that made them are long over.
+const AFTER_THE_FACT = ["leak", "block-leak"];
+const MAX_CALLERS = 3;
+const MAX_CRASH_FRAMES = 12;
+
+const CALLED_FROM = "called from here";
+
+const samePlace = (a: Location, b: Location) => a.file === b.file && a.line === b.line && a.column === b.column;
+
+/** Turns the runtime's problems into findings, one for each kind and line. */
+export class Collector {
+  readonly findings = new Map<string, Finding>();
+  readonly unwatched = new Set<string>();
+  /** The leak that each site would be, worded while its story was fresh. */
+  readonly suspects = new Map<string, Finding>();
+  /** The finding that each problem at each site came to, so that a repeat costs a look-up. */
+  readonly #repeats = new Map<Site | undefined, Map<string, Finding | undefined>>();
+  readonly #guest: Guest;
+
+  constructor(guest: Guest) {
+    this.#guest = guest;
+  }
+
+  /** Returns the finding that the problem is part of, if any. */
+  take(problem: Problem): Finding | undefined {
+    const { name, site, word, first, second } = problem;
+    if (name === "unwatched") {
+      const { file, line } = site?.location ?? {};
+      return void this.unwatched.add(word || `the function of another module called at ${file}:${line}`);
+    }
+    if (name === "lost") {
+      const finding = this.#compose(WORDING.leak!(problem, this.#guest), problem);
+      if (finding && !this.suspects.has(suspectKey(finding))) this.suspects.set(suspectKey(finding), finding);
+      return undefined;
+    }
+    const times = name === "leak" ? second : 1;
+    const variant = `${name} ${name === "over-release" || name === "leak" ? first : name === "format" ? problem.third : ""} ${name === "result-with-exception" ? problem.origin?.location.line : ""}`;
+    const seen = this.#repeats.get(site) ?? new Map<string, Finding | undefined>();
+    this.#repeats.set(site, seen);
+    if (seen.has(variant)) {
+      const finding = seen.get(variant);
+      if (finding) finding.count += times;
+      return finding;
+    }
+    let finding = this.#compose(WORDING[name]!(problem, this.#guest), problem);
+    if (finding && name === "leak") finding = this.suspects.get(suspectKey(finding)) ?? finding;
+    finding &&= this.add({ ...finding, count: times });
+    seen.set(variant, finding);
+    return finding;
+  }
+
+  add(finding: Finding): Finding {
+    const known = this.findings.get(findingKey(finding));
+    if (!known) return this.findings.set(findingKey(finding), finding).get(findingKey(finding))!;
+    const count = known.count + finding.count;
+    return Object.assign(known, known.severity === "warning" && finding.severity === "error" ? finding : {}, { count });
+  }
+
+  addDraft(draft: Draft): void {
+    this.add(this.#compose(draft, { name: "", site: draft.site })!);
+  }
+
+  #compose(draft: Draft, { name, site }: Pick<Problem, "name" | "site">): Finding | undefined {
+    const location = (draft.site ?? site)?.location;
+    if (!location) return undefined;
+    const related: Related[] = [];
+    for (const [step, message] of draft.notes ?? []) {
+      const isRepeat = related.some((other) => step && samePlace(other, step.location) && other.message === message);
+      if (step && !isRepeat && !samePlace(step.location, location)) related.push({ message, ...step.location });
+    }
+    const finding: Finding = {
+      kind: draft.kind,
+      severity: draft.warning ? "warning" : "error",
+      count: 1,
+      message: draft.message,
+      help: draft.help,
+      location,
+      label: draft.label,
+      related,
+    };
+    return AFTER_THE_FACT.includes(name) ? finding : this.#withCallers(finding, site);
+  }
+
+  #withCallers(finding: Finding, site: Site | undefined): Finding {
+    const stack = this.#guest.cStack();
+    const own = stack.findIndex(({ inFunction }) => inFunction === site?.inFunction);
+    const callers = site?.framed ? (own === 0 ? stack.slice(1) : []) : stack;
+    const python = this.#guest.pythonStack();
+    const places = [...callers.slice(0, MAX_CALLERS).map(({ location }) => location), ...python.slice(0, 1)];
+    const test = python.findLast((frame) => /(?:^|\.)test\w*$/.test(frame.function!));
+    // A package's own wrapper is the innermost Python line; the test's line says more.
+    if (test && test !== python[0]) places.push(test);
+    finding.related.push(...places.map((place) => ({ message: CALLED_FROM, ...place })));
+    return test ? { ...finding, test: `${test.file}::${test.function!.replaceAll(".", "::")}` } : finding;
+  }
+
+  addCrash({ reason, message, cStack, pythonStack }: Crash, fallback: Location): void {
+    const frames = [...cStack, ...pythonStack].flatMap(({ file, line, function: name }) => {
+      if (file === undefined || line === undefined || file.startsWith("/lib/python3")) return [];
+      return [{ file, line, function: name, source: this.#guest.sites.lines(file)[line - 1] }];
+    });
+    const distinct = frames.filter((frame, i) => frames.findIndex((other) => samePlace(other, frame)) === i);
+    const [location = fallback, ...callers] = distinct;
+    const isTimeout = reason === "timeout";
+    this.add({
+      kind: isTimeout ? "timeout" : "crash",
+      severity: "error",
+      count: 1,
+      message,
+      help: isTimeout ? "look at what ends the loop; if the program is only slow, allow it more time"
+        : reason === "uncaught-exception" ? "catch every exception before it leaves the extension, and turn it into a Python exception"
+        : "the stack shows where the run stopped; the cause may lie earlier",
+      location,
+      label: reason === "uncaught-exception" ? "thrown here" : "stopped here",
+      related: callers.slice(0, MAX_CRASH_FRAMES).map((frame) => ({ message: CALLED_FROM, ...frame })),
+    });
+  }
+}
+
+const suspectKey = (finding: Finding) => `${findingKey(finding)} ${finding.severity}`;

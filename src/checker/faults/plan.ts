@@ -1,0 +1,87 @@
+import { UsageError } from "../../base/errors.ts";
+import type { Checker } from "../checker.ts";
+import type { Fault } from "../findings.ts";
+import { spelled } from "../problems/draft.ts";
+import type { Site } from "../sites.ts";
+
+/** One call to fail: the `call`th fallible one of the `entry`th entry to a function. */
+export interface Target {
+  /** "file:line" of that function. */
+  entered: string;
+  entry: number;
+  call: number;
+}
+
+export interface PlannedFault extends Target {
+  /** Its place in the whole plan, which decides whose finding is kept. */
+  index: number;
+  name: string;
+  /** The key of the call's site. */
+  site: string;
+  file: string;
+  line: number;
+}
+
+/** Fields of the runtime's `Faults`. */
+export const FAULTS = { watching: 0, discovering: 4, asking: 8, laterCalls: 12 };
+
+export const functionKey = ({ location }: Site): string => `${location.file}:${location.line}`;
+
+export const siteKey = ({ location, callee }: Site): string =>
+  `${location.file}:${location.line}:${location.column ?? 0}:${callee ?? ""}`;
+
+export function setFaultMode(checker: Checker, mode: "off" | "discovering" | "exploring" | "asking"): void {
+  const { runtime, memory } = checker.guest;
+  const words = [mode !== "off", mode === "discovering", mode === "asking"].map(Number);
+  memory.words.set(words, runtime.cx_faults() >>> 2);
+}
+
+/** Notes, during a plain run, each call that could have failed in a context not met before. */
+export function discoverFaults(checker: Checker): { plan: PlannedFault[]; reached: Set<string> } {
+  const { guest, listeners } = checker;
+  const plan: PlannedFault[] = [];
+  const reached = new Set<string>();
+  listeners.reached = (address) => void reached.add(siteKey(guest.sites.at(address)!));
+  listeners.fallible = (address, name, entered, entry, call) => {
+    const site = guest.sites.at(address)!;
+    const { file, line } = site.location;
+    const target = { entered: functionKey(guest.sites.at(entered)!), entry, call };
+    plan.push({ ...target, index: plan.length, name: faultName(guest.text(name), site), site: siteKey(site), file, line });
+  };
+  setFaultMode(checker, "discovering");
+  return { plan, reached };
+}
+
+/** A slot is known by what the source calls it. */
+export function faultName(name: string, { location }: Site): string {
+  if (name !== "a slot") return spelled(name);
+  return /(?:->|\.)(\w+)\s*\(/.exec(location.source?.slice((location.column ?? 1) - 1) ?? "")?.[1] ?? name;
+}
+
+export function describeFault(fault: Omit<PlannedFault, "index" | "site">, persistent: boolean): Fault {
+  const { name, file, line, entered, entry, call } = fault;
+  return { call: name, file, line, persistent, replay: `${entered}:${entry}:${call}${persistent ? ":on" : ""}` };
+}
+
+export function parseReplay(text: string): Target & { persistent: boolean } {
+  const [, entered, entry, call, on] = /^(.+:\d+):(\d+):(\d+)(:on)?$/.exec(text) ?? [];
+  if (!entered) throw new UsageError(`"${text}" is not a failure to replay; copy one from a finding`);
+  return { entered, entry: Number(entry), call: Number(call), persistent: on !== undefined };
+}
+
+/** Arms one failure for a real run. The result says what was failed, once it has been. */
+export function armFault(checker: Checker, target: Target, persistent: boolean): () => Fault | undefined {
+  const { guest, listeners } = checker;
+  let fault: Fault | undefined;
+  listeners.explore = (entered, entry) => {
+    if (!fault && entry === target.entry && functionKey(guest.sites.at(entered)!) === target.entered) {
+      guest.runtime.cx_arm(target.call, Number(persistent));
+    }
+  };
+  listeners.failed = (address, name) => {
+    const site = guest.sites.at(address)!;
+    fault ??= describeFault({ ...target, ...site.location, name: faultName(guest.text(name), site) }, persistent);
+  };
+  setFaultMode(checker, "exploring");
+  return () => fault;
+}

@@ -1,0 +1,48 @@
+import type { Guest, StoryEvent } from "../guest.ts";
+import type { Site } from "../sites.ts";
+import type { Note } from "./draft.ts";
+
+const MAX_STEPS = 6;
+// A container keeps what it is given with a reference of its own, which is the usual surprise.
+const TAKES_ITS_OWN =
+  /^Py(?:List_(?:Append|Insert)|(?:Dict|Object|Sequence|Mapping)_Set(?:Item|Attr|Default)\w*|Set_Add|Module_AddObjectRef|Tuple_Pack|_BuildValue)$/;
+
+const STEPS: Record<string, string> = {
+  new: "new reference",
+  acquired: "takes a reference",
+  buffer: "the view holds a reference",
+  borrowed: "borrowed reference",
+  stored: "stored here",
+  stolen: "steals the reference",
+  released: "released here",
+  returned: "returned here",
+  freed: "freed here",
+};
+
+export function keptBy(story: Note[]): Site | undefined {
+  return story.find(([, message]) => message === "takes a reference of its own")?.[0];
+}
+
+export function stepOf(story: Note[], event: string): Site | undefined {
+  return story.findLast(([, message]) => message === STEPS[event])?.[0];
+}
+
+function wordStep({ event, site }: StoryEvent): Note[] {
+  if (event === "passed") return TAKES_ITS_OWN.test(site?.callee ?? "") ? [[site, "takes a reference of its own"]] : [];
+  return STEPS[event] && site ? [[site, STEPS[event]]] : [];
+}
+
+/** The last steps in an object's life; with `from`, those since it was last at that site. */
+export function storyOf(guest: Guest, object: number, from?: Site): Note[] {
+  let events = guest.story(object);
+  // The address may have been another object's before.
+  const isEnd = ({ event }: StoryEvent, index: number) => event === "freed" && events[index + 1]?.event === "new";
+  events = events.slice(events.findLastIndex(isEnd) + 1);
+  const start = events.findLastIndex(({ site, event }) => site === from && event !== "passed");
+  if (from) events = start < 0 ? [] : events.slice(start);
+  // A release that frees is one step.
+  events = events.filter(({ event, site }, i) => !(event === "released" && events[i + 1]?.event === "freed" && events[i + 1]?.site === site));
+  const steps = events.flatMap(wordStep);
+  const distinct = steps.filter(([site, text], i) => steps.findLastIndex(([s, t]) => s === site && t === text) === i);
+  return from ? distinct.slice(0, MAX_STEPS) : distinct.slice(-MAX_STEPS);
+}

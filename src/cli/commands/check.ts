@@ -1,0 +1,65 @@
+import { existsSync } from "node:fs";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { check, type CheckOptions, type Report, UsageError } from "../../index.ts";
+import { formatJson, formatSuppressions } from "../../report/json.ts";
+import { formatText } from "../../report/text.ts";
+import { EXIT } from "../exit.ts";
+import { addProgramFlags, helpText, positiveInteger, type ProgramFlags, programOptions } from "../options.ts";
+import { replayCommand } from "../replay.ts";
+import { printError, wantsColour } from "../terminal.ts";
+import { requireSafeOutput, writeOutputFile, writeReport } from "../write-file.ts";
+
+interface CheckFlags extends ProgramFlags, Pick<CheckOptions, "faults" | "jobs" | "shard" | "replay" | "suppressions"> {
+  format: "text" | "json";
+  output?: string;
+  strict?: boolean;
+  saveSuppressions?: string;
+}
+
+function parseShard(text: string): CheckOptions["shard"] {
+  const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
+  if (!index) throw new InvalidArgumentError("Expected I/N, such as 2/4.");
+  return { index: Number(index), count: Number(count) };
+}
+
+export function addCheckCommand(program: Command, args: string[]): void {
+  addProgramFlags(program.command("check"))
+    .description("run a Python program with the extensions watched, and name the line of each bug")
+    .option("--faults", "also fail each call that can fail, and check the error paths")
+    .option("--jobs <n>", "force failures in this many workers (default: one a core)", positiveInteger)
+    .option("--shard <i/n>", "force only the i-th of n parts of the failures", parseShard)
+    .option("--replay <failure>", "run once, with just the failure that a finding names")
+    .option("--strict", "fail on warnings too")
+    .addOption(new Option("--format <name>", "how to write the report").choices(["text", "json"]).default("text"))
+    .option("--output <file>", "write the report to a file")
+    .option("--suppressions <file>", "findings to leave out (default: cextant-suppressions.json)")
+    .option("--save-suppressions <file>", "write a new suppression file for today's findings")
+    .addHelpText("after", helpText("check spam.c use.py", "check spam.c use.py --faults", "check . -m pytest"))
+    .action(async (words: string[], flags: CheckFlags) => {
+      process.exitCode = await checkOnce(words, flags, args);
+    });
+}
+
+function render(report: Report, { format, output }: CheckFlags): string {
+  if (format === "json") return formatJson(report);
+  return formatText(report, { colour: output === undefined && wantsColour(1), replayCommand });
+}
+
+async function checkOnce(words: string[], flags: CheckFlags, args: string[]): Promise<number> {
+  const { faults, jobs, shard, replay, output, saveSuppressions } = flags;
+  requireSafeOutput(output);
+  if (saveSuppressions !== undefined && existsSync(saveSuppressions)) {
+    throw new UsageError(`${saveSuppressions} exists; remove it first, or choose another name`);
+  }
+  const programStream = flags.format !== "text" && output === undefined ? 2 : 1;
+  const suppressions = saveSuppressions === undefined ? flags.suppressions : false;
+  const options = programOptions(words, flags, args, programStream);
+  const report = await check({ ...options, faults, jobs, shard, replay, suppressions });
+  writeReport(output, render(report, flags));
+  if (saveSuppressions !== undefined) {
+    writeOutputFile(saveSuppressions, formatSuppressions(report));
+    printError(`Wrote ${saveSuppressions}.`);
+  }
+  const fails = report.findings.some(({ severity }) => severity === "error" || flags.strict);
+  return fails || report.exitCode !== 0 ? EXIT.failed : EXIT.fine;
+}

@@ -1,0 +1,71 @@
+import { UsageError } from "../base/errors.ts";
+import { Workspace } from "../base/workspace.ts";
+import { type Finding, sortFindings } from "../checker/findings.ts";
+import { isSuppressed, parseSuppressions, type Suppression } from "../checker/suppressions.ts";
+import { CrashError } from "../runtime/errors.ts";
+import { performJob, sendable } from "./client.ts";
+import { exploreFaults } from "./faults.ts";
+import type { CheckOptions, CheckResult } from "./options.ts";
+import type { PlainRun } from "./tasks/check.ts";
+
+/** It is read without being named, so that a project starts green with no change to its commands. */
+export const DEFAULT_SUPPRESSIONS = "cextant-suppressions.json";
+
+function suppressionsFor(options: CheckOptions): Suppression[] {
+  const workspace = new Workspace(options);
+  const path = workspace.resolve(options.suppressions || DEFAULT_SUPPRESSIONS);
+  const isUnused = options.suppressions === false || (!options.suppressions && !workspace.files.status(path));
+  return isUnused ? [] : parseSuppressions(workspace.read(path), workspace.display(path));
+}
+
+function requireValid({ faults, allowWrite, jobs = 1, shard }: CheckOptions): void {
+  const isCount = (value: number) => Number.isInteger(value) && value >= 1;
+  if (faults && allowWrite) {
+    throw new UsageError("forcing failures runs the program more than once, so it cannot be allowed to change files");
+  }
+  if (!isCount(jobs)) throw new UsageError("jobs has to be a positive whole number");
+  if (shard && !faults) throw new UsageError("a shard is a part of the forced failures, which are not turned on");
+  if (shard && !(isCount(shard.index) && isCount(shard.count) && shard.index <= shard.count)) {
+    throw new UsageError(`there is no shard ${shard.index}/${shard.count}; they are numbered from 1`);
+  }
+}
+
+/** A worker that had to be ended from outside took its findings with it. */
+function afterLostWorker({ message }: CrashError, { script }: CheckOptions): PlainRun {
+  const finding: Finding = {
+    kind: "timeout",
+    severity: "error",
+    count: 1,
+    message,
+    help: "it was waiting or running outside of the extension; if it is only slow, allow it more time",
+    location: { file: script ?? "<program>", line: 1 },
+    related: [],
+  };
+  return { exitCode: 1, stdout: "", stderr: "", findings: [finding], unwatched: [] };
+}
+
+/** Builds, runs a program in a worker with the extensions watched, and reports what they did wrong. */
+export async function check(options: CheckOptions): Promise<CheckResult> {
+  requireValid(options);
+  const suppressions = suppressionsFor(options);
+  const plain = await performJob("check", sendable(options), options).catch((error: unknown) => {
+    if (error instanceof CrashError && error.reason === "timeout") return afterLostWorker(error, options);
+    throw error;
+  });
+  const timedOut = plain.findings.some(({ kind }) => kind === "timeout");
+  const { discovery, history, exitCode, stdout, stderr } = plain;
+  const forced = discovery && (await exploreFaults(options, timedOut ? { ...discovery, plan: [] } : discovery));
+  const all = [...plain.findings, ...(forced?.findings ?? [])];
+  const findings = sortFindings(all.filter((finding) => !isSuppressed(finding, suppressions)));
+  return {
+    version: 1,
+    findings,
+    exitCode,
+    unwatched: plain.unwatched.sort(),
+    suppressed: all.length - findings.length,
+    ...(forced && { coverage: forced.coverage }),
+    ...(history && { history }),
+    stdout,
+    stderr,
+  };
+}

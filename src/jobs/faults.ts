@@ -1,0 +1,78 @@
+import { platform } from "#platform";
+import { compareText } from "../base/text.ts";
+import type { Attempted } from "../checker/faults/explorer.ts";
+import type { PlannedFault } from "../checker/faults/plan.ts";
+import { type Coverage, type FallibleCall, type Finding, findingKey } from "../checker/findings.ts";
+import { performJob, sendable } from "./client.ts";
+import type { CheckOptions } from "./options.ts";
+import type { Discovery } from "./tasks/check.ts";
+
+// Below this, starting another interpreter costs more than it saves.
+const FAULTS_PER_WORKER = 200;
+
+/** By site, so that every shard of a matrix agrees, even if their runs differ a little. */
+function ownShard(plan: PlannedFault[], { index, count }: NonNullable<CheckOptions["shard"]>): PlannedFault[] {
+  const shardOf = ({ site }: PlannedFault) => [...site].reduce((sum, c) => (sum * 31 + c.charCodeAt(0)) % 1_000_003, 0) % count;
+  return plan.filter((fault) => shardOf(fault) === index - 1);
+}
+
+/** An entry's failures stay together, since they share a checkpoint. */
+function divide(plan: PlannedFault[], workers: number): PlannedFault[][] {
+  const parts: PlannedFault[][] = Array.from({ length: workers }, () => []);
+  const partOf = new Map<string, PlannedFault[]>();
+  for (const fault of plan) {
+    const key = `${fault.entered} ${fault.entry}`;
+    if (!partOf.has(key)) partOf.set(key, parts.reduce((least, part) => (part.length < least.length ? part : least)));
+    partOf.get(key)!.push(fault);
+  }
+  return parts.filter((part) => part.length > 0);
+}
+
+/** Of the attempts that show one finding, the first in the plan speaks for it; an error outranks a warning. */
+function distinct(found: Attempted[]): Finding[] {
+  const isWarning = ({ finding }: Attempted) => Number(finding.severity === "warning");
+  const ranked = found.sort((a, b) => isWarning(b) - isWarning(a) || b.rank - a.rank);
+  return [...new Map(ranked.map(({ finding }) => [findingKey(finding), finding])).values()];
+}
+
+/** Forces each planned failure, in as many workers as are worth starting. */
+export async function exploreFaults(
+  options: CheckOptions,
+  discovery: Discovery,
+): Promise<{ findings: Finding[]; coverage: Coverage }> {
+  const plan = options.shard ? ownShard(discovery.plan, options.shard) : discovery.plan;
+  const workers = Math.min(options.jobs ?? platform.cores(), Math.ceil(plan.length / FAULTS_PER_WORKER));
+  const parts = divide(plan, workers);
+  const done = parts.map(() => 0);
+  const failure = new AbortController();
+  const signal = options.signal ? AbortSignal.any([options.signal, failure.signal]) : failure.signal;
+  const results = await Promise.all(
+    parts.map((part, index) =>
+      performJob("explore", { options: sendable(options), discovery: { ...discovery, plan: part } }, {
+        signal,
+        onProgress({ message, fraction = 0 }) {
+          done[index] = fraction * part.length;
+          options.onProgress?.({ message, fraction: done.reduce((sum, count) => sum + count) / plan.length });
+        },
+      }),
+    ),
+  ).finally(() => failure.abort());
+  options.onProgress?.({ message: "" });
+
+  const reached = new Set([discovery, ...results].flatMap((result) => result.reached));
+  const failed = new Set(results.flatMap((result) => result.failed));
+  // A slot, or an allocation inside the C++ library, is known to be fallible only once it has run.
+  const seenOnly = discovery.plan.map(({ site, name, file, line }) => [site, { call: name, file, line }] as const);
+  const calls = [...new Map<string, Omit<FallibleCall, "status">>([...seenOnly, ...discovery.calls])].map(
+    ([key, call]): FallibleCall => ({ ...call, status: failed.has(key) ? "failed" : reached.has(key) ? "reached" : "unreached" }),
+  );
+  const total = (field: "attempts" | "forced") => results.reduce((sum, result) => sum + result[field], 0);
+  return {
+    findings: distinct(results.flatMap((result) => result.found)),
+    coverage: {
+      attempts: total("attempts"),
+      missed: plan.length - total("forced"),
+      calls: calls.sort((a, b) => compareText(a.file, b.file) || a.line - b.line || (a.column ?? 0) - (b.column ?? 0)),
+    },
+  };
+}

@@ -1,0 +1,94 @@
+import { UsageError } from "../../base/errors.ts";
+import { Workspace } from "../../base/workspace.ts";
+import type { Checker } from "../../checker/checker.ts";
+import { countPolls, type Polls } from "../../checker/faults/explorer.ts";
+import { armFault, discoverFaults, parseReplay, type PlannedFault, siteKey } from "../../checker/faults/plan.ts";
+import { type FallibleCall, type Finding, findingKey, type History } from "../../checker/findings.ts";
+import { recordHistory } from "../../checker/history.ts";
+import { OutsideWorld, type Recording } from "../../checker/outside-world.ts";
+import { spelled } from "../../checker/problems/draft.ts";
+import { CrashError } from "../../runtime/errors.ts";
+import type { Output } from "../../runtime/output.ts";
+import { requireProgram } from "../../runtime/program.ts";
+import type { CheckOptions, RunOptions, Sent } from "../options.ts";
+import type { Emit } from "../protocol.ts";
+import { runToEnd, streamsFor } from "./session.ts";
+import { startWatched, type WatchedSupplies, watchedSupplies } from "./watched.ts";
+
+/** What the workers that force failures need from the plain run. */
+export interface Discovery {
+  supplies: WatchedSupplies;
+  recording: Recording;
+  plan: PlannedFault[];
+  polls: Polls;
+  /** The keys of its findings, and of leaks that it suspected and saw released later. */
+  known: string[];
+  reached: string[];
+  calls: [key: string, call: Omit<FallibleCall, "status">][];
+}
+
+export interface PlainRun extends Output {
+  exitCode: number;
+  findings: Finding[];
+  unwatched: string[];
+  history?: History;
+  discovery?: Discovery;
+}
+
+/** Runs the program, and then looks for leaks. Returns its exit status. */
+export function runWatched(checker: Checker, options: RunOptions, emit: Emit): number {
+  const { exitCode, crash } = runToEnd(checker.guest.interpreter, options, emit);
+  try {
+    if (!crash) checker.findLeaks();
+  } catch (error) {
+    // The program damaged what the search reads, which the crash's finding now says.
+    if (!(error instanceof CrashError)) throw error;
+  }
+  return exitCode;
+}
+
+export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promise<PlainRun> {
+  requireProgram(new Workspace(options), options);
+  const replay = options.replay === undefined ? undefined : parseReplay(options.replay);
+  const explores = options.faults && !replay;
+  const supplies = await watchedSupplies(options, emit);
+  const streams = streamsFor(options, emit);
+  const world = new OutsideWorld(explores ? "record" : undefined);
+  const checker = await startWatched(options, supplies, world.streams(streams), world);
+
+  const discovered = explores ? { ...discoverFaults(checker), polls: countPolls(checker) } : undefined;
+  const forced = replay && armFault(checker, replay, replay.persistent);
+  const stopHistory = options.history ? recordHistory(checker) : undefined;
+  const unforced = new Set<string>();
+  if (forced) {
+    const { failed } = checker.listeners;
+    checker.listeners.failed = (...args) => {
+      if (!forced()) for (const key of checker.collector.findings.keys()) unforced.add(key);
+      failed!(...args);
+    };
+  }
+  const exitCode = runWatched(checker, options, emit);
+
+  const { collector, guest } = checker;
+  const fault = forced?.();
+  if (forced && !fault) {
+    throw new UsageError(`the program never reached the failure ${options.replay}; it or the extension has changed since`);
+  }
+  const findings = [...collector.findings].map(([key, finding]) => (fault && !unforced.has(key) ? { ...finding, fault } : finding));
+  return {
+    ...streams.take(),
+    exitCode,
+    findings,
+    unwatched: [...checker.unwatchedModules().map((name) => `the module ${name}`), ...collector.unwatched],
+    history: stopHistory?.(),
+    discovery: discovered && {
+      supplies,
+      recording: world.recording,
+      plan: discovered.plan,
+      polls: { ...discovered.polls },
+      known: [...findings, ...collector.suspects.values()].map(findingKey),
+      reached: [...discovered.reached],
+      calls: guest.sites.fallible().map((site) => [siteKey(site), { call: spelled(site.callee!), ...site.location }]),
+    },
+  };
+}

@@ -1,0 +1,49 @@
+// What the jobs that run watched code have in common.
+import { platform } from "#platform";
+import { UsageError } from "../../base/errors.ts";
+import { Checker } from "../../checker/checker.ts";
+import type { OutsideWorld } from "../../checker/outside-world.ts";
+import { Interpreter } from "../../runtime/interpreter.ts";
+import type { GuestStreams } from "../../runtime/machine/streams.ts";
+import type { BuildContext } from "../../toolchain/context.ts";
+import type { SessionOptions } from "../options.ts";
+import type { Emit } from "../protocol.ts";
+import { extensionsFor, type Supplies } from "./session.ts";
+
+/** Everything that is built for a watched run. It is plain data, so other workers can have it. */
+export interface WatchedSupplies extends Supplies {
+  /** The checker's runtime, if the one that comes with Cextant does not suit the interpreter. */
+  runtime?: Uint8Array;
+}
+
+export async function watchedSupplies(options: SessionOptions, emit: Emit): Promise<WatchedSupplies> {
+  let runtime: Uint8Array | undefined;
+  const supplies = await extensionsFor(options, emit, async (context: BuildContext) => {
+    const { runtimeForHeaders, watchedInstrumenter } = await import("../../checker/watched-build.ts");
+    const { target, pythonHeaders } = context;
+    if (pythonHeaders.stableAbiOnly) {
+      throw new UsageError(
+        `the checker reads the interpreter's own structures, so on Pyodide ${target.version} it needs Python ${target.python}'s headers; give them with --python-include`,
+      );
+    }
+    if (options.toolchain && options.toolchain !== "bundled") {
+      const message = `watched builds always use the bundled compiler, not ${options.toolchain}`;
+      emit({ type: "warning", diagnostic: { severity: "note", message } });
+    }
+    if (target.python !== "3.13") runtime = await runtimeForHeaders(context);
+    return watchedInstrumenter(context);
+  });
+  return { ...supplies, runtime };
+}
+
+export async function startWatched(
+  options: SessionOptions,
+  supplies: WatchedSupplies,
+  streams: GuestStreams,
+  world?: OutsideWorld,
+): Promise<Checker> {
+  const checker = new Checker(supplies.runtime ?? (await platform.readAsset("checker/runtime.so")), supplies.extensions);
+  const interpreter = await Interpreter.start({ ...options, ...supplies, streams, resident: checker });
+  world?.connect(interpreter);
+  return checker;
+}
