@@ -60,6 +60,7 @@ export function packHeaders(assets) {
       .map(under("include")),
     ...EMPTY_HEADERS.map((name) => ({ name })),
     { name: "stable-abi/Python.h", data: STABLE_ABI_GUARD },
+    { name: "redirect/python3.13/Python.h", data: "#include <Python.h>\n" },
     ...filesOf(readFileSync(resources))
       .filter(({ name }) => CLANG_HEADERS.test(name))
       .map(under("clang")),

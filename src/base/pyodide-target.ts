@@ -35,7 +35,7 @@ interface LockFile {
 }
 
 /** `folder` is a portable path; without one, this is the Pyodide that Cextant depends on. */
-export const loadTarget = lazyByKey(async (folder: string | undefined): Promise<PyodideTarget> => {
+const loadTarget = lazyByKey(async (folder: string | undefined): Promise<PyodideTarget> => {
   const files = platform.pyodide(folder);
   const readJson = async <T>(name: string) => JSON.parse(decodeUtf8(await files.read(name))) as T;
   const [{ info }, { version }] = await Promise.all([

@@ -32,6 +32,9 @@ export async function loadingProblems(
     if (supplied.has(name) || instrumenter?.provides(name)) return undefined;
     if (STARTS_THREAD.test(name)) return `${name} starts a thread, and ${NO_THREADS}`;
     if (!available.has(name)) {
+      if (/^_Z[A-Z]*St3__2/.test(name)) {
+        return `the C++ library in Pyodide ${target.version} lacks std::${sourceName(name)}, which the headers declare (${name})`;
+      }
       return (
         adviceFor(name) ??
         `undefined symbol ${name}: neither the given sources nor Pyodide ${target.version} define it; add the file that does`
@@ -55,7 +58,7 @@ export async function loadingProblems(
 /** The last name within a mangled C++ symbol, or else the symbol itself. */
 function sourceName(symbol: string): string {
   let name = symbol;
-  let rest = /^_Z[NK]*(\d.*)/.exec(symbol)?.[1] ?? "";
+  let rest = /^_Z[A-Z]*?(?:St3__2)?(\d.*)/.exec(symbol)?.[1] ?? "";
   for (
     let digits;
     (digits = /^\d+/.exec(rest)?.[0]);

@@ -8,6 +8,8 @@ import type { BuildContext } from "./context.ts";
 import { BuildError } from "./diagnostics.ts";
 
 const BUNDLED_VERSION = "3.13";
+// Without this, <python3.13/Python.h> would always find the bundled headers, and unguarded.
+const REDIRECT = ["-I", `${SYSROOT}/redirect`];
 
 export interface PythonHeaders {
   /** The folder that holds Python.h: under `SYSROOT`, or one of the user's. */
@@ -28,7 +30,7 @@ export function findPythonHeaders(
   if (given === undefined) {
     const folder = `${SYSROOT}/include/python${BUNDLED_VERSION}`;
     const stableAbiOnly = target.python !== BUNDLED_VERSION;
-    const guard = stableAbiOnly ? ["-isystem", `${SYSROOT}/stable-abi`] : [];
+    const guard = stableAbiOnly ? [...REDIRECT, "-isystem", `${SYSROOT}/stable-abi`] : [];
     const flags = [...guard, "-isystem", folder];
     return { folder, version: BUNDLED_VERSION, stableAbiOnly, flags };
   }
@@ -51,7 +53,7 @@ export function findPythonHeaders(
       `${given} holds a native Python's headers; Pyodide needs a pyconfig.h for 32-bit WebAssembly`,
     );
   }
-  return { folder, version, stableAbiOnly: false, flags: ["-isystem", folder] };
+  return { folder, version, stableAbiOnly: false, flags: [...REDIRECT, "-isystem", folder] };
 }
 
 /** The error for a compilation that the guard before Python.h stopped. */

@@ -23,6 +23,13 @@ describe("sources that could not run", () => {
     expect(diagnostics).toMatchObject([{ file, line, message: expect.stringMatching(message) }]);
   });
 
+  test("a part of the C++ library that Pyodide lacks is not blamed on the sources", async () => {
+    const { message } = await refusalOf({ sources: ["refused/newer_library.cpp"] });
+    expect(message).toMatch(
+      /the C\+\+ library in Pyodide .* lacks std::__from_chars_floating_point,/,
+    );
+  });
+
   test("no PyInit_ at all", async () => {
     const { message } = await refusalOf({ sources: ["several/counter.c"] });
     expect(message).toContain("such as PyMODINIT_FUNC PyInit_counter(void)");

@@ -4,7 +4,7 @@ import { build, type Diagnostic, run, startRepl } from "cextant";
 import { describe, expect, test } from "vitest";
 import { cextant, execute } from "../support/command.ts";
 import { scratchFolder } from "../support/paths.ts";
-import { missing, requireTool } from "../support/tools.ts";
+import { findTool, missing } from "../support/tools.ts";
 import {
   answerOf,
   copyOfFixtures,
@@ -19,6 +19,16 @@ const SCRIPTED = join(FIXTURES, "projects/scripted");
 const listing = (folder: string) => fs.readdirSync(folder, { recursive: true }).sort();
 const withPlain = (files: Record<string, string | Uint8Array>) =>
   scratchFolder({ "plain.c": fixture("plain.c"), "module.h": fixture("module.h"), ...files });
+
+/** The folder that holds pytest. The system's Python may have it when the one on PATH does not. */
+async function findPytest(): Promise<string | undefined> {
+  for (const python of ["/usr/bin/python3", findTool("python3")]) {
+    if (!python || !fs.existsSync(python)) continue;
+    const { status, stdout } = await execute(python, ["find_pytest.py"], { cwd: FIXTURES });
+    if (status === 0) return stdout;
+  }
+  return undefined;
+}
 
 describe("setup.py", () => {
   test("gives sources, macros and generated headers, and changes no file", async () => {
@@ -121,13 +131,8 @@ describe("test runners", () => {
   });
 
   test("pytest, from a virtual environment, with a link that leads back up", async (context) => {
-    const found = await execute(
-      requireTool(context, "python3"),
-      [join(FIXTURES, "find_pytest.py")],
-      { cwd: FIXTURES },
-    );
-    if (found.status !== 0) missing(context, "pytest");
-    const venv = scratchFolder({ "lib/python3.11/site-packages/host.pth": found.stdout });
+    const installed = (await findPytest()) ?? missing(context, "pytest");
+    const venv = scratchFolder({ "lib/python3.11/site-packages/host.pth": installed });
     const cwd = join(copyOfFixtures(), "projects/scripted");
     fs.symlinkSync(cwd, join(cwd, "again"), "junction");
     const env = { VIRTUAL_ENV: venv, PYTEST_DISABLE_PLUGIN_AUTOLOAD: "1" };

@@ -68,6 +68,12 @@ describe("Pyodide 314", () => {
     },
   );
 
+  test("refuses them when they spell out the headers' folder", async () => {
+    const files = { "a.c": "#include <python3.13/Python.h>" };
+    const { message } = await refusalOf({ sources: ["a.c"], files, pyodide });
+    expect(message).toContain("only a stable-ABI module");
+  });
+
   test("refuses what was built for 3.13", async () => {
     const extensions = await build({ cwd: FIXTURES, sources: ["plain.c"] });
     await expect(startPython({ extensions, pyodide })).rejects.toThrow("built for another ABI");
