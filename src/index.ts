@@ -4,7 +4,8 @@ export { CextantError, UsageError } from "./base/errors.ts";
 export type { Diagnostic, Extension } from "./base/extension.ts";
 export type { Progress } from "./base/progress.ts";
 export { build, buildWheel, run, startRepl } from "./jobs/api.ts";
-export { startPython } from "./jobs/live.ts";
+export type { ForcedFailure, Watched, WatchOptions } from "./checker/watch.ts";
+export { startPython, watch } from "./jobs/live.ts";
 export type { BuildOptions, RunOptions, RunResult, SessionOptions } from "./jobs/options.ts";
 export type { Repl, ReplReply } from "./jobs/repl.ts";
 export {
@@ -24,4 +25,16 @@ export { BuildError } from "./toolchain/diagnostics.ts";
 export type { Wheel } from "./toolchain/wheel/write.ts";
 export { check } from "./jobs/check.ts";
 export type { CheckOptions, CheckResult } from "./jobs/options.ts";
-export type { Coverage, FallibleCall, Fault, Finding, FindingKind, History, Location, ObjectHistory, ReferenceEvent, Related, Report } from "./checker/findings.ts";
+export type {
+  Coverage,
+  FallibleCall,
+  Fault,
+  Finding,
+  FindingKind,
+  History,
+  Location,
+  ObjectHistory,
+  ReferenceEvent,
+  Related,
+  Report,
+} from "./checker/findings.ts";

@@ -4,14 +4,47 @@ import { lazy } from "../base/lazy.ts";
 
 /** Each kind of parameter, with its letter in wasm/checker/abi.h. */
 export const PARAMETER_CODES = {
-  "-": "-", obj: "o", steal: "s", "steal-ok": "S", "out-new": "n", "out-new-ok": "N",
-  "out-borrowed": "b", replace: "r", str: "c", peek: "C", in: "<", out: ">", argv: "a", keep: "k",
-  "view-fill": "v", "view-release": "V", parse: "P", build: "B", text: "T", printf: "F", "...": ".",
-  va_list: "L", "objs...": "O", "counted-objs...": "#", "out-objs...": "U", method: "m",
-  methods: "M", getset: "g", spec: "p", moduledef: "d", type: "t", destructor: "D",
+  "-": "-",
+  obj: "o",
+  steal: "s",
+  "steal-ok": "S",
+  "out-new": "n",
+  "out-new-ok": "N",
+  "out-borrowed": "b",
+  replace: "r",
+  str: "c",
+  peek: "C",
+  in: "<",
+  out: ">",
+  argv: "a",
+  keep: "k",
+  "view-fill": "v",
+  "view-release": "V",
+  parse: "P",
+  build: "B",
+  text: "T",
+  printf: "F",
+  "...": ".",
+  va_list: "L",
+  "objs...": "O",
+  "counted-objs...": "#",
+  "out-objs...": "U",
+  method: "m",
+  methods: "M",
+  getset: "g",
+  spec: "p",
+  moduledef: "d",
+  type: "t",
+  destructor: "D",
 } as const;
 
-export const RESULT_CODES = { "-": "-", new: "n", borrowed: "b", "block:mem": "m", "block:raw": "-" } as const;
+export const RESULT_CODES = {
+  "-": "-",
+  new: "n",
+  borrowed: "b",
+  "block:mem": "m",
+  "block:raw": "-",
+} as const;
 
 export interface Parameter {
   kind: keyof typeof PARAMETER_CODES;
@@ -76,4 +109,6 @@ export function parseApiTable(text: string): ApiTable {
 
 export const isPythonName = (name: string): boolean => /^_?Py/.test(name);
 
-export const loadApiTable = lazy(async () => parseApiTable(await readTextAsset("checker/table.api")));
+export const loadApiTable = lazy(async () =>
+  parseApiTable(await readTextAsset("checker/table.api")),
+);

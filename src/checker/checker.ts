@@ -48,18 +48,25 @@ export class Checker implements Resident {
     machine.provide({
       cx_host_report: (report: number) => this.#take(this.guest.problem(report)),
       cx_host_stop: (reason: number) => {
-        throw new GuestStop(reason ? "limit" : "trap", reason ? machine.memory.cString(reason) : STOPPED_BY_FINDING);
+        throw new GuestStop(
+          reason ? "limit" : "trap",
+          reason ? machine.memory.cString(reason) : STOPPED_BY_FINDING,
+        );
       },
-      cx_host_unit: (id: number, start: number) => sites.place(id >>> 0, start),
+      cx_host_unit: (id: number, start: number) =>
+        sites.place(id >>> 0, start, interpreter.loading),
       cx_host_poll: () => (on().poll?.(), interpreter.poll()),
       cx_host_event: (...args: Parameters<Required<Listeners>["event"]>) => on().event?.(...args),
-      cx_host_call_began: (...args: Parameters<Required<Listeners>["callBegan"]>) => on().callBegan?.(...args),
+      cx_host_call_began: (...args: Parameters<Required<Listeners>["callBegan"]>) =>
+        on().callBegan?.(...args),
       cx_host_call_ended: (result: number) => on().callEnded?.(result),
-      cx_host_fallible: (...args: Parameters<Required<Listeners>["fallible"]>) => on().fallible?.(...args),
+      cx_host_fallible: (...args: Parameters<Required<Listeners>["fallible"]>) =>
+        on().fallible?.(...args),
       cx_host_reached: (site: number) => on().reached?.(site),
       cx_host_failed: (site: number, name: number) => on().failed?.(site, name),
       cx_host_explore: (entered: number, entry: number) => on().explore?.(entered, entry),
-      cx_host_should_fail: (...args: Parameters<Required<Listeners>["shouldFail"]>) => on().shouldFail?.(...args),
+      cx_host_should_fail: (...args: Parameters<Required<Listeners>["shouldFail"]>) =>
+        on().shouldFail?.(...args),
     });
     machine.fs.writeFile(RUNTIME_PATH, this.runtimeBytes);
     const runtime = machine.loadLibrary(RUNTIME_PATH, { global: true }) as Runtime;
@@ -82,7 +89,8 @@ export class Checker implements Resident {
 
   #take(problem: Problem): void {
     if (problem.name === "miscast") this.#miscast.set(problem.site, miscast(problem, this.guest));
-    else if (problem.name === "miscast-called") this.collector.addDraft(this.#miscast.get(problem.site)!);
+    else if (problem.name === "miscast-called")
+      this.collector.addDraft(this.#miscast.get(problem.site)!);
     else {
       const finding = this.collector.take(problem);
       if (finding) this.listeners.found?.(finding, problem);
@@ -104,17 +112,37 @@ export class Checker implements Resident {
     const { guest } = this;
     const stack = guest.cStack(crash.reason === "uncaught-exception");
     // Just after a loop's poll, its function is on the stack twice.
-    if (crash.reason === "timeout" && stack[0]?.framed && stack[0].inFunction === stack[1]?.inFunction) stack.splice(1, 1);
-    const own = stack.map(({ location }) => ({ function: location.function!, file: location.file, line: location.line }));
+    if (
+      crash.reason === "timeout" &&
+      stack[0]?.framed &&
+      stack[0].inFunction === stack[1]?.inFunction
+    )
+      stack.splice(1, 1);
+    const own = stack.map(({ location }) => ({
+      function: location.function!,
+      file: location.file,
+      line: location.line,
+    }));
     const unwatched = crash.cStack.filter(({ file }) => file !== undefined);
     const explained = { ...crash, cStack: [...unwatched, ...own] };
-    const isCascade = guest.runtime.cx_was_damaged() && crash.reason !== "timeout" && this.collector.findings.size > 0;
-    if (crash.message !== STOPPED_BY_FINDING && !this.#explainBadCall(crash, stack[0]) && !isCascade) {
-      this.collector.addCrash(explained, { file: this.extensions[0]?.name ?? "<program>", line: 0 });
+    const isCascade =
+      guest.runtime.cx_was_damaged() &&
+      crash.reason !== "timeout" &&
+      this.collector.findings.size > 0;
+    if (
+      crash.message !== STOPPED_BY_FINDING &&
+      !this.#explainBadCall(crash, stack[0]) &&
+      !isCascade
+    ) {
+      this.collector.addCrash(explained, {
+        file: this.extensions[0]?.name ?? "<program>",
+        line: 0,
+      });
     }
     try {
       // Only where the guest was stopped in good order can its memory be trusted.
-      if (crash.message === STOPPED_BY_FINDING || crash.reason === "timeout") guest.runtime.cx_find_leaks(0);
+      if (crash.message === STOPPED_BY_FINDING || crash.reason === "timeout")
+        guest.runtime.cx_find_leaks(0);
     } catch {
       // It was not in such good order; what has been found stands.
     }
@@ -126,7 +154,9 @@ export class Checker implements Resident {
     const linkerStub = /^signature_mismatch:(.*)/.exec(cStack[0]?.function ?? "")?.[1];
     if (message !== BAD_INDIRECT_CALL && !linkerStub) return false;
     const { sites, runtime } = this.guest;
-    const listed = linkerStub ? [] : [...this.#miscast.values()].filter(({ forgiven }) => !forgiven);
+    const listed = linkerStub
+      ? []
+      : [...this.#miscast.values()].filter(({ forgiven }) => !forgiven);
     const site = linkerStub ? caller : sites.at(runtime.cx_indirect_call_site());
     for (const draft of listed) this.collector.addDraft(draft);
     if (listed.length > 0 || !site) return listed.length > 0;

@@ -15,7 +15,8 @@ const MAX_CRASH_FRAMES = 12;
 
 const CALLED_FROM = "called from here";
 
-const samePlace = (a: Location, b: Location) => a.file === b.file && a.line === b.line && a.column === b.column;
+const samePlace = (a: Location, b: Location) =>
+  a.file === b.file && a.line === b.line && a.column === b.column;
 
 /** Turns the runtime's problems into findings, one for each kind and line. */
 export class Collector {
@@ -36,11 +37,14 @@ export class Collector {
     const { name, site, word, first, second } = problem;
     if (name === "unwatched") {
       const { file, line } = site?.location ?? {};
-      return void this.unwatched.add(word || `the function of another module called at ${file}:${line}`);
+      return void this.unwatched.add(
+        word || `the function of another module called at ${file}:${line}`,
+      );
     }
     if (name === "lost") {
       const finding = this.#compose(WORDING.leak!(problem, this.#guest), problem);
-      if (finding && !this.suspects.has(suspectKey(finding))) this.suspects.set(suspectKey(finding), finding);
+      if (finding && !this.suspects.has(suspectKey(finding)))
+        this.suspects.set(suspectKey(finding), finding);
       return undefined;
     }
     const times = name === "leak" ? second : 1;
@@ -63,7 +67,11 @@ export class Collector {
     const known = this.findings.get(findingKey(finding));
     if (!known) return this.findings.set(findingKey(finding), finding).get(findingKey(finding))!;
     const count = known.count + finding.count;
-    return Object.assign(known, known.severity === "warning" && finding.severity === "error" ? finding : {}, { count });
+    return Object.assign(
+      known,
+      known.severity === "warning" && finding.severity === "error" ? finding : {},
+      { count },
+    );
   }
 
   addDraft(draft: Draft): void {
@@ -75,8 +83,11 @@ export class Collector {
     if (!location) return undefined;
     const related: Related[] = [];
     for (const [step, message] of draft.notes ?? []) {
-      const isRepeat = related.some((other) => step && samePlace(other, step.location) && other.message === message);
-      if (step && !isRepeat && !samePlace(step.location, location)) related.push({ message, ...step.location });
+      const isRepeat = related.some(
+        (other) => step && samePlace(other, step.location) && other.message === message,
+      );
+      if (step && !isRepeat && !samePlace(step.location, location))
+        related.push({ message, ...step.location });
     }
     const finding: Finding = {
       kind: draft.kind,
@@ -96,12 +107,17 @@ export class Collector {
     const own = stack.findIndex(({ inFunction }) => inFunction === site?.inFunction);
     const callers = site?.framed ? (own === 0 ? stack.slice(1) : []) : stack;
     const python = this.#guest.pythonStack();
-    const places = [...callers.slice(0, MAX_CALLERS).map(({ location }) => location), ...python.slice(0, 1)];
+    const places = [
+      ...callers.slice(0, MAX_CALLERS).map(({ location }) => location),
+      ...python.slice(0, 1),
+    ];
     const test = python.findLast((frame) => /(?:^|\.)test\w*$/.test(frame.function!));
     // A package's own wrapper is the innermost Python line; the test's line says more.
     if (test && test !== python[0]) places.push(test);
     finding.related.push(...places.map((place) => ({ message: CALLED_FROM, ...place })));
-    return test ? { ...finding, test: `${test.file}::${test.function!.replaceAll(".", "::")}` } : finding;
+    return test
+      ? { ...finding, test: `${test.file}::${test.function!.replaceAll(".", "::")}` }
+      : finding;
   }
 
   addCrash({ reason, message, cStack, pythonStack }: Crash, fallback: Location): void {
@@ -109,7 +125,9 @@ export class Collector {
       if (file === undefined || line === undefined || file.startsWith("/lib/python3")) return [];
       return [{ file, line, function: name, source: this.#guest.sites.lines(file)[line - 1] }];
     });
-    const distinct = frames.filter((frame, i) => frames.findIndex((other) => samePlace(other, frame)) === i);
+    const distinct = frames.filter(
+      (frame, i) => frames.findIndex((other) => samePlace(other, frame)) === i,
+    );
     const [location = fallback, ...callers] = distinct;
     const isTimeout = reason === "timeout";
     this.add({
@@ -117,12 +135,16 @@ export class Collector {
       severity: "error",
       count: 1,
       message,
-      help: isTimeout ? "look at what ends the loop; if the program is only slow, allow it more time"
-        : reason === "uncaught-exception" ? "catch every exception before it leaves the extension, and turn it into a Python exception"
-        : "the stack shows where the run stopped; the cause may lie earlier",
+      help: isTimeout
+        ? "look at what ends the loop; if the program is only slow, allow it more time"
+        : reason === "uncaught-exception"
+          ? "catch every exception before it leaves the extension, and turn it into a Python exception"
+          : "the stack shows where the run stopped; the cause may lie earlier",
       location,
       label: reason === "uncaught-exception" ? "thrown here" : "stopped here",
-      related: callers.slice(0, MAX_CRASH_FRAMES).map((frame) => ({ message: CALLED_FROM, ...frame })),
+      related: callers
+        .slice(0, MAX_CRASH_FRAMES)
+        .map((frame) => ({ message: CALLED_FROM, ...frame })),
     });
   }
 }

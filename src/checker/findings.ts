@@ -2,9 +2,21 @@
 import { compareText } from "../base/text.ts";
 
 export const FINDING_KINDS = [
-  "reference-leak", "over-release", "use-after-free", "null-dereference", "out-of-bounds",
-  "stack-escape", "memory-leak", "invalid-free", "exception-state", "signature-mismatch",
-  "format-mismatch", "gc-protocol", "bad-argument", "crash", "timeout",
+  "reference-leak",
+  "over-release",
+  "use-after-free",
+  "null-dereference",
+  "out-of-bounds",
+  "stack-escape",
+  "memory-leak",
+  "invalid-free",
+  "exception-state",
+  "signature-mismatch",
+  "format-mismatch",
+  "gc-protocol",
+  "bad-argument",
+  "crash",
+  "timeout",
 ] as const;
 
 export type FindingKind = (typeof FINDING_KINDS)[number];
@@ -87,7 +99,16 @@ export interface ReferenceEvent {
   /** Its place among the events of all objects. */
   order: number;
   /** "kept" is a call that took a reference of its own; "acquired" is an increment. */
-  kind: "new" | "acquired" | "borrowed" | "kept" | "stored" | "stolen" | "released" | "returned" | "freed";
+  kind:
+    | "new"
+    | "acquired"
+    | "borrowed"
+    | "kept"
+    | "stored"
+    | "stolen"
+    | "released"
+    | "returned"
+    | "freed";
   /** The object's count afterwards; null if it is immortal. */
   count: number | null;
   call?: string;
@@ -117,6 +138,9 @@ export function findingKey({ kind, location }: Pick<Finding, "kind" | "location"
 
 export function sortFindings(findings: Iterable<Finding>): Finding[] {
   return [...findings].sort(
-    (a, b) => compareText(a.location.file, b.location.file) || a.location.line - b.location.line || compareText(a.kind, b.kind),
+    (a, b) =>
+      compareText(a.location.file, b.location.file) ||
+      a.location.line - b.location.line ||
+      compareText(a.kind, b.kind),
   );
 }

@@ -30,9 +30,20 @@ export interface StoryEvent {
 }
 
 type RuntimeFunction =
-  | "cx_start" | "cx_story" | "cx_faults" | "cx_set_interpreter_functions" | "cx_type_name"
-  | "cx_shown_count" | "cx_c_stack" | "cx_python_stack" | "cx_was_damaged" | "cx_indirect_call_site"
-  | "cx_find_leaks" | "cx_arm" | "cx_attempt" | "cx_tear_down";
+  | "cx_start"
+  | "cx_story"
+  | "cx_faults"
+  | "cx_set_interpreter_functions"
+  | "cx_type_name"
+  | "cx_shown_count"
+  | "cx_c_stack"
+  | "cx_python_stack"
+  | "cx_was_damaged"
+  | "cx_indirect_call_site"
+  | "cx_find_leaks"
+  | "cx_arm"
+  | "cx_attempt"
+  | "cx_tear_down";
 
 export type Runtime = Exports & Record<RuntimeFunction, Exports[string]>;
 
@@ -60,7 +71,10 @@ export class Guest {
   }
 
   problem(address: number): Problem {
-    const [name, site, object, word, text, origin, other, ...numbers] = this.memory.wordsAt(address, 10);
+    const [name, site, object, word, text, origin, other, ...numbers] = this.memory.wordsAt(
+      address,
+      10,
+    );
     const [first, second, third] = numbers.map((number) => number | 0);
     return {
       name: this.constant(name!),
@@ -97,12 +111,16 @@ export class Guest {
     const { objects } = this.interpreter;
     const { api } = objects;
     if (object === objects.none) return "None";
-    if (object === objects.true || object === objects.false) return object === objects.true ? "True" : "False";
+    if (object === objects.true || object === objects.false)
+      return object === objects.true ? "True" : "False";
     const type = this.count(object) === 0 ? undefined : this.typeName(object);
     if (type === "float") return String(api.PyFloat_AsDouble(object)).replace(/^-?\d+$/, "$&.0");
     if (type === "str" && api.PyUnicode_GetLength(object) <= 10 * PREVIEW_CHARACTERS) {
       const text = objects.text(object);
-      return JSON.stringify(text.slice(0, PREVIEW_CHARACTERS)) + (text.length > PREVIEW_CHARACTERS ? "..." : "");
+      return (
+        JSON.stringify(text.slice(0, PREVIEW_CHARACTERS)) +
+        (text.length > PREVIEW_CHARACTERS ? "..." : "")
+      );
     }
     if (type !== "int") return undefined;
     return objects.withScratch(1, (overflowed) => {
@@ -119,7 +137,10 @@ export class Guest {
     for (let back = 1; back <= Math.min(total, STORY_LENGTH); back++) {
       const at = base + STORY_HEADER_BYTES + ((total - back) % STORY_LENGTH) * 12;
       if (this.memory.word(at + 4) !== object) continue;
-      events.push({ event: this.constant(this.memory.word(at)), site: this.sites.at(this.memory.word(at + 8)) });
+      events.push({
+        event: this.constant(this.memory.word(at)),
+        site: this.sites.at(this.memory.word(at + 8)),
+      });
     }
     return events.reverse();
   }

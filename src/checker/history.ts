@@ -4,7 +4,12 @@ import { spelled } from "./problems/draft.ts";
 
 const MAX_EVENTS = 250_000;
 
-const KINDS: Record<string, ReferenceEvent["kind"]> = { buffer: "acquired", type: "acquired", passed: "kept" };
+const KINDS: Record<string, ReferenceEvent["kind"]> = {
+  buffer: "acquired",
+  type: "acquired",
+  passed: "kept",
+  used: "kept",
+};
 
 /** Records what happens to each object from now on. Call the result to stop and get the record. */
 export function recordHistory(checker: Checker): () => History {
@@ -22,14 +27,24 @@ export function recordHistory(checker: Checker): () => History {
     const isOver = record !== undefined && ended.has(record);
     if (kind === "freed" && (!record || isOver)) return;
     if (!record || isOver) {
-      record = { type: guest.typeName(object) ?? "object", preview: guest.preview(object), events: [] };
+      record = {
+        type: guest.typeName(object) ?? "object",
+        preview: guest.preview(object),
+        events: [],
+      };
       byAddress.set(object, record);
       history.objects.push(record);
     }
     if (kind === "freed") ended.add(record);
     const site = guest.sites.at(siteAddress);
     const call = site?.callee && spelled(site.callee);
-    record.events.push({ order: order++, kind, count: guest.count(object), call, location: site?.location });
+    record.events.push({
+      order: order++,
+      kind,
+      count: guest.count(object),
+      call,
+      location: site?.location,
+    });
   };
 
   listeners.event = (event, object, site) => {
@@ -42,18 +57,27 @@ export function recordHistory(checker: Checker): () => History {
   listeners.callEnded = () => {
     for (const { object, site, count } of calls.pop() ?? []) {
       const recorded = byAddress.get(object)?.events.at(-1);
-      const isExplained = recorded?.location === guest.sites.at(site)?.location && recorded?.kind === "new";
+      const isExplained =
+        recorded?.location === guest.sites.at(site)?.location && recorded?.kind === "new";
       if (count !== null && guest.count(object)! > count && !isExplained) add("kept", object, site);
     }
   };
   listeners.found = ({ kind, location }, { object }) => {
     const events = byAddress.get(object)?.events;
-    const guilty = events?.findLast((event) => event.location?.line === location.line && event.location.file === location.file);
+    const guilty = events?.findLast(
+      (event) => event.location?.line === location.line && event.location.file === location.file,
+    );
     if (guilty) guilty.wrong = kind;
     // A use of a dead object changes no count, so it has no step yet.
     else if (events && kind !== "gc-protocol" && kind !== "exception-state") {
       const step = kind === "over-release" ? "released" : "borrowed";
-      events.push({ order: order++, kind: step, count: events.at(-1)!.count, location, wrong: kind });
+      events.push({
+        order: order++,
+        kind: step,
+        count: events.at(-1)!.count,
+        location,
+        wrong: kind,
+      });
     }
   };
   guest.listen(true, true);

@@ -29,7 +29,8 @@ export class OutsideWorld {
     const { recording } = this;
     if (this.#replays) {
       const read = (buffer: Uint8Array) => {
-        const chunk = recording.input[this.#position.input++]?.subarray(0, buffer.length) ?? concatBytes([]);
+        const chunk =
+          recording.input[this.#position.input++]?.subarray(0, buffer.length) ?? concatBytes([]);
         buffer.set(chunk);
         return chunk.length;
       };
@@ -42,7 +43,11 @@ export class OutsideWorld {
       recording.input.push(buffer.slice(0, length));
       return length;
     };
-    return { terminals: real!.terminals, write: (stream, bytes) => real!.write(stream, bytes), read };
+    return {
+      terminals: real!.terminals,
+      write: (stream, bytes) => real!.write(stream, bytes),
+      read,
+    };
   }
 
   connect(interpreter: Interpreter): void {

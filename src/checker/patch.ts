@@ -12,7 +12,15 @@ export const HOOKS = [
   { name: "new", symbol: "_Znwm", parameters: 1 },
 ];
 
-const OP = { if: 0x04, end: 0x0b, return: 0x0f, call: 0x10, callIndirect: 0x11, localGet: 0x20, globalGet: 0x23 };
+const OP = {
+  if: 0x04,
+  end: 0x0b,
+  return: 0x0f,
+  call: 0x10,
+  callIndirect: 0x11,
+  localGet: 0x20,
+  globalGet: 0x23,
+};
 const NO_RESULT = 0x40;
 const MUTABLE_I32_ZERO = [0x7f, 1, 0x41, 0, OP.end];
 const EXPORT_KIND = { function: 0, global: 3 };
@@ -22,7 +30,18 @@ function dispatcher(parameters: number, type: number, global: number, real: numb
   const args = Array.from({ length: parameters }, (_, index) => [OP.localGet, index]).flat();
   const target = [OP.globalGet, ...unsignedBytes(global)];
   const hooked = [...args, ...target, OP.callIndirect, ...unsignedBytes(type), 0, OP.return];
-  return Uint8Array.of(0, ...target, OP.if, NO_RESULT, ...hooked, OP.end, ...args, OP.call, ...unsignedBytes(real), OP.end);
+  return Uint8Array.of(
+    0,
+    ...target,
+    OP.if,
+    NO_RESULT,
+    ...hooked,
+    OP.end,
+    ...args,
+    OP.call,
+    ...unsignedBytes(real),
+    OP.end,
+  );
 }
 
 /** A section's items without their count, and the count. */
@@ -50,12 +69,24 @@ export function patchAllocator(wasm: Uint8Array): Uint8Array {
   const hooks = HOOKS.map((hook, index) => {
     const position = exports.find(({ name }) => name === hook.symbol)!.index - importedFunctions;
     const real = importedFunctions + types.length + index;
-    return { ...hook, position, real, type: types[position]!, global: firstGlobal + index, ...bodies[position]! };
+    return {
+      ...hook,
+      position,
+      real,
+      type: types[position]!,
+      global: firstGlobal + index,
+      ...bodies[position]!,
+    };
   });
   const pieces: Uint8Array[] = [];
   let copied = 0;
-  for (const { parameters, type, global, real, position, end } of hooks.toSorted((a, b) => a.position - b.position)) {
-    pieces.push(code.subarray(copied, bodies[position - 1]!.end), sizedBytes(dispatcher(parameters, type, global, real)));
+  for (const { parameters, type, global, real, position, end } of hooks.toSorted(
+    (a, b) => a.position - b.position,
+  )) {
+    pieces.push(
+      code.subarray(copied, bodies[position - 1]!.end),
+      sizedBytes(dispatcher(parameters, type, global, real)),
+    );
     copied = end;
   }
   const exported = (name: string, kind: number, index: number) =>
@@ -71,7 +102,10 @@ export function patchAllocator(wasm: Uint8Array): Uint8Array {
   };
   return writeWasm(
     file.sections.map((section) => {
-      const content = section.id === SECTION.code ? concatBytes([...pieces, code.subarray(copied)]) : section.content;
+      const content =
+        section.id === SECTION.code
+          ? concatBytes([...pieces, code.subarray(copied)])
+          : section.content;
       const added = additions[section.id];
       return { ...section, content: added ? appended(content, added) : content };
     }),

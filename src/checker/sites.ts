@@ -13,8 +13,6 @@ export interface Site extends SiteDetails {
   /** Tells one function from another of the same name. */
   inFunction: object | undefined;
   framed: boolean;
-  /** The modules that hold this code. */
-  modules: string[];
 }
 
 interface Unit {
@@ -26,7 +24,7 @@ interface Unit {
 /** Puts words to the addresses by which the runtime knows sites. */
 export class Sites {
   readonly #units = new Map<number, Unit>();
-  #loaded: { start: number; end: number; unit: Unit }[] = [];
+  #loaded: { start: number; end: number; unit: Unit; module?: string }[] = [];
 
   constructor(
     extensions: readonly Extension[],
@@ -34,7 +32,8 @@ export class Sites {
   ) {
     for (const { name, bytes } of extensions) {
       for (const info of unitsOf(bytes)) {
-        if (!this.#units.has(info.id)) this.#units.set(info.id, { info, modules: [], sites: new Map() });
+        if (!this.#units.has(info.id))
+          this.#units.set(info.id, { info, modules: [], sites: new Map() });
         this.#units.get(info.id)!.modules.push(name);
       }
     }
@@ -45,16 +44,25 @@ export class Sites {
   }
 
   /** A unit has been loaded. After a rewind it may lie where another did. */
-  place(id: number, start: number): void {
+  place(id: number, start: number, module: string | undefined): void {
     const unit = this.#units.get(id);
     if (!unit) return;
     const end = start + unit.info.sites.length * SITE_BYTES;
     this.#loaded = this.#loaded.filter((other) => other.end <= start || other.start >= end);
-    this.#loaded.push({ start, end, unit });
+    this.#loaded.push({ start, end, unit, module });
+  }
+
+  #loadedAt(address: number) {
+    return this.#loaded.find(({ start, end }) => address >= start && address < end);
+  }
+
+  /** One file may be linked into several modules; this is the one that the address is in. */
+  moduleAt(address: number): string | undefined {
+    return this.#loadedAt(address)?.module;
   }
 
   at(address: number): Site | undefined {
-    const found = this.#loaded.find(({ start, end }) => address >= start && address < end);
+    const found = this.#loadedAt(address);
     return found && this.#site(found.unit, Math.floor((address - found.start) / SITE_BYTES));
   }
 
@@ -81,7 +89,7 @@ export class Sites {
         ? declaration(lines, line, name)
         : expression(lines, line, column, details?.callee, twinsBefore(unit.info, index));
       const location = { file, ...span, function: inFunction?.name, source: lines[span.line - 1] };
-      site = { ...details, location, inFunction, framed: inFunction?.framed ?? false, modules: unit.modules };
+      site = { ...details, location, inFunction, framed: inFunction?.framed ?? false };
       unit.sites.set(index, site);
     }
     return site;
@@ -104,7 +112,11 @@ function declaration(lines: string[], line: number, name: string): Span {
 function twinsBefore({ sites }: UnitInfo, index: number): number {
   const [file, line, column, inFunction, details] = sites[index]!;
   const isTwin = (row: (typeof sites)[number]) =>
-    row[0] === file && row[1] === line && row[2] === column && row[3] === inFunction && row[4]?.callee === details?.callee;
+    row[0] === file &&
+    row[1] === line &&
+    row[2] === column &&
+    row[3] === inFunction &&
+    row[4]?.callee === details?.callee;
   return details?.callee ? sites.slice(Math.max(index - 200, 0), index).filter(isTwin).length : 0;
 }
 
@@ -112,7 +124,9 @@ function twinsBefore({ sites }: UnitInfo, index: number): number {
 function endOfCall(text: string): number | undefined {
   if (!/^\w+\s*\(/.test(text)) return undefined;
   let depth = 0;
-  for (const { 0: token, index } of text.matchAll(/"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|[()]/g)) {
+  for (const { 0: token, index } of text.matchAll(
+    /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|[()]/g,
+  )) {
     if (token === "(") depth++;
     else if (token === ")" && --depth === 0) return index + 1;
   }
@@ -120,13 +134,21 @@ function endOfCall(text: string): number | undefined {
 }
 
 /** The compiler puts all of a macro at its name, so a call among its arguments is found by its own. */
-function expression(lines: string[], line: number, byteColumn: number, callee: string | undefined, twins: number): Span {
+function expression(
+  lines: string[],
+  line: number,
+  byteColumn: number,
+  callee: string | undefined,
+  twins: number,
+): Span {
   const first = lines[line - 1];
   if (first === undefined || byteColumn === 0) return { line };
   let start = decodeUtf8(encodeUtf8(first).subarray(0, byteColumn - 1)).length;
   const text = lines.slice(line - 1, line + MAX_MACRO_LINES).join("\n");
   const macro = text.slice(start, start + (endOfCall(text.slice(start)) ?? 0));
-  const calls = callee ? [...macro.matchAll(new RegExp(`(?<!\\w)${escaped(callee)}\\s*\\(`, "g"))] : [];
+  const calls = callee
+    ? [...macro.matchAll(new RegExp(`(?<!\\w)${escaped(callee)}\\s*\\(`, "g"))]
+    : [];
   // The outermost of nested calls is written first and made last.
   if (calls[0]?.index === 0) calls.push(calls.shift()!);
   start += (calls[twins] ?? calls.at(-1))?.index ?? 0;

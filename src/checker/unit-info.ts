@@ -22,7 +22,13 @@ export interface SiteDetails {
   fallible?: boolean;
 }
 
-export type SiteRow = [file: number, line: number, column: number, inFunction: number, SiteDetails?];
+export type SiteRow = [
+  file: number,
+  line: number,
+  column: number,
+  inFunction: number,
+  SiteDetails?,
+];
 
 /** What the host needs in order to put words to one compiled file's sites. */
 export interface UnitInfo {

@@ -14,15 +14,20 @@ import { isPythonName, loadApiTable, opaqueEntry } from "./api-table.ts";
 const CHECKER_FOLDER = `${SYSROOT}/checker`;
 
 const IR_FLAGS = [
-  ...["-isystem", `${CHECKER_FOLDER}/include`],
+  ...["-I", `${CHECKER_FOLDER}/include`],
   ...["-emit-llvm", "-S", "-Wno-unused-command-line-argument", "-fno-discard-value-names"],
   // The second marks where each variable's scope begins and ends, and brings in no sanitizer.
-  ...["-disable-llvm-passes", "-fsanitize-address-use-after-scope", "-disable-O0-optnone"].flatMap((flag) => ["-Xclang", flag]),
+  ...["-disable-llvm-passes", "-fsanitize-address-use-after-scope", "-disable-O0-optnone"].flatMap(
+    (flag) => ["-Xclang", flag],
+  ),
 ];
 
 const loadSources = lazy(() => readAssetArchive("checker/sources.tar.gz", CHECKER_FOLDER));
 
-async function backendWithSources({ workspace, onProgress }: BuildContext): Promise<BundledBackend> {
+async function backendWithSources({
+  workspace,
+  onProgress,
+}: BuildContext): Promise<BundledBackend> {
   const files: Files = new MemoryFiles(await loadSources(), workspace.files);
   return new BundledBackend(files, onProgress);
 }
@@ -30,19 +35,31 @@ async function backendWithSources({ workspace, onProgress }: BuildContext): Prom
 async function compileWatched(context: BuildContext, step: CompileStep): Promise<StepResult> {
   const backend = await backendWithSources(context);
   // Instrumenting needs the code as it was written; any optimising comes afterwards.
-  const emit = (...flags: string[]) => backend.compile({ ...step, flags: [...IR_FLAGS, ...step.flags, "-O0", ...flags] });
+  const emit = (...flags: string[]) =>
+    backend.compile({ ...step, flags: [...IR_FLAGS, ...step.flags, "-O0", ...flags] });
   let emitted = await emit();
   if (!emitted.output) emitted = await emit("-DCEXTANT_NO_FORMAT_TYPES");
   if (!emitted.output) return emitted;
 
-  const [table, { instrument }] = await Promise.all([loadApiTable(), import("./instrument/index.ts")]);
+  const [table, { instrument }] = await Promise.all([
+    loadApiTable(),
+    import("./instrument/index.ts"),
+  ]);
   // A later Python has functions that the table does not know.
-  const newer = context.pythonHeaders.version === "3.13" ? undefined : await pyodideSymbols(context.target);
+  const newer =
+    context.pythonHeaders.version === "3.13" ? undefined : await pyodideSymbols(context.target);
   const findApi = (name: string) =>
     table.get(name) ?? (isPythonName(name) && newer?.has(name) ? opaqueEntry(name) : undefined);
-  const ir = instrument(decodeUtf8(emitted.output), context.workspace.display(step.source), findApi);
-  const { output, log } = await backend.assemble(encodeUtf8(ir), [`-O${context.options.optimize ?? "0"}`]);
-  if (!output && !/inline asm/.test(log)) throw new Error(`${step.source} could not be instrumented:\n${log.slice(0, 2000)}`);
+  const ir = instrument(
+    decodeUtf8(emitted.output),
+    context.workspace.display(step.source),
+    findApi,
+  );
+  const { output, log } = await backend.assemble(encodeUtf8(ir), [
+    `-O${context.options.optimize ?? "0"}`,
+  ]);
+  if (!output && !/inline asm/.test(log))
+    throw new Error(`${step.source} could not be instrumented:\n${log.slice(0, 2000)}`);
   return output ? { ...emitted, output } : { log, inputs: [] };
 }
 
@@ -58,13 +75,33 @@ export function watchedInstrumenter(context: BuildContext): Instrumenter {
 }
 
 /** Compiles wasm/checker/ against the build's Python headers, whose layouts it depends on. */
-export async function compileRuntime(context: BuildContext, extraFlags: string[] = []): Promise<Uint8Array> {
+export async function compileRuntime(
+  context: BuildContext,
+  extraFlags: string[] = [],
+): Promise<Uint8Array> {
   const backend = await backendWithSources(context);
-  const flags = ["-O2", "-DNDEBUG", "-fvisibility=hidden", "-fno-strict-aliasing", "-fwrapv", "-fno-builtin-memset"];
+  const flags = [
+    "-O2",
+    "-DNDEBUG",
+    "-fvisibility=hidden",
+    "-fno-strict-aliasing",
+    "-fwrapv",
+    "-fno-builtin-memset",
+  ];
   const source = `${CHECKER_FOLDER}/checker.c`;
-  const compiled = await backend.compile({ source, language: "c", flags: [...flags, ...extraFlags, "-isystem", context.pythonHeaders.folder] });
+  const compiled = await backend.compile({
+    source,
+    language: "c",
+    flags: [...flags, ...extraFlags, "-isystem", context.pythonHeaders.folder],
+  });
   if (!compiled.output) throw failureOf(compiled.log, context.workspace);
-  const step = { filename: "checker.so", objects: [compiled.output], exports: [], optimize: "2", debug: true };
+  const step = {
+    filename: "checker.so",
+    objects: [compiled.output],
+    exports: [],
+    optimize: "2",
+    debug: true,
+  };
   const linked = await backend.link(step);
   if (!linked.output) throw failureOf(linked.log, context.workspace);
   return linked.output;
@@ -72,6 +109,12 @@ export async function compileRuntime(context: BuildContext, extraFlags: string[]
 
 export async function runtimeForHeaders(context: BuildContext): Promise<Uint8Array> {
   const { folder } = context.pythonHeaders;
-  const key = ["checker", context.target.version, folder, context.workspace.lines(`${folder}/patchlevel.h`)];
-  return (await cached(key, async () => ({ facts: null, bytes: await compileRuntime(context) }))).bytes;
+  const key = [
+    "checker",
+    context.target.version,
+    folder,
+    context.workspace.lines(`${folder}/patchlevel.h`),
+  ];
+  return (await cached(key, async () => ({ facts: null, bytes: await compileRuntime(context) })))
+    .bytes;
 }

@@ -6,7 +6,8 @@ function quoted(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word;
   if (process.platform === "win32") return `"${word.replaceAll('"', '""')}"`;
   // A report shows control characters as marks, so a line break has to be spelled out.
-  if (/[\n\t\r]/.test(word)) return `$'${JSON.stringify(word).slice(1, -1).replaceAll("'", "\\'")}'`;
+  if (/[\n\t\r]/.test(word))
+    return `$'${JSON.stringify(word).slice(1, -1).replaceAll("'", "\\'")}'`;
   return `'${word.replaceAll("'", "'\\''")}'`;
 }
 

@@ -23,7 +23,11 @@ export function writeOutputFile(path: string, content: string | Uint8Array): voi
 
 /** A slip such as `--output spam.c` must not cost a source file. */
 export function requireSafeOutput(path: string | undefined): void {
-  if (path !== undefined && /\.(?:c|cc|cpp|cxx|h|hpp|i|py|toml|so|whl)$/i.test(path) && existsSync(path)) {
+  if (
+    path !== undefined &&
+    /\.(?:c|cc|cpp|cxx|h|hpp|i|py|toml|so|whl)$/i.test(path) &&
+    existsSync(path)
+  ) {
     throw new UsageError(`${path} is not a report, so it is not overwritten; choose another name`);
   }
 }

@@ -14,19 +14,25 @@ export const DEFAULT_SUPPRESSIONS = "cextant-suppressions.json";
 function suppressionsFor(options: CheckOptions): Suppression[] {
   const workspace = new Workspace(options);
   const path = workspace.resolve(options.suppressions || DEFAULT_SUPPRESSIONS);
-  const isUnused = options.suppressions === false || (!options.suppressions && !workspace.files.status(path));
+  const isUnused =
+    options.suppressions === false || (!options.suppressions && !workspace.files.status(path));
   return isUnused ? [] : parseSuppressions(workspace.read(path), workspace.display(path));
 }
 
 function requireValid({ faults, allowWrite, jobs = 1, shard }: CheckOptions): void {
   const isCount = (value: number) => Number.isInteger(value) && value >= 1;
   if (faults && allowWrite) {
-    throw new UsageError("forcing failures runs the program more than once, so it cannot be allowed to change files");
+    throw new UsageError(
+      "forcing failures runs the program more than once, so it cannot be allowed to change files",
+    );
   }
   if (!isCount(jobs)) throw new UsageError("jobs has to be a positive whole number");
-  if (shard && !faults) throw new UsageError("a shard is a part of the forced failures, which are not turned on");
+  if (shard && !faults)
+    throw new UsageError("a shard is a part of the forced failures, which are not turned on");
   if (shard && !(isCount(shard.index) && isCount(shard.count) && shard.index <= shard.count)) {
-    throw new UsageError(`there is no shard ${shard.index}/${shard.count}; they are numbered from 1`);
+    throw new UsageError(
+      `there is no shard ${shard.index}/${shard.count}; they are numbered from 1`,
+    );
   }
 }
 
@@ -49,12 +55,14 @@ export async function check(options: CheckOptions): Promise<CheckResult> {
   requireValid(options);
   const suppressions = suppressionsFor(options);
   const plain = await performJob("check", sendable(options), options).catch((error: unknown) => {
-    if (error instanceof CrashError && error.reason === "timeout") return afterLostWorker(error, options);
+    if (error instanceof CrashError && error.reason === "timeout")
+      return afterLostWorker(error, options);
     throw error;
   });
   const timedOut = plain.findings.some(({ kind }) => kind === "timeout");
   const { discovery, history, exitCode, stdout, stderr } = plain;
-  const forced = discovery && (await exploreFaults(options, timedOut ? { ...discovery, plan: [] } : discovery));
+  const forced =
+    discovery && (await exploreFaults(options, timedOut ? { ...discovery, plan: [] } : discovery));
   const all = [...plain.findings, ...(forced?.findings ?? [])];
   const findings = sortFindings(all.filter((finding) => !isSuppressed(finding, suppressions)));
   return {

@@ -9,7 +9,10 @@ import type { JobControls } from "./client.ts";
 
 /** `path` and `env` are what a project's setup.py sees. */
 export interface BuildOptions
-  extends CompileOptions, Pick<GuestOptions, "path" | "env">, Omit<JobControls, "onOutput"> {}
+  extends CompileOptions, Pick<GuestOptions, "path" | "env">, Omit<JobControls, "onOutput"> {
+  /** Builds the modules for the checker, as `watch` needs. Such a module loads only in Cextant. */
+  watched?: boolean;
+}
 
 /** What to load, and what the guest can see. */
 export interface SessionOptions extends Partial<CompileOptions>, GuestOptions, JobControls {

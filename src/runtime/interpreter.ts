@@ -58,6 +58,8 @@ export class Interpreter {
   generation = 0;
   /** The names of the extensions whose code has been loaded. */
   readonly loaded = new Set<string>();
+  /** The extension whose constructors are running, or ran last. */
+  loading: string | undefined;
   /** Delivers SIGINT whenever it returns true. */
   interrupted: (() => boolean) | undefined;
   readonly #journal: FileJournal;
@@ -129,6 +131,7 @@ export class Interpreter {
     const load = this.callbacks.create(([nameObject]) => {
       const name = objects.text(nameObject!);
       const { bytes } = setup.extensions.find((extension) => extension.name === name)!;
+      this.loading = name;
       this.#libraries.load(files.get(name)!, bytes);
       this.loaded.add(name);
       return objects.none;

@@ -138,7 +138,8 @@ typedef struct Api {
         uint8_t length_at : 6;
     } parameters[CX_MAX_PARAMETERS];
     char handler_name[16];
-    char name[];
+    /* Only as much as the name needs is really there. */
+    char name[64];
 } Api;
 
 typedef union {

@@ -1,6 +1,7 @@
 #include "access.h"
 #include "entries.h"
 #include "frames.h"
+#include "host.h"
 #include "heap.h"
 #include "ledger.h"
 #include "objects.h"

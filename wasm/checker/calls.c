@@ -15,9 +15,9 @@
 static const Handler no_handler;
 
 /* For calls through pointers: to the extension's own code, the interpreter's, or another module's. */
-static Api own_function = {&no_handler, RESULT_NONE, API_LIBC, 0, 0, {{0}}, "", ""};
-static Api interpreter_slot = {&no_handler, RESULT_NEW_IF_OBJECT, API_FAILS, 0, 0, {{0}}, "", "a slot"};
-static Api unwatched_function = {&no_handler, RESULT_NONE, API_OPAQUE, 0, 0, {{0}}, "", ""};
+static Api own_function = {.handler = &no_handler, RESULT_NONE, API_LIBC};
+static Api interpreter_slot = {&no_handler, RESULT_NEW_IF_OBJECT, API_FAILS, .name = "a slot"};
+static Api unwatched_function = {.handler = &no_handler, RESULT_NONE, API_OPAQUE};
 
 /* The call through a pointer that is being made; a trap just then is its doing. */
 static Site *indirect_site;
@@ -47,7 +47,8 @@ static bool
 signatures_agree(const char *called_as, const char *defined_as)
 {
     for (; *called_as && *defined_as; called_as++, defined_as++) {
-        bool both_words = (*called_as == 'p' || *called_as == 'i') && (*defined_as == 'p' || *defined_as == 'i');
+        bool both_words =
+            (*called_as == 'p' || *called_as == 'i') && (*defined_as == 'p' || *defined_as == 'i');
         if (*defined_as == '*') {
             return true;
         }
@@ -63,7 +64,8 @@ resolve_target(Call *call)
 {
     Function *function = function_at(call->target);
     if (unlikely(call->target == NULL || call->target == UNINITIALISED_POINTER)) {
-        REPORT(call->target ? "wild-access" : "null-call", call->site, .word = "called", .first = true);
+        REPORT(call->target ? "wild-access" : "null-call", call->site, .word = "called",
+               .first = true);
         cx_host_stop(NULL);
     }
     if (function != NULL && function->site != NULL) {

@@ -45,13 +45,14 @@ enum Phase {
 
 enum Check { CHECK_PASSED, CHECK_PASSES_FAILURE_ON, CHECK_REFUSED };
 
-enum Check check_object_argument(Call *call, uint32_t position, PyObject *object, enum NullRule rule);
+enum Check check_object_argument(Call *call, uint32_t position, PyObject *object,
+                                 enum NullRule rule);
 enum Check check_string_argument(Call *call, uint32_t position, const char *text, size_t most);
 /* The interpreter has put a reference in the extension's variable. */
 void receive_object(Call *call, PyObject **variable, bool owned);
 void receive_view(Call *call, Py_buffer *view);
 
 /* formats/ */
-enum Check walk_parse_format(Call *call, const char *format, Arguments arguments, enum Phase phase);
-enum Check walk_build_format(Call *call, const char *format, Arguments arguments, enum Phase phase);
+enum Check walk_parse_format(const char *format, Arguments arguments, enum Phase phase);
+enum Check walk_build_format(const char *format, Arguments arguments, enum Phase phase);
 enum Check check_text_format(Call *call, const char *format, Arguments arguments, bool is_printf);

@@ -197,7 +197,8 @@ entry_run(Function *function, void **args)
     entry->pending_before = pending_exception();
     entry->raised_at = NULL;
     entry->dying = NULL;
-    entry->exceptions_blamed = entry->called_slot = entry->made_debts = entry->still_tracked = false;
+    entry->exceptions_blamed = entry->called_slot = entry->made_debts = entry->still_tracked =
+        false;
     keep_free_lists_off();
 
     uint32_t allocations = heap_allocations;

@@ -79,7 +79,9 @@ cx_tear_down(void)
     if (roles == 0 || !is_live_object(self) || is_immortal(self) || PyType_Check(self)) {
         return;
     }
-    if (PyModule_Check(self) ? roles & ROLE_SETUP : is_extension_field(self, (char *)self + Py_TYPE(self)->tp_basicsize)) {
+    if (PyModule_Check(self)
+            ? roles & ROLE_SETUP
+            : is_extension_field(self, (char *)self + Py_TYPE(self)->tp_basicsize)) {
         self->ob_refcnt = 1;
         Py_DECREF(self);
     }

@@ -78,7 +78,8 @@ cx_locals_open(const Layout *layout, Site *function, void *fallback)
 static void
 close_locals_from(uint32_t depth)
 {
-    for (; newest_locals && newest_locals->depth >= depth; newest_locals = newest_locals->previous) {
+    for (; newest_locals && newest_locals->depth >= depth;
+         newest_locals = newest_locals->previous) {
         shadow_fill((char *)newest_locals + GRANULE, newest_locals->layout->size - GRANULE,
                     SHADOW_RETURNED);
         newest_locals->depth = 0;

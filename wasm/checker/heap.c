@@ -35,8 +35,8 @@ static Quarantine other_blocks = {.limit = 512 << 10};
 static inline size_t
 block_extent(const Block *block)
 {
-    size_t redzone = block->allocated_at && block->family < FAMILY_MEM ? EXTENSION_REDZONE
-                                                                        : PYTHON_REDZONE;
+    size_t redzone =
+        block->allocated_at && block->family < FAMILY_MEM ? EXTENSION_REDZONE : PYTHON_REDZONE;
     return sizeof(Block) + round_to_granule(block->size) + redzone;
 }
 

@@ -16,7 +16,7 @@ typedef struct {
 } Report;
 
 CX_EXPORT void cx_host_report(const Report *report);
-#define REPORT(...) cx_host_report(&(Report){__VA_ARGS__})
+#define REPORT(...) cx_host_report(&(Report){.problem = __VA_ARGS__})
 
 /* Ends the run. Without a reason, what was reported last explains it. */
 CX_EXPORT _Noreturn void cx_host_stop(const char *reason);

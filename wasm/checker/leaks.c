@@ -158,7 +158,8 @@ candidate_around(uintptr_t word)
         size_t middle = (low + high) / 2;
         *((uintptr_t)block_data(candidates[middle]) <= word ? &low : &high) = middle;
     }
-    return word - (uintptr_t)block_data(candidates[low]) <= candidates[low]->size ? candidates[low] : NULL;
+    return word - (uintptr_t)block_data(candidates[low]) <= candidates[low]->size ? candidates[low]
+                                                                                  : NULL;
 }
 
 static void
@@ -220,9 +221,10 @@ static void
 scan_holder(Block *block)
 {
     PyObject *object = object_in_block(block);
-    if (object != NULL && Py_REFCNT(object) > 0 && !PyUnicode_Check(object) && !PyBytes_Check(object) &&
-        !PyCode_Check(object)) {
-        for (const uintptr_t *word = (uintptr_t *)object; (char *)word < block_data(block) + block->size; word++) {
+    if (object != NULL && Py_REFCNT(object) > 0 && !PyUnicode_Check(object) &&
+        !PyBytes_Check(object) && !PyCode_Check(object)) {
+        for (const uintptr_t *word = (uintptr_t *)object;
+             (char *)word < block_data(block) + block->size; word++) {
             reach(candidate_around(*word));
         }
         scan_fields(block);
@@ -242,8 +244,8 @@ report_unreached(void)
     for (size_t i = 0; i < candidate_count; i++) {
         Block *block = candidates[i];
         if (!block->reachable && !block->pointed_to) {
-            REPORT("block-leak", block->allocated_at, block->abandoned ? object_in_block(block) : NULL,
-                   .first = block->size);
+            REPORT("block-leak", block->allocated_at,
+                   block->abandoned ? object_in_block(block) : NULL, .first = block->size);
         }
         block->blamed |= !block->reachable;
     }
@@ -264,7 +266,8 @@ report_lost_blocks(void)
     heap_each_block(collect_candidate);
     unreached = candidate_count;
     lowest = (uintptr_t)block_data(candidates[0]);
-    highest = (uintptr_t)block_data(candidates[candidate_count - 1]) + candidates[candidate_count - 1]->size;
+    highest = (uintptr_t)block_data(candidates[candidate_count - 1]) +
+              candidates[candidate_count - 1]->size;
 
     scan_memory(is_extension_root, reach_loosely);
     scan_reached();

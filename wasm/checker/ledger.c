@@ -180,7 +180,8 @@ ledger_choose(Record *record, const Site *site)
     if ((*newest)->next != NULL && site != NULL && site->variable != 0) {
         uint32_t born = frame_at(call_stack.depth)->born;
         int searched = 0;
-        for (Claim **link = newest; *link && made_since(*link, born) && searched < MOST_CLAIMS_SEARCHED;
+        for (Claim **link = newest;
+             *link && made_since(*link, born) && searched < MOST_CLAIMS_SEARCHED;
              link = &(*link)->next, searched++) {
             if ((*link)->site != NULL && (*link)->site->variable == site->variable) {
                 chosen = link;
@@ -228,7 +229,8 @@ ledger_give(Site *site, PyObject *object, const char *how, bool protect)
     }
     else {
         current_entry->made_debts = true;
-        claim_add(&record->debts, (Claim){.site = site, .how = how, .time = call_stack.clock, .count = 1});
+        claim_add(&record->debts,
+                  (Claim){.site = site, .how = how, .time = call_stack.clock, .count = 1});
     }
     if (protect || record->balance >= 0 || unprotected_count == Py_ARRAY_LENGTH(unprotected)) {
         ledger_update(record);

@@ -26,7 +26,8 @@ deallocating_type(const Entry *entry, PyTypeObject *type)
 static void
 adopt_fields(Site *site, PyObject *object, PyTypeObject *type)
 {
-    if (type->tp_dictoffset > 0 && is_extension_field(object, (char *)object + type->tp_dictoffset)) {
+    if (type->tp_dictoffset > 0 &&
+        is_extension_field(object, (char *)object + type->tp_dictoffset)) {
         slots_adopt(site, (PyObject **)((char *)object + type->tp_dictoffset));
     }
     for (; type != NULL; type = type->tp_base) {
@@ -157,7 +158,8 @@ entry_check_traversal(Entry *entry)
             !PyObject_GC_IsTracked(holder)) {
             continue;
         }
-        Search search = {.wanted = record_object(slot->record), .type = (PyObject *)Py_TYPE(holder)};
+        Search search = {.wanted = record_object(slot->record),
+                         .type = (PyObject *)Py_TYPE(holder)};
         Function *traverse = own_traverse(Py_TYPE(holder));
         if (traverse == NULL || *(PyObject **)slot->keyed.key != search.wanted ||
             !can_join_cycle(search.wanted, 0)) {

@@ -44,7 +44,8 @@ check_object_argument(Call *call, uint32_t position, PyObject *object, enum Null
 {
     switch (judge_object(call->site, object, "passed")) {
     case OBJECT_FINE:
-        note("passed", object, call->site);
+        /* The first argument is what is acted on; a container may keep any of the others. */
+        note(position > 0 ? "passed" : "used", object, call->site);
         return CHECK_PASSED;
     case OBJECT_NULL:
         if (rule == NULL_VALID) {
@@ -100,10 +101,12 @@ walk_stolen(Call *call, uint32_t position, enum Phase phase)
     PyObject *object = call->args[position].object;
     bool always = call->api->parameters[position].kind == PARAM_STEAL;
     if (phase == PHASE_CHECK && object == NULL) {
-        return check_object_argument(call, position, NULL, call->api->parameters[position].null_rule);
+        return check_object_argument(call, position, NULL,
+                                     call->api->parameters[position].null_rule);
     }
     if (phase == PHASE_CHECK) {
-        return judge_object(call->site, object, HOW_STOLEN) == OBJECT_INVALID ? CHECK_REFUSED : CHECK_PASSED;
+        return judge_object(call->site, object, HOW_STOLEN) == OBJECT_INVALID ? CHECK_REFUSED
+                                                                              : CHECK_PASSED;
     }
     if (phase == (always ? PHASE_BEGIN : PHASE_SUCCEEDED) && looks_like_object(object)) {
         /* The macros only store; a function may go on to free the container. */
@@ -127,7 +130,8 @@ walk_variable(Call *call, uint32_t position, enum Phase phase)
     switch (phase) {
     case PHASE_CHECK:
         if (!check_access(call->site, variable, sizeof(*variable), "written") ||
-            (kind == PARAM_REPLACE && judge_object(call->site, *variable, "passed") == OBJECT_INVALID)) {
+            (kind == PARAM_REPLACE &&
+             judge_object(call->site, *variable, "passed") == OBJECT_INVALID)) {
             return CHECK_REFUSED;
         }
         break;
@@ -147,8 +151,9 @@ walk_variable(Call *call, uint32_t position, enum Phase phase)
         break;
     default:
         /* An iterator such as PyDict_Next lends nothing once it says that it is done. */
-        if (always_written || (phase == PHASE_SUCCEEDED &&
-                               (kind != PARAM_OUT_BORROWED || call->shape[0] != 'i' || call->result.integer > 0))) {
+        if (always_written ||
+            (phase == PHASE_SUCCEEDED &&
+             (kind != PARAM_OUT_BORROWED || call->shape[0] != 'i' || call->result.integer > 0))) {
             receive_object(call, variable, kind != PARAM_OUT_BORROWED);
         }
     }
@@ -163,7 +168,8 @@ walk_view(Call *call, uint32_t position, enum Phase phase)
         return CHECK_PASSED;
     }
     if (phase == PHASE_CHECK) {
-        return check_access(call->site, view, sizeof(*view), "written") ? CHECK_PASSED : CHECK_REFUSED;
+        return check_access(call->site, view, sizeof(*view), "written") ? CHECK_PASSED
+                                                                        : CHECK_REFUSED;
     }
     if (call->api->parameters[position].kind == PARAM_VIEW_FILL) {
         if (phase == PHASE_BEGIN) {
@@ -203,9 +209,11 @@ check_memory(Call *call, uint32_t position)
         return CHECK_PASSED;
     }
     if (parameter.kind == PARAM_STRING || parameter.kind == PARAM_PEEK || pointer == NULL) {
-        return check_string_argument(call, position, pointer, parameter.kind == PARAM_PEEK ? 1 : SIZE_MAX);
+        return check_string_argument(call, position, pointer,
+                                     parameter.kind == PARAM_PEEK ? 1 : SIZE_MAX);
     }
-    if (!check_access(call->site, pointer, length, parameter.kind == PARAM_WRITE ? "written" : "read")) {
+    if (!check_access(call->site, pointer, length,
+                      parameter.kind == PARAM_WRITE ? "written" : "read")) {
         return parameter.kind == PARAM_READ ? CHECK_PASSED : CHECK_REFUSED;
     }
     for (int32_t at = 0; parameter.kind == PARAM_ARGV && at < length; at += sizeof(PyObject *)) {
@@ -239,7 +247,8 @@ walk_variadic_objects(Call *call, uint32_t first, enum Phase phase)
         }
     }
     if (phase == PHASE_CHECK && (kind == PARAM_OBJECTS || end > call->count)) {
-        REPORT("arguments-run-out", call->site, .word = call->api->name, .first = kind == PARAM_OBJECTS);
+        REPORT("arguments-run-out", call->site, .word = call->api->name,
+               .first = kind == PARAM_OBJECTS);
         return CHECK_REFUSED;
     }
     return CHECK_PASSED;
@@ -251,7 +260,8 @@ walk_format(Call *call, uint32_t position, enum Phase phase)
     const char *format = call->args[position].text;
     uint8_t kind = call->api->parameters[position].kind;
     if (format == NULL) {
-        bool refused = phase == PHASE_CHECK && call->api->parameters[position].null_rule == NULL_REFUSED;
+        bool refused =
+            phase == PHASE_CHECK && call->api->parameters[position].null_rule == NULL_REFUSED;
         return refused ? refuse_null(call, position) : CHECK_PASSED;
     }
     if (phase == PHASE_CHECK) {
@@ -259,13 +269,14 @@ walk_format(Call *call, uint32_t position, enum Phase phase)
     }
     Arguments arguments = variadic_arguments(call, call->api->count - 1);
     if (kind == PARAM_PARSE_FORMAT) {
-        return walk_parse_format(call, format, arguments, phase);
+        return walk_parse_format(format, arguments, phase);
     }
     if (kind == PARAM_BUILD_FORMAT) {
-        return walk_build_format(call, format, arguments, phase);
+        return walk_build_format(format, arguments, phase);
     }
-    return phase == PHASE_CHECK ? check_text_format(call, format, arguments, kind == PARAM_PRINTF_FORMAT)
-                                : CHECK_PASSED;
+    return phase == PHASE_CHECK
+               ? check_text_format(call, format, arguments, kind == PARAM_PRINTF_FORMAT)
+               : CHECK_PASSED;
 }
 
 /* A table of the extension's functions says what the interpreter will expect of them. */

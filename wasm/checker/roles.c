@@ -13,8 +13,8 @@ assign(void *address, uint16_t roles, const char *signature, const char *place, 
         return;
     }
     size_t expected = strlen(signature) - 1, actual = parameter_count(function);
-    bool result_differs = (signature[0] == 'v') != (function->signature[0] == 'v') ||
-                          function->signature[0] == 'x';
+    bool result_differs =
+        (signature[0] == 'v') != (function->signature[0] == 'v') || function->signature[0] == 'x';
     /* An integer for a pointer works here, but not where pointers are wider. */
     bool kinds_differ = false;
     for (size_t i = 0; i <= Py_MIN(expected, actual); i++) {
@@ -53,7 +53,8 @@ roles_of_method(const PyMethodDef *method)
 }
 
 /* A table without its closing row ends at the redzone after it. */
-#define IS_ROW(row, field) ((row) != NULL && check_access(NULL, row, sizeof(*(row)), "read") && (row)->field)
+#define IS_ROW(row, field)                                                                         \
+    ((row) != NULL && check_access(NULL, row, sizeof(*(row)), "read") && (row)->field)
 
 void
 roles_of_methods(const PyMethodDef *methods)

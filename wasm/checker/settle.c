@@ -137,8 +137,7 @@ settle_claims(Record *record)
         Claim claim = claim_take(&record->claims);
         Slot *slot = record->loose;
         /* An increment after the store, or a reference moved from one field to another. */
-        if (slot != NULL &&
-            (slot_is_fresh(slot) || claim.ending || claim.how == HOW_ACQUIRED)) {
+        if (slot != NULL && (slot_is_fresh(slot) || claim.ending || claim.how == HOW_ACQUIRED)) {
             slot_count(slot, &claim);
         }
         else if (record->opaque || record->kept > 0 ||

@@ -5,6 +5,8 @@
 /* Emscripten puts nothing below this address. */
 #define NULL_PAGE_BYTES 1024
 
+typedef uint64_t EightStates __attribute__((aligned(1)));
+
 ShadowPage *shadow_pages[1 << (32 - SHADOW_PAGE_BITS)];
 static ShadowPage clean_page = {.shared = true};
 static ShadowPage unmapped_page = {.shared = true};
@@ -125,7 +127,7 @@ shadow_room(const void *start, size_t most)
         }
         uint32_t first = granule_index(at), index = first;
         uint32_t end = Py_MIN(GRANULES_PER_PAGE, first + (wanted - usable + GRANULE - 1) / GRANULE);
-        while (index + 8 <= end && *(uint64_t __attribute__((aligned(1))) *)&page->state[index] == 0) {
+        while (index + 8 <= end && *(EightStates *)&page->state[index] == 0) {
             index += 8;
         }
         while (index < end && page->state[index] == 0) {

@@ -149,8 +149,11 @@ end_slot(Slot *slot, enum Fate fate, const char *ending, Site *site)
     else {
         record->balance--;
         if (fate == FATE_CLAIMED) {
-            ledger_gain(record, (Claim){.site = slot->acquired_at, .origin = slot->origin,
-                                        .how = slot->how, .ending = ending, .ended_at = site});
+            ledger_gain(record, (Claim){.site = slot->acquired_at,
+                                        .origin = slot->origin,
+                                        .how = slot->how,
+                                        .ending = ending,
+                                        .ended_at = site});
         }
     }
     pool_return(&slot_pool, slot);
@@ -362,7 +365,8 @@ slots_freed(void *start, size_t size, Block *block)
             bool owned = block && !slot->foreign &&
                          (block->by_extension || !(shadow_marks(word) & MARK_EXTENSION));
             Site *site = current_entry->outer ? own_site(NULL) : NULL;
-            ledger_update(end_slot(slot, owned ? FATE_CLAIMED : FATE_INTERPRETERS, "holder-freed", site));
+            ledger_update(
+                end_slot(slot, owned ? FATE_CLAIMED : FATE_INTERPRETERS, "holder-freed", site));
         }
     }
     if (unlikely(shadow_marks(start) & MARK_EXTENSION) && !(block && block->by_extension)) {

@@ -2,7 +2,14 @@ import { GuestStop } from "../../runtime/errors.ts";
 import type { Checker } from "../checker.ts";
 import { type Finding, findingKey } from "../findings.ts";
 import type { OutsideWorld } from "../outside-world.ts";
-import { describeFault, FAULTS, functionKey, type PlannedFault, setFaultMode, siteKey } from "./plan.ts";
+import {
+  describeFault,
+  FAULTS,
+  functionKey,
+  type PlannedFault,
+  setFaultMode,
+  siteKey,
+} from "./plan.ts";
 
 // Counted in polls and not in seconds, so that a busy machine gives the same report.
 const SPARE_POLLS = { c: 2_000, python: 200_000 };
@@ -23,7 +30,8 @@ export interface Hint {
   key: string;
 }
 
-export const rankOf = (fault: PlannedFault, persistent: boolean): number => fault.index + (persistent ? 2 ** 30 : 0);
+export const rankOf = (fault: PlannedFault, persistent: boolean): number =>
+  fault.index + (persistent ? 2 ** 30 : 0);
 
 export function countPolls(checker: Checker, onPoll?: (polls: Polls) => void): Polls {
   const { interpreter } = checker.guest;
@@ -64,8 +72,10 @@ export class Explorer {
       this.#entries.add(fault.entry);
     }
     this.#polls = countPolls(checker, ({ c, python }) => {
-      const hangs = c > 2 * plainPolls.c + SPARE_POLLS.c || python > 2 * plainPolls.python + SPARE_POLLS.python;
-      if (this.#attempting && hangs) throw new GuestStop("timeout", "the call does not return after the failure");
+      const hangs =
+        c > 2 * plainPolls.c + SPARE_POLLS.c || python > 2 * plainPolls.python + SPARE_POLLS.python;
+      if (this.#attempting && hangs)
+        throw new GuestStop("timeout", "the call does not return after the failure");
     });
     listeners.reached = (site) => void this.reached.add(siteKey(guest.sites.at(site)!));
     listeners.explore = (entered, entry) => {
@@ -119,7 +129,10 @@ export class Explorer {
         return false;
       }
     };
-    const news = () => [...checker.renewCollector().findings.values()].filter((finding) => !this.known.has(findingKey(finding)));
+    const news = () =>
+      [...checker.renewCollector().findings.values()].filter(
+        (finding) => !this.known.has(findingKey(finding)),
+      );
 
     checker.listeners.failed = (site) => void failedSites.push(siteKey(sites.at(site)!));
     checker.renewCollector();
@@ -133,12 +146,19 @@ export class Explorer {
     for (const site of failedSites) this.failed.add(site);
     const findings = news();
     const rank = rankOf(fault, persistent);
-    this.found.push(...findings.map((finding) => ({ finding: { ...finding, fault: describeFault(fault, persistent) }, rank })));
+    this.found.push(
+      ...findings.map((finding) => ({
+        finding: { ...finding, fault: describeFault(fault, persistent) },
+        rank,
+      })),
+    );
     if (!returned) return 0;
     const laterCalls = memory.word(state + FAULTS.laterCalls);
     if (findings.length === 0) {
       survives(runtime.cx_tear_down);
-      this.hints.push(...news().map((finding) => ({ fault, persistent, key: findingKey(finding) })));
+      this.hints.push(
+        ...news().map((finding) => ({ fault, persistent, key: findingKey(finding) })),
+      );
     }
     return laterCalls;
   }

@@ -30,7 +30,10 @@ export const functionKey = ({ location }: Site): string => `${location.file}:${l
 export const siteKey = ({ location, callee }: Site): string =>
   `${location.file}:${location.line}:${location.column ?? 0}:${callee ?? ""}`;
 
-export function setFaultMode(checker: Checker, mode: "off" | "discovering" | "exploring" | "asking"): void {
+export function setFaultMode(
+  checker: Checker,
+  mode: "off" | "discovering" | "exploring" | "asking",
+): void {
   const { runtime, memory } = checker.guest;
   const words = [mode !== "off", mode === "discovering", mode === "asking"].map(Number);
   memory.words.set(words, runtime.cx_faults() >>> 2);
@@ -46,7 +49,14 @@ export function discoverFaults(checker: Checker): { plan: PlannedFault[]; reache
     const site = guest.sites.at(address)!;
     const { file, line } = site.location;
     const target = { entered: functionKey(guest.sites.at(entered)!), entry, call };
-    plan.push({ ...target, index: plan.length, name: faultName(guest.text(name), site), site: siteKey(site), file, line });
+    plan.push({
+      ...target,
+      index: plan.length,
+      name: faultName(guest.text(name), site),
+      site: siteKey(site),
+      file,
+      line,
+    });
   };
   setFaultMode(checker, "discovering");
   return { plan, reached };
@@ -55,32 +65,56 @@ export function discoverFaults(checker: Checker): { plan: PlannedFault[]; reache
 /** A slot is known by what the source calls it. */
 export function faultName(name: string, { location }: Site): string {
   if (name !== "a slot") return spelled(name);
-  return /(?:->|\.)(\w+)\s*\(/.exec(location.source?.slice((location.column ?? 1) - 1) ?? "")?.[1] ?? name;
+  return (
+    /(?:->|\.)(\w+)\s*\(/.exec(location.source?.slice((location.column ?? 1) - 1) ?? "")?.[1] ??
+    name
+  );
 }
 
-export function describeFault(fault: Omit<PlannedFault, "index" | "site">, persistent: boolean): Fault {
+export function describeFault(
+  fault: Omit<PlannedFault, "index" | "site">,
+  persistent: boolean,
+): Fault {
   const { name, file, line, entered, entry, call } = fault;
-  return { call: name, file, line, persistent, replay: `${entered}:${entry}:${call}${persistent ? ":on" : ""}` };
+  return {
+    call: name,
+    file,
+    line,
+    persistent,
+    replay: `${entered}:${entry}:${call}${persistent ? ":on" : ""}`,
+  };
 }
 
 export function parseReplay(text: string): Target & { persistent: boolean } {
   const [, entered, entry, call, on] = /^(.+:\d+):(\d+):(\d+)(:on)?$/.exec(text) ?? [];
-  if (!entered) throw new UsageError(`"${text}" is not a failure to replay; copy one from a finding`);
+  if (!entered)
+    throw new UsageError(`"${text}" is not a failure to replay; copy one from a finding`);
   return { entered, entry: Number(entry), call: Number(call), persistent: on !== undefined };
 }
 
 /** Arms one failure for a real run. The result says what was failed, once it has been. */
-export function armFault(checker: Checker, target: Target, persistent: boolean): () => Fault | undefined {
+export function armFault(
+  checker: Checker,
+  target: Target,
+  persistent: boolean,
+): () => Fault | undefined {
   const { guest, listeners } = checker;
   let fault: Fault | undefined;
   listeners.explore = (entered, entry) => {
-    if (!fault && entry === target.entry && functionKey(guest.sites.at(entered)!) === target.entered) {
+    if (
+      !fault &&
+      entry === target.entry &&
+      functionKey(guest.sites.at(entered)!) === target.entered
+    ) {
       guest.runtime.cx_arm(target.call, Number(persistent));
     }
   };
   listeners.failed = (address, name) => {
     const site = guest.sites.at(address)!;
-    fault ??= describeFault({ ...target, ...site.location, name: faultName(guest.text(name), site) }, persistent);
+    fault ??= describeFault(
+      { ...target, ...site.location, name: faultName(guest.text(name), site) },
+      persistent,
+    );
   };
   setFaultMode(checker, "exploring");
   return () => fault;

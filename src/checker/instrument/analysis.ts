@@ -60,7 +60,8 @@ export class FunctionAnalysis {
     const instructions = irFunction.blocks.flatMap((block) => block.instructions);
     for (const instruction of instructions) {
       if (instruction.result) this.#definitions.set(instruction.result, instruction);
-      if (instruction.opcode === "alloca") this.#declare(instruction, irFunction.blocks[0]!.instructions.includes(instruction));
+      if (instruction.opcode === "alloca")
+        this.#declare(instruction, irFunction.blocks[0]!.instructions.includes(instruction));
     }
     for (const instruction of instructions) this.#noteUses(instruction);
   }
@@ -71,7 +72,14 @@ export class FunctionAnalysis {
     const itemSize = this.context.types.layout(type!).size;
     const align = Number(others.find((text) => text.startsWith("align "))?.slice(6) ?? 1);
     const size = count === undefined && inFirstBlock ? itemSize : { count: count ?? "1", itemSize };
-    this.variables.set(result!, { name: result!, type: type!, size, align, escapes: false, stored: [] });
+    this.variables.set(result!, {
+      name: result!,
+      type: type!,
+      size,
+      align,
+      escapes: false,
+      stored: [],
+    });
   }
 
   #noteUses(instruction: Instruction): void {
@@ -87,7 +95,8 @@ export class FunctionAnalysis {
       leaked = access.value ? [access.value] : [];
       if (access.value && this.variables.has(access.address)) {
         this.variables.get(access.address)!.stored.push(access.value);
-        if (!this.#destinations.has(access.value)) this.#destinations.set(access.value, access.address);
+        if (!this.#destinations.has(access.value))
+          this.#destinations.set(access.value, access.address);
       }
     } else if (opcode === "call" || opcode === "invoke") {
       const call = parseCall(instruction);
@@ -122,7 +131,10 @@ export class FunctionAnalysis {
     if (operands === undefined) return { root: address, offset: 0 };
     const [type, pointer, ...indexes] = splitOutside(operands, ",");
     const base = pointer!.slice("ptr ".length);
-    const step = this.context.types.offsetOf(type!, indexes.map((index) => index.slice(index.indexOf(" ") + 1)));
+    const step = this.context.types.offsetOf(
+      type!,
+      indexes.map((index) => index.slice(index.indexOf(" ") + 1)),
+    );
     const { root, offset } = this.originOf(base);
     return {
       root,
@@ -135,7 +147,9 @@ export class FunctionAnalysis {
   isWithin(address: string, size: number): boolean {
     const { root, offset } = this.originOf(address);
     const extent = (this.variables.get(root) ?? this.context.globals.get(root))?.size;
-    return typeof extent === "number" && offset !== undefined && offset >= 0 && offset + size <= extent;
+    return (
+      typeof extent === "number" && offset !== undefined && offset >= 0 && offset + size <= extent
+    );
   }
 
   /** The variable that a value was read from. */
@@ -162,7 +176,8 @@ export class FunctionAnalysis {
     const call = definition && this.calls.get(definition);
     if (call) return /^(?:new|borrowed)$/.test(this.context.apiOf(call.callee)?.result ?? "");
     const variable = definition?.opcode === "load" ? this.sourceOf(value) : undefined;
-    if (!variable || variable.escapes || variable.type !== "ptr" || variable.stored.length === 0) return false;
+    if (!variable || variable.escapes || variable.type !== "ptr" || variable.stored.length === 0)
+      return false;
     return variable.stored.every((stored) => this.isNeverStored(stored, visited));
   }
 }
@@ -173,7 +188,9 @@ export function padsOf({ blocks }: IrFunction): Map<string, string> {
   const pads = new Map<string, string>();
   const byLabel = new Map(blocks.map((block) => [block.label, block.instructions]));
   for (const { label, instructions } of blocks) {
-    const pad = instructions.find(({ opcode }) => /^(?:catchpad|cleanuppad|catchswitch)$/.test(opcode));
+    const pad = instructions.find(({ opcode }) =>
+      /^(?:catchpad|cleanuppad|catchswitch)$/.test(opcode),
+    );
     if (!pad) continue;
     parents.set(pad.result!, /^within (\S+)/.exec(pad.rest)![1]!);
     if (pad.opcode !== "catchswitch") pads.set(label, pad.result!);

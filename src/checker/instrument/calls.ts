@@ -30,7 +30,10 @@ export interface CallContext {
 }
 
 export function signatureOf({ resultType, parameters, variadic }: IrFunction): string {
-  return [resultType, ...parameters.map(({ type }) => type)].map(typeLetter).join("") + (variadic ? "*" : "");
+  return (
+    [resultType, ...parameters.map(({ type }) => type)].map(typeLetter).join("") +
+    (variadic ? "*" : "")
+  );
 }
 
 /** A direct call through a cast, which the compiler would quietly adapt or turn into a trap. */
@@ -58,19 +61,25 @@ export class CallRewriter {
       return;
     }
     const inlineName = context.inlineNameOf(call.callee) ?? "";
-    if (Object.hasOwn(COUNTING, inlineName)) return this.#rewriteCounting(instruction, call, inlineName);
+    if (Object.hasOwn(COUNTING, inlineName))
+      return this.#rewriteCounting(instruction, call, inlineName);
     const api = context.apiOf(call.callee);
-    const isIndirect = call.callee.startsWith("%") || isMiscast(call, context.functions.get(call.callee));
+    const isIndirect =
+      call.callee.startsWith("%") || isMiscast(call, context.functions.get(call.callee));
     const site = out.site(this.#factsOf(instruction, call, api));
     this.enter(site);
     if (!api && !isIndirect) return out.add(instruction.text);
 
     const wrapper = context.wrappers.for({ call, api, cTypes: api && this.#takeTypes(call, api) });
-    const args = [site, ...(api ? [] : [`ptr ${call.callee}`]), ...call.args.map(({ type, value }) => `${type} ${value}`)];
+    const args = [
+      site,
+      ...(api ? [] : [`ptr ${call.callee}`]),
+      ...call.args.map(({ type, value }) => `${type} ${value}`),
+    ];
     this.#replace(instruction, call, `${call.resultType} ${wrapper}(${args.join(", ")})`);
   }
 
-  #replace({ result, opcode }: Instruction, { tail }: CallInstruction, replacement: string) : void {
+  #replace({ result, opcode }: Instruction, { tail }: CallInstruction, replacement: string): void {
     this.out.add(`${result ? `${result} = ` : ""}${opcode} ${replacement} ${tail}`);
   }
 
@@ -82,25 +91,39 @@ export class CallRewriter {
     const facts = { ...out.valueFacts(object), ...(destination && out.variableFacts(destination)) };
     const site = out.site({ ...facts, callee: name.replace(/^_/, "") });
     this.enter(site);
-    const args = [site, `ptr ${object}`, ...(nullIsValid === undefined ? [] : [`i1 zeroext ${nullIsValid}`])];
+    const args = [
+      site,
+      `ptr ${object}`,
+      ...(nullIsValid === undefined ? [] : [`i1 zeroext ${nullIsValid}`]),
+    ];
     this.#replace(instruction, call, `${resultType} @${runtime}(${args.join(", ")})`);
   }
 
   #factsOf({ result }: Instruction, call: CallInstruction, api: ApiEntry | undefined): SiteFacts {
     const { out } = this;
-    const argumentOf = (kinds: RegExp) => call.args[api?.parameters.findIndex(({ kind }) => kinds.test(kind)) ?? -1]?.value;
+    const argumentOf = (kinds: RegExp) =>
+      call.args[api?.parameters.findIndex(({ kind }) => kinds.test(kind)) ?? -1]?.value;
     const stolen = argumentOf(/^steal/);
     const receiver = argumentOf(/^out-new|^replace|^view/);
-    const variable = receiver ? out.analysis.sourceOf(receiver) : out.analysis.destinationOf(result);
+    const variable = receiver
+      ? out.analysis.sourceOf(receiver)
+      : out.analysis.destinationOf(result);
     return {
-      ...(stolen ? out.valueFacts(stolen) : call.resultType === "ptr" || receiver ? out.variableFacts(variable) : {}),
-      callee: api?.name ?? (call.callee.startsWith("%") ? undefined : this.context.displayNameOf(call.callee)),
+      ...(stolen
+        ? out.valueFacts(stolen)
+        : call.resultType === "ptr" || receiver
+          ? out.variableFacts(variable)
+          : {}),
+      callee:
+        api?.name ??
+        (call.callee.startsWith("%") ? undefined : this.context.displayNameOf(call.callee)),
       fallible: api?.failure !== undefined || undefined,
     };
   }
 
   #takeTypes(call: CallInstruction, api: ApiEntry): string | undefined {
-    const isMarked = /^(?:PyArg_Parse(?:Tuple(?:AndKeywords)?)?|Py_BuildValue|PyObject_Call(?:Function|Method))$/;
+    const isMarked =
+      /^(?:PyArg_Parse(?:Tuple(?:AndKeywords)?)?|Py_BuildValue|PyObject_Call(?:Function|Method))$/;
     const codes = isMarked.test(api.name) ? this.#pendingTypes.pop() : undefined;
     if (!codes) return undefined;
     const letters = call.args.map(({ value }, index) => {

@@ -25,8 +25,11 @@ export class DebugInfo {
     let file = this.#files.get(scope);
     if (file === undefined) {
       const node = this.#field(scope, "file");
-      const [name, folder] = ["filename", "directory"].map((field) => unescapeText(this.#field(node, field) ?? ""));
-      file = name!.startsWith("/") || !folder!.startsWith("/") ? name! : normalize(`${folder}/${name}`);
+      const [name, folder] = ["filename", "directory"].map((field) =>
+        unescapeText(this.#field(node, field) ?? ""),
+      );
+      file =
+        name!.startsWith("/") || !folder!.startsWith("/") ? name! : normalize(`${folder}/${name}`);
       this.#files.set(scope, file);
     }
     return file;
@@ -35,7 +38,8 @@ export class DebugInfo {
   /** Nothing for code that has no line. */
   place(location: string | undefined): Place | undefined {
     const text = this.nodes.get(location ?? "") ?? "";
-    const [, line, column, scope] = /line: (\d+)(?:, column: (\d+))?, scope: (!\d+)/.exec(text) ?? [];
+    const [, line, column, scope] =
+      /line: (\d+)(?:, column: (\d+))?, scope: (!\d+)/.exec(text) ?? [];
     if (!Number(line)) return undefined;
     return { file: this.#fileOf(scope!), line: Number(line), column: Number(column ?? 0) };
   }

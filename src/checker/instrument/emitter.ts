@@ -3,7 +3,9 @@ import type { Place } from "./debug-info.ts";
 import type { SiteFacts, UnitTables } from "./unit.ts";
 
 /** Offsets in the runtime's `CallStack`. */
-export const callStackField = (name: "depth" | "clock" | "inside" | "returnedAt" | "frames"): string =>
+export const callStackField = (
+  name: "depth" | "clock" | "inside" | "returnedAt" | "frames",
+): string =>
   `getelementptr (i8, ptr @cx_calls, i32 ${{ depth: 0, clock: 4, inside: 8, returnedAt: 12, frames: 16 }[name]})`;
 
 /** A variable's name in the source, or nothing for one that the compiler made up. */
@@ -60,6 +62,9 @@ export class Emitter {
   /** For a site that gives up or stores the reference in `value`. */
   valueFacts(value: string): SiteFacts {
     const { analysis } = this;
-    return { ...this.variableFacts(analysis.sourceOf(value)), neverStored: analysis.isNeverStored(value) };
+    return {
+      ...this.variableFacts(analysis.sourceOf(value)),
+      neverStored: analysis.isNeverStored(value),
+    };
   }
 }

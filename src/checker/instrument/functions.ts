@@ -1,6 +1,11 @@
 // Rewrites one function: its entry from the interpreter, its frame, and each instruction in turn.
 import { type AccessContext, rewriteAccess, rewriteBlockOperation } from "./accesses.ts";
-import { type AnalysisContext, type FunctionAnalysis, MEMORY_INTRINSIC, padsOf } from "./analysis.ts";
+import {
+  type AnalysisContext,
+  type FunctionAnalysis,
+  MEMORY_INTRINSIC,
+  padsOf,
+} from "./analysis.ts";
 import { type CallContext, CallRewriter, signatureOf } from "./calls.ts";
 import { type DebugInfo, isSystemFile } from "./debug-info.ts";
 import { callStackField, Emitter, sourceName } from "./emitter.ts";
@@ -14,13 +19,15 @@ const UNINITIALISED_POINTER = `inttoptr (i32 ${0xcdcdcdcd | 0} to ptr)`;
 /** After these, the calls that were under way below this function are over. */
 const RESUMES = /^@(?:__cxa_begin_catch|_?setjmp|sigsetjmp)$/;
 
-export type FunctionContext = AccessContext & Omit<AnalysisContext, "globals"> & CallContext & {
-  tables: UnitTables;
-  debug: DebugInfo;
-  source: string;
-  /** Whether a pointer to the function can exist. */
-  isAddressable(irFunction: IrFunction): boolean;
-};
+export type FunctionContext = AccessContext &
+  Omit<AnalysisContext, "globals"> &
+  CallContext & {
+    tables: UnitTables;
+    debug: DebugInfo;
+    source: string;
+    /** Whether a pointer to the function can exist. */
+    isAddressable(irFunction: IrFunction): boolean;
+  };
 
 const mayTrap = ({ opcode, rest }: Instruction) =>
   opcode === "unreachable" || (/^[su](?:div|rem)$/.test(opcode) && !/, [1-9]\d*$/.test(rest));
@@ -40,21 +47,32 @@ export class FunctionRewriter {
   ) {
     const { tables, debug } = context;
     const subprogram = debug.subprogram(irFunction.subprogram);
-    const place = subprogram?.place.line ? subprogram.place : { file: context.source, line: 1, column: 0 };
+    const place = subprogram?.place.line
+      ? subprogram.place
+      : { file: context.source, line: 1, column: 0 };
     // What runs C++'s static constructors has no source, but is the way into the user's.
-    const isUsers = subprogram ? !isSystemFile(subprogram.place.file) : irFunction.name.startsWith("@_GLOBAL__");
+    const isUsers = subprogram
+      ? !isSystemFile(subprogram.place.file)
+      : irFunction.name.startsWith("@_GLOBAL__");
     this.#locals = layOutLocals(isUsers ? analysis.variables.values() : []);
-    const makesCalls = [...analysis.calls.values()].some(({ callee }) => !callee.startsWith("@llvm."));
+    const makesCalls = [...analysis.calls.values()].some(
+      ({ callee }) => !callee.startsWith("@llvm."),
+    );
     const instructions = irFunction.blocks.flatMap((block) => block.instructions);
-    this.#framed = isUsers && (makesCalls || this.#locals.variables.length > 0 || instructions.some(mayTrap));
+    this.#framed =
+      isUsers && (makesCalls || this.#locals.variables.length > 0 || instructions.some(mayTrap));
 
     const name = subprogram?.name || "static initialisation";
-    const index = isUsers ? tables.info.functions.push({ name, framed: this.#framed }) - 1 : undefined;
+    const index = isUsers
+      ? tables.info.functions.push({ name, framed: this.#framed }) - 1
+      : undefined;
     if (index !== undefined) {
       // The runtime counts on the variables' sites following the function's.
       this.#site = tables.newSite(place, index);
       for (const { variable } of this.#locals.variables) {
-        tables.newSite(debug.place(variable.location) ?? place, index, { variable: sourceName(variable) });
+        tables.newSite(debug.place(variable.location) ?? place, index, {
+          variable: sourceName(variable),
+        });
       }
     }
     this.#addressable = context.isAddressable(irFunction);
@@ -85,13 +103,16 @@ export class FunctionRewriter {
     const { irFunction, analysis } = this;
     const out = this.#out;
     const moved = new Set(this.#locals.variables.map(({ variable }) => variable));
-    const fixed = [...analysis.variables.values()].filter((entry) => typeof entry.size === "number" && !moved.has(entry));
+    const fixed = [...analysis.variables.values()].filter(
+      (entry) => typeof entry.size === "number" && !moved.has(entry),
+    );
     for (const { name, type, align } of fixed) out.add(`${name} = alloca ${type}, align ${align}`);
     if (moved.size > 0) out.add(`%cx.fallback = alloca [${this.#locals.size} x i8], align 16`);
     if (this.#site && analysis.variables.has("%retval")) out.add("%cx.returned = alloca ptr");
     if (this.#addressable) this.#writeEntry();
     // A function may also fall off its end.
-    if (this.#site && analysis.variables.has("%retval")) out.add(`store ptr ${this.#site}, ptr %cx.returned`);
+    if (this.#site && analysis.variables.has("%retval"))
+      out.add(`store ptr ${this.#site}, ptr %cx.returned`);
 
     if (this.#framed) {
       out.add(`%cx.outer = load i32, ptr ${callStackField("depth")}`);
@@ -119,7 +140,8 @@ export class FunctionRewriter {
     const signature = signatureOf(this.irFunction);
     const descriptor = this.context.tables.addFunction(name, { site: this.#site, signature });
     const isWord = (type: string) => type === "ptr" || type === "i32";
-    const suits = parameters.length <= MAX_ENTRY_ARGUMENTS && parameters.every(({ type }) => isWord(type));
+    const suits =
+      parameters.length <= MAX_ENTRY_ARGUMENTS && parameters.every(({ type }) => isWord(type));
     if (!this.#site || variadic || !suits || !(isWord(resultType) || resultType === "void")) return;
 
     out.add(`%cx.args = alloca [${MAX_ENTRY_ARGUMENTS} x i32]`);
@@ -127,7 +149,9 @@ export class FunctionRewriter {
     out.add(`br i1 ${out.value(`icmp eq i32 ${inside}, 0`)}, label %cx.enter, label %cx.body`);
     out.lines.push("cx.enter:");
     for (const [index, { type, value }] of parameters.entries()) {
-      out.add(`store ${type} ${value}, ptr ${out.value(`getelementptr i32, ptr %cx.args, i32 ${index}`)}`);
+      out.add(
+        `store ${type} ${value}, ptr ${out.value(`getelementptr i32, ptr %cx.args, i32 ${index}`)}`,
+      );
     }
     const result = out.askRuntime("cx_enter", `ptr ${descriptor}`, "ptr %cx.args");
     const value = resultType === "i32" ? out.value(`ptrtoint ptr ${result} to i32`) : result;
@@ -154,7 +178,10 @@ export class FunctionRewriter {
 
     if (opcode === "ret") this.#writeEpilogue(rest);
     else if (mayTrap(instruction) && opcode !== "unreachable") this.#enter(out.site());
-    else if (opcode === "br" && [...rest.matchAll(/label (%[^,]+)/g)].some(([, target]) => passed.has(target!))) {
+    else if (
+      opcode === "br" &&
+      [...rest.matchAll(/label (%[^,]+)/g)].some(([, target]) => passed.has(target!))
+    ) {
       out.callRuntime("cx_loop", out.site());
     }
     out.add(instruction.text);
@@ -168,7 +195,9 @@ export class FunctionRewriter {
     const { callee } = call;
     if (MEMORY_INTRINSIC.test(callee)) return rewriteBlockOperation(out, instruction, call);
     if (callee.startsWith("@llvm.lifetime.")) {
-      const local = this.#locals.variables.find(({ variable }) => variable.name === call.args.at(-1)!.value);
+      const local = this.#locals.variables.find(
+        ({ variable }) => variable.name === call.args.at(-1)!.value,
+      );
       const hook = callee.includes(".start") ? "cx_scope_open" : "cx_scope_close";
       if (local) out.callRuntime(hook, `ptr ${local.variable.name}`, `i32 ${local.size}`);
     } else if (callee.startsWith("@llvm.")) {
@@ -189,7 +218,9 @@ export class FunctionRewriter {
     const { resultType } = this.irFunction;
     if (this.#addressable || (this.#framed && resultType === "ptr")) {
       // With several return statements, each has left its site; this block only joins them.
-      const joins = this.analysis.sourceOf(value)?.name === "%retval" && this.analysis.variables.get("%retval")!.stored.length > 0;
+      const joins =
+        this.analysis.sourceOf(value)?.name === "%retval" &&
+        this.analysis.variables.get("%retval")!.stored.length > 0;
       const site = joins
         ? `ptr ${out.value("load ptr, ptr %cx.returned")}`
         : out.site(resultType === "ptr" ? out.valueFacts(value) : undefined);

@@ -24,7 +24,11 @@ export function padGlobals({ globals, types }: IrModule) {
     const name = words[0]!;
     const qualifiers = [...words.slice(2, kindAt), ...attributes];
     // "_ZT" starts C++'s vtables and type information.
-    if (kindAt < 0 || /^@(?:_ZT|llvm\.)/.test(name) || qualifiers.some((word) => NOT_DEFINED_HERE.test(word))) {
+    if (
+      kindAt < 0 ||
+      /^@(?:_ZT|llvm\.)/.test(name) ||
+      qualifiers.some((word) => NOT_DEFINED_HERE.test(word))
+    ) {
       return line;
     }
     const type = words[kindAt + 1]!;
@@ -37,8 +41,12 @@ export function padGlobals({ globals, types }: IrModule) {
     variables.set(name, { name, size, extent });
     const value = words.slice(kindAt + 2).join(" ");
     const padding = `[${extent - size} x i8]`;
-    const padded = value === "zeroinitializer" ? value : `<{ ${type} ${value}, ${padding} zeroinitializer }>`;
-    const align = Math.max(8, Number(attributes.find((text) => text.startsWith("align "))?.slice(6) ?? 0));
+    const padded =
+      value === "zeroinitializer" ? value : `<{ ${type} ${value}, ${padding} zeroinitializer }>`;
+    const align = Math.max(
+      8,
+      Number(attributes.find((text) => text.startsWith("align "))?.slice(6) ?? 0),
+    );
     return `${words.slice(0, kindAt + 1).join(" ")} <{ ${type}, ${padding} }> ${padded}, align ${align}`;
   });
   return { lines, variables };

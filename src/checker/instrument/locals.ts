@@ -24,10 +24,25 @@ export function layOutLocals(variables: Iterable<Variable>): LocalsLayout {
 }
 
 /** Defines each variable's name as its place in the block. `%cx.fallback` has to exist. */
-export function openLocals(out: Emitter, { size, variables }: LocalsLayout, functionSite: string): void {
-  const words = [size, variables.length, ...variables.flatMap(({ offset, size }) => [offset, size])];
-  const constant = out.tables.constant(`[${words.length} x i32] [${words.map((word) => `i32 ${word}`).join(", ")}]`);
-  const block = out.askRuntime("cx_locals_open", `ptr ${constant}`, `ptr ${functionSite}`, "ptr %cx.fallback");
+export function openLocals(
+  out: Emitter,
+  { size, variables }: LocalsLayout,
+  functionSite: string,
+): void {
+  const words = [
+    size,
+    variables.length,
+    ...variables.flatMap(({ offset, size }) => [offset, size]),
+  ];
+  const constant = out.tables.constant(
+    `[${words.length} x i32] [${words.map((word) => `i32 ${word}`).join(", ")}]`,
+  );
+  const block = out.askRuntime(
+    "cx_locals_open",
+    `ptr ${constant}`,
+    `ptr ${functionSite}`,
+    "ptr %cx.fallback",
+  );
   for (const { variable, offset } of variables) {
     out.add(`${variable.name} = getelementptr i8, ptr ${block}, i32 ${offset}`);
   }

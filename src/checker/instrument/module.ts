@@ -58,19 +58,30 @@ const METADATA = /(?:,? ![\w.]+ !\d+)+$/;
 function parseInstruction(line: string): Instruction {
   const metadata = line.includes(" !") ? METADATA.exec(line) : null;
   const text = (metadata ? line.slice(0, metadata.index) : line).trim();
-  const [, result, opcode, rest] = /^(?:(%[-\w$.]+|%"[^"]*") = )?(?:(?:must|no)?tail )?(\w+) ?(.*)$/s.exec(text)!;
+  const [, result, opcode, rest] =
+    /^(?:(%[-\w$.]+|%"[^"]*") = )?(?:(?:must|no)?tail )?(\w+) ?(.*)$/s.exec(text)!;
   const location = metadata ? /!dbg (!\d+)/.exec(metadata[0])?.[1] : undefined;
   // A frame has to be popped after the call, so it cannot be a tail call.
-  return { text: text.replace(/^(\S+ = )?musttail /, "$1"), result, opcode: opcode!, rest: rest!, location };
+  return {
+    text: text.replace(/^(\S+ = )?musttail /, "$1"),
+    result,
+    opcode: opcode!,
+    rest: rest!,
+    location,
+  };
 }
 
 function withoutNumbers(line: string): string {
-  return line.replace(/"[^"]*"|(?<=%)\d+\b(?![-$.])|^\d+(?=:)/g, (text) => (text[0] === '"' ? text : `.${text}`));
+  return line.replace(/"[^"]*"|(?<=%)\d+\b(?![-$.])|^\d+(?=:)/g, (text) =>
+    text[0] === '"' ? text : `.${text}`,
+  );
 }
 
 function parseHeader(line: string): IrFunction {
   const subprogram = /!dbg (!\d+)/.exec(line)?.[1];
-  const header = withoutNumbers(line).replace(/ ![\w.]+ !\d+/g, "").replace(/ \{$/, "");
+  const header = withoutNumbers(line)
+    .replace(/ ![\w.]+ !\d+/g, "")
+    .replace(/ \{$/, "");
   const named = /(@[-\w$.]+|@"[^"]*")\(/.exec(header)!;
   const open = named.index + named[1]!.length;
   const listed = splitOutside(header.slice(open + 1, skipGroup(header, open) - 1), ",");
@@ -117,7 +128,8 @@ export function parseModule(text: string): IrModule {
     else if (/^de(?:fine|clare) /.test(line)) {
       const parsed = parseHeader(line);
       functions.set(parsed.name, parsed);
-      if (line.endsWith("{")) parsed.blocks = parseBody(lines.slice(at + 1, (at = lines.indexOf("}", at))));
+      if (line.endsWith("{"))
+        parsed.blocks = parseBody(lines.slice(at + 1, (at = lines.indexOf("}", at))));
     } else if (line && !line.startsWith(";")) {
       const type = /^(%.*) = type (.*)$/.exec(withoutNumbers(line));
       if (type) named.set(type[1]!, type[2]!);
@@ -142,7 +154,10 @@ export function parseCall({ rest }: Instruction): CallInstruction | undefined {
     resultAttribute: extension ? `${extension} ` : "",
     variadicType,
     args: splitOutside(word.slice(open + 1, -1), ",").map(parseOperand),
-    tail: words.slice(at + 1).filter((word) => !word.startsWith("#")).join(" "),
+    tail: words
+      .slice(at + 1)
+      .filter((word) => !word.startsWith("#"))
+      .join(" "),
   };
 }
 

@@ -46,12 +46,15 @@ export interface Operand {
 }
 
 const PASSING_ATTRIBUTE = /^(?:signext|zeroext|byval\(|sret\()/;
-const CONSTANT_EXPRESSION = /^(?:getelementptr|inttoptr|ptrtoint|bitcast|addrspacecast|trunc|add|sub|xor|blockaddress|splat)$/;
+const CONSTANT_EXPRESSION =
+  /^(?:getelementptr|inttoptr|ptrtoint|bitcast|addrspacecast|trunc|add|sub|xor|blockaddress|splat)$/;
 
 /** "ptr noundef %x" */
 export function parseOperand(text: string): Operand {
   const words = splitOutside(text, " ");
-  const expressionAt = words.findIndex((word) => CONSTANT_EXPRESSION.test(word.replace(/\(.*/s, "")));
+  const expressionAt = words.findIndex((word) =>
+    CONSTANT_EXPRESSION.test(word.replace(/\(.*/s, "")),
+  );
   const valueAt = expressionAt > 0 ? expressionAt : words.length - 1;
   const attributes = words.slice(1, valueAt).filter((word) => PASSING_ATTRIBUTE.test(word));
   // A copy made for the callee keeps the alignment that it asks for.

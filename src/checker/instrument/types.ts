@@ -9,7 +9,14 @@ export interface Layout {
   element?: string;
 }
 
-const SCALAR_BYTES: Record<string, number> = { ptr: 4, half: 2, bfloat: 2, float: 4, double: 8, fp128: 16 };
+const SCALAR_BYTES: Record<string, number> = {
+  ptr: 4,
+  half: 2,
+  bfloat: 2,
+  float: 4,
+  double: 8,
+  fp128: 16,
+};
 
 export const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
 
@@ -52,7 +59,9 @@ export class Types {
       return { size, align: bracket === "<" ? Math.min(size, 16) : item.align, element };
     }
     const bits = /^i(\d+)$/.exec(type)?.[1];
-    const size = bits ? 2 ** Math.ceil(Math.log2(Math.ceil(Number(bits) / 8))) : (SCALAR_BYTES[type] ?? 0);
+    const size = bits
+      ? 2 ** Math.ceil(Math.log2(Math.ceil(Number(bits) / 8)))
+      : (SCALAR_BYTES[type] ?? 0);
     return { size, align: Math.max(1, Math.min(size, type === "fp128" ? 8 : 16)) };
   }
 

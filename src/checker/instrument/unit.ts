@@ -28,7 +28,8 @@ export function hash32(text: string): number {
   return hash >>> 0 || 1;
 }
 
-const offsetInto = (table: string, bytes: number) => `getelementptr (i8, ptr ${table}, i32 ${bytes})`;
+const offsetInto = (table: string, bytes: number) =>
+  `getelementptr (i8, ptr ${table}, i32 ${bytes})`;
 
 /** Collects sites, functions and constants while a file is rewritten. Methods return operands. */
 export class UnitTables {
@@ -74,8 +75,10 @@ export class UnitTables {
 
   api(entry: ApiEntry): string {
     const bytes = new Uint8Array(API_HEADER_BYTES + entry.name.length + 1);
-    let flags = (entry.failure === undefined ? 0 : API_FAILS) | (isPythonName(entry.name) ? 0 : API_LIBC);
-    for (const [trait, flag] of Object.entries(API_FLAGS)) if (entry.traits.has(trait)) flags |= flag;
+    let flags =
+      (entry.failure === undefined ? 0 : API_FAILS) | (isPythonName(entry.name) ? 0 : API_LIBC);
+    for (const [trait, flag] of Object.entries(API_FLAGS))
+      if (entry.traits.has(trait)) flags |= flag;
     const parameters = entry.parameters.flatMap(({ kind, nullRule, lengthAt }) => [
       PARAMETER_CODES[kind].charCodeAt(0),
       ["", "?", "!"].indexOf(nullRule) | (lengthAt << 2),
@@ -90,9 +93,12 @@ export class UnitTables {
 
   addFunction(name: string, facts: { site?: string; api?: ApiEntry; signature?: string }): string {
     const { site = "null", api, signature = "*" } = facts;
-    const short = signature.length > MAX_SIGNATURE ? `${signature.slice(0, MAX_SIGNATURE - 1)}*` : signature;
+    const short =
+      signature.length > MAX_SIGNATURE ? `${signature.slice(0, MAX_SIGNATURE - 1)}*` : signature;
     const fields = `ptr ${site}, ptr ${name}, ptr ${api ? this.api(api) : "null"}, ${byteArray(short, 11)}`;
-    this.#functions.push(`${FUNCTION_TYPE} { ${fields}, i8 ${name.startsWith("@PyInit_") ? 1 : 0}, i64 0 }`);
+    this.#functions.push(
+      `${FUNCTION_TYPE} { ${fields}, i8 ${name.startsWith("@PyInit_") ? 1 : 0}, i64 0 }`,
+    );
     return offsetInto("@cx.functions", (this.#functions.length - 1) * FUNCTION_BYTES);
   }
 
@@ -102,7 +108,8 @@ export class UnitTables {
       `[${items.length} x ${type}] ${items.length ? `[${items.join(", ")}]` : "zeroinitializer"}`;
     const globalType = "{ ptr, i32, i32, ptr }";
     const globalRows = globals.map(
-      ({ name, size, extent, site }) => `${globalType} { ptr ${name}, i32 ${size}, i32 ${extent}, ptr ${site} }`,
+      ({ name, size, extent, site }) =>
+        `${globalType} { ptr ${name}, i32 ${size}, i32 ${extent}, ptr ${site} }`,
     );
     const sites = byteArray(new Uint8Array(Uint32Array.from(this.#siteWords).buffer));
     const unit = `i32 ${this.info.id | 0}, ptr @cx.sites, ptr @cx.functions, i32 ${this.#functions.length}, ptr @cx.globals, i32 ${globals.length}`;

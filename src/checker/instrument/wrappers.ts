@@ -31,7 +31,14 @@ export class Wrappers {
   for(wrapped: WrappedCall): string {
     const { call, api, cTypes } = wrapped;
     const passed = call.args.map(({ type, attributes }) => [type, attributes]);
-    const key = JSON.stringify([api?.name, call.resultAttribute, call.resultType, call.variadicType, passed, cTypes]);
+    const key = JSON.stringify([
+      api?.name,
+      call.resultAttribute,
+      call.resultType,
+      call.variadicType,
+      passed,
+      cTypes,
+    ]);
     let name = this.#names.get(key);
     if (!name) {
       this.#names.set(key, (name = `@cx.call.${this.#names.size}`));
@@ -52,7 +59,11 @@ export class Wrappers {
     const put = (label: string, offset: number, value: string) =>
       lines.push(`  store ${value}, ${field(label, offset)}, align 4`);
 
-    const parameters = ["ptr %site", ...(api ? [] : ["ptr %target"]), ...args.map(({ type }, i) => `${type} %a${i}`)];
+    const parameters = [
+      "ptr %site",
+      ...(api ? [] : ["ptr %target"]),
+      ...args.map(({ type }, i) => `${type} %a${i}`),
+    ];
     lines.push(`define internal ${resultType} ${name}(${parameters.join(", ")}) {`, "start:");
     lines.push(`  %call = alloca [${OFFSET.args + 8 * args.length} x i8], align 8`);
     lines.push("  store ptr %site, ptr %call");
@@ -65,7 +76,11 @@ export class Wrappers {
       if (fitsValue(type)) put(`a${i}`, OFFSET.args + 8 * i, `${type} %a${i}`);
     }
     const result = field("result", OFFSET.result);
-    lines.push("  %go = call zeroext i1 @cx_before(ptr %call)", "  br i1 %go, label %real, label %done", "real:");
+    lines.push(
+      "  %go = call zeroext i1 @cx_before(ptr %call)",
+      "  br i1 %go, label %real, label %done",
+      "real:",
+    );
 
     if (canBeMade(wrapped)) {
       // The runtime may have swapped an argument for a safe one.
@@ -76,13 +91,22 @@ export class Wrappers {
       const callee = `${call.variadicType ?? ""} ${api ? call.callee : "%target"}`;
       const made = `call ${call.resultAttribute}${resultType} ${callee}(${passed.join(", ")})`;
       if (resultType === "void") lines.push(`  ${made}`);
-      else lines.push(`  %made = ${made}`, ...(fitsValue(resultType) ? [`  store ${resultType} %made, ${result}`] : []));
+      else
+        lines.push(
+          `  %made = ${made}`,
+          ...(fitsValue(resultType) ? [`  store ${resultType} %made, ${result}`] : []),
+        );
       lines.push("  call void @cx_after(ptr %call)");
     }
     const direct = !fitsValue(resultType) && canBeMade(wrapped);
     lines.push(direct ? `  ret ${resultType} %made` : "  br label %done", "done:");
     if (resultType === "void") lines.push("  ret void", "}");
-    else lines.push(`  %value = load ${resultType}, ${result}, align 8`, `  ret ${resultType} %value`, "}");
+    else
+      lines.push(
+        `  %value = load ${resultType}, ${result}, align 8`,
+        `  ret ${resultType} %value`,
+        "}",
+      );
     return lines;
   }
 }

@@ -4,30 +4,66 @@ import { calleeAt, type Draft, spelled, theObject, type Wording } from "./draft.
 
 /** The letters of wasm/checker/include/cextant_macros.h, and those that formats/ adds. */
 const C_TYPES: Record<string, string> = {
-  k: "an int", i: "an int", l: "a long or Py_ssize_t", q: "a long long", d: "a double", O: "a PyObject *",
-  s: "a char *", b: "a bool *", H: "a short *", I: "an int *", L: "a long * or Py_ssize_t *", Q: "a long long *",
-  F: "a float *", D: "a double *", S: "a const char **", P: "a PyObject **", B: "a Py_buffer *",
-  C: "a Py_complex *", T: "a PyTypeObject *", v: "a pointer", p: "a pointer to something else", "?": "something else",
+  k: "an int",
+  i: "an int",
+  l: "a long or Py_ssize_t",
+  q: "a long long",
+  d: "a double",
+  O: "a PyObject *",
+  s: "a char *",
+  b: "a bool *",
+  H: "a short *",
+  I: "an int *",
+  L: "a long * or Py_ssize_t *",
+  Q: "a long long *",
+  F: "a float *",
+  D: "a double *",
+  S: "a const char **",
+  P: "a PyObject **",
+  B: "a Py_buffer *",
+  C: "a Py_complex *",
+  T: "a PyTypeObject *",
+  v: "a pointer",
+  p: "a pointer to something else",
+  "?": "something else",
 };
 
 const NOT_OBJECTS: Record<string, [what: string, help: string]> = {
-  uninitialised: ["an uninitialised pointer", "set the pointer on every path, to NULL if to nothing else"],
-  integer: ["a small integer", "make an object of the number first, with PyLong_FromSsize_t or its kin"],
+  uninitialised: [
+    "an uninitialised pointer",
+    "set the pointer on every path, to NULL if to nothing else",
+  ],
+  integer: [
+    "a small integer",
+    "make an object of the number first, with PyLong_FromSsize_t or its kin",
+  ],
   wild: ["a wild pointer", "look at where the pointer was computed or cast"],
-  other: ["a pointer to something that is no Python object", "convert the C value to an object first"],
+  other: [
+    "a pointer to something that is no Python object",
+    "convert the C value to an object first",
+  ],
 };
 
 const parameters = (signature: string) => plural(signature.length - 1, "parameter");
 
-function format({ object, word, text: [needed, given], first, second, third: only32 }: Problem, guest: Guest): Draft {
+function format(
+  { object, word, text: [needed, given], first, second, third: only32 }: Problem,
+  guest: Guest,
+): Draft {
   const unit = `"${word.slice(0, first)}" in the format of ${guest.text(object)}`;
-  const got = given === "!" ? "the call has no argument left for it" : `argument ${second} is ${C_TYPES[given!]}`;
+  const got =
+    given === "!"
+      ? "the call has no argument left for it"
+      : `argument ${second} is ${C_TYPES[given!]}`;
   return {
     kind: "format-mismatch",
     warning: !!only32,
     message: `${unit} needs ${C_TYPES[needed!]}, but ${got}${only32 ? "; the two differ on 64-bit platforms" : ""}`,
     label: "the format and the arguments disagree",
-    help: given === "O" && needed === "P" ? "pass the variable's address, with &" : "change the format unit or the C type, so that they agree",
+    help:
+      given === "O" && needed === "P"
+        ? "pass the variable's address, with &"
+        : "change the format unit or the C type, so that they agree",
   };
 }
 
@@ -45,7 +81,9 @@ export const CALL_PROBLEMS: Wording = {
     kind: "null-dereference",
     message: `${spelled(word)} is given NULL as argument ${first}`,
     label: "NULL here",
-    help: origin ? `check the result of ${calleeAt(origin)} before you use it` : "check for NULL before the call",
+    help: origin
+      ? `check the result of ${calleeAt(origin)} before you use it`
+      : "check for NULL before the call",
     notes: [[origin, "this call failed"]],
   }),
 
@@ -72,15 +110,20 @@ export const CALL_PROBLEMS: Wording = {
 
   "arguments-run-out": ({ word, first: needsNull }) => ({
     kind: "bad-argument",
-    message: needsNull ? `the arguments of ${word} do not end with NULL` : `${word} is given fewer objects than its count says`,
+    message: needsNull
+      ? `the arguments of ${word} do not end with NULL`
+      : `${word} is given fewer objects than its count says`,
     label: "reads past its last argument",
     help: needsNull ? "add NULL after the last object" : "make the count agree with the arguments",
   }),
 
   "wrong-call": ({ word, text, origin }) => ({
     kind: "signature-mismatch",
-    message: `${origin?.location.function} is called through a pointer of another type` +
-      (word.length === text.length ? "" : `: it has ${parameters(text)} and is given ${word.length - 1}`),
+    message:
+      `${origin?.location.function} is called through a pointer of another type` +
+      (word.length === text.length
+        ? ""
+        : `: it has ${parameters(text)} and is given ${word.length - 1}`),
     label: "called here",
     help: "give the pointer the function's own type; a cast does not convert it",
     notes: [[origin, "defined here"]],
@@ -100,7 +143,10 @@ export const CALL_PROBLEMS: Wording = {
     help: "set one first, with PyErr_SetString or PyErr_NoMemory; some calls return NULL without one",
   }),
 
-  "result-with-exception": ({ site, object, origin, first: onPurpose, second: hasResult }, guest) => {
+  "result-with-exception": (
+    { site, object, origin, first: onPurpose, second: hasResult },
+    guest,
+  ) => {
     const exception = guest.typeName(object);
     const returns = `${site?.location.function} returns ${hasResult ? "a result " : ""}with ${exception} set`;
     if (origin && !onPurpose) {
@@ -113,13 +159,16 @@ export const CALL_PROBLEMS: Wording = {
         notes: [[site, "returns here"]],
       };
     }
-    const isElsewhere = origin !== undefined && (origin.inFunction !== site?.inFunction || !hasResult);
+    const isElsewhere =
+      origin !== undefined && (origin.inFunction !== site?.inFunction || !hasResult);
     return {
       kind: "exception-state",
       site: isElsewhere ? origin : site,
       message: returns,
       label: isElsewhere ? "the exception is set here" : "returns here",
-      help: hasResult ? "after setting an exception return NULL, or -1 where the result is an int" : "a destructor cannot fail; report the exception with PyErr_WriteUnraisable",
+      help: hasResult
+        ? "after setting an exception return NULL, or -1 where the result is an int"
+        : "a destructor cannot fail; report the exception with PyErr_WriteUnraisable",
       notes: [isElsewhere ? [site, "returns here"] : [origin, "the exception is set here"]],
     };
   },
@@ -134,14 +183,19 @@ export const CALL_PROBLEMS: Wording = {
 };
 
 /** A function whose type is not what its table says. `object` is the row's name, `word` its flags or slot. */
-export function miscast({ site, object, word: place, text: expected, first }: Problem, guest: Guest): Draft & { forgiven: boolean } {
+export function miscast(
+  { site, object, word: place, text: expected, first }: Problem,
+  guest: Guest,
+): Draft & { forgiven: boolean } {
   const actual = guest.text(first);
   const name = site!.location.function!;
   const bothReturn = (expected[0] === "v") === (actual[0] === "v") && !"jdfx".includes(actual[0]!);
   const difference =
-    actual.length !== expected.length ? `has ${parameters(actual)}, but ${place} passes ${expected.length - 1}`
-    : actual[0] !== expected[0] ? `does not return what ${place} expects`
-    : `does not take the types that ${place} passes`;
+    actual.length !== expected.length
+      ? `has ${parameters(actual)}, but ${place} passes ${expected.length - 1}`
+      : actual[0] !== expected[0]
+        ? `does not return what ${place} expects`
+        : `does not take the types that ${place} passes`;
   // Pyodide adapts these calls; any other with the wrong number of arguments is a trap.
   const forgiven = /^(?:METH_(?!FASTCALL|METHOD)|getter|setter)/.test(place);
   const harmless = bothReturn && expected.startsWith(actual) && forgiven;
@@ -153,22 +207,39 @@ export function miscast({ site, object, word: place, text: expected, first }: Pr
     site: tableRow(guest, site!, name, guest.text(object)),
     message: `${name} ${difference}`,
     label: "listed here",
-    help: place === "METH_VARARGS" && actual.length === 4 ? "add METH_KEYWORDS to the flags"
-      : actual.length < expected.length ? "declare the parameters that it does not use too; a cast does not convert a function"
-      : "make the function and its entry in the table agree",
+    help:
+      place === "METH_VARARGS" && actual.length === 4
+        ? "add METH_KEYWORDS to the flags"
+        : actual.length < expected.length
+          ? "declare the parameters that it does not use too; a cast does not convert a function"
+          : "make the function and its entry in the table agree",
     notes: [[site, "defined here"]],
   };
 }
 
 /** The compiler keeps no lines for initialisers, so the row is found by the function's name. */
-function tableRow(guest: Guest, definition: NonNullable<Problem["site"]>, name: string, rowName: string) {
+function tableRow(
+  guest: Guest,
+  definition: NonNullable<Problem["site"]>,
+  name: string,
+  rowName: string,
+) {
   const { file } = definition.location;
   const mention = new RegExp(`(?<![\\w"])${name.replace(/\W/g, "\\$&")}\\b(?!\\s*\\(|")`);
   const lines = guest.sites.lines(file);
-  const rows = [...lines.keys()].filter((index) => mention.test(lines[index]!.replace(/\/[/*].*|^\s*\*.*/, "")));
+  const rows = [...lines.keys()].filter((index) =>
+    mention.test(lines[index]!.replace(/\/[/*].*|^\s*\*.*/, "")),
+  );
   const row = rows.find((index) => lines[index]!.includes(`"${rowName}"`)) ?? rows.at(-1);
   if (row === undefined) return definition;
   const source = lines[row]!;
-  const location = { file, line: row + 1, column: source.search(mention) + 1, length: name.length, function: name, source };
+  const location = {
+    file,
+    line: row + 1,
+    column: source.search(mention) + 1,
+    length: name.length,
+    function: name,
+    source,
+  };
   return { ...definition, location };
 }

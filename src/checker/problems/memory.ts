@@ -16,7 +16,12 @@ const ALLOCATORS = [
 const variable = (name: string | undefined, otherwise: string) => name ?? otherwise;
 
 function outside(what: string, verb: string, size: number, offset: number): Omit<Draft, "notes"> {
-  const where = offset < 0 ? `${plural(-offset, "byte")} before the start` : offset <= size ? "past the end" : `${plural(offset - size, "byte")} past the end`;
+  const where =
+    offset < 0
+      ? `${plural(-offset, "byte")} before the start`
+      : offset <= size
+        ? "past the end"
+        : `${plural(offset - size, "byte")} past the end`;
   return {
     kind: "out-of-bounds",
     message: `memory is ${verb === "passed" ? "read" : verb} ${where} of ${what}, which has ${plural(size, "byte")}`,
@@ -26,7 +31,11 @@ function outside(what: string, verb: string, size: number, offset: number): Omit
 }
 
 const invalidFree = (message: string, help: string, notes?: Draft["notes"]): Draft => ({
-  kind: "invalid-free", message, label: "freed here", help, notes,
+  kind: "invalid-free",
+  message,
+  label: "freed here",
+  help,
+  notes,
 });
 
 export const MEMORY_PROBLEMS: Wording = {
@@ -39,7 +48,11 @@ export const MEMORY_PROBLEMS: Wording = {
     help: ours
       ? "do not keep a pointer to a block past its free, or past a realloc, which may move it"
       : "an object's text and storage last only as long as it does; hold a reference, or copy them",
-    notes: [[origin, "allocated here"], ...(object ? storyOf(guest, object) : []), [other, "freed here"]],
+    notes: [
+      [origin, "allocated here"],
+      ...(object ? storyOf(guest, object) : []),
+      [other, "freed here"],
+    ],
   }),
 
   "outside-block": ({ object, word, origin, first, second }, guest) => ({
@@ -49,7 +62,10 @@ export const MEMORY_PROBLEMS: Wording = {
 
   "outside-variable": ({ site, word, origin, first, second }) => ({
     ...outside(variable(origin?.variable, "a variable"), word, first, second),
-    notes: origin?.location.line && origin.location.line !== site?.location.line ? [[origin, "declared here"]] : [],
+    notes:
+      origin?.location.line && origin.location.line !== site?.location.line
+        ? [[origin, "declared here"]]
+        : [],
   }),
 
   "outside-sequence": ({ object, word, first, second }, guest) => ({
@@ -86,7 +102,9 @@ export const MEMORY_PROBLEMS: Wording = {
     kind: "bad-argument",
     message: `${uninitialised ? "an uninitialised" : "a wild"} pointer is ${word === "called" ? word : `${word} through`}`,
     label: uninitialised ? "never set" : "points to nothing",
-    help: uninitialised ? "set the pointer on every path, to NULL if to nothing else" : "look at where the pointer was computed or cast",
+    help: uninitialised
+      ? "set the pointer on every path, to NULL if to nothing else"
+      : "look at where the pointer was computed or cast",
   }),
 
   "block-leak": ({ site, object, first: size }, guest) =>
@@ -105,22 +123,43 @@ export const MEMORY_PROBLEMS: Wording = {
         },
 
   "freed-twice": ({ word, origin, other }) =>
-    invalidFree(`${spelled(word)} is given a block that has already been freed`, "free each block once, and set the pointer to NULL afterwards",
-      [[origin, "allocated here"], [other, "first freed here"]]),
+    invalidFree(
+      `${spelled(word)} is given a block that has already been freed`,
+      "free each block once, and set the pointer to NULL afterwards",
+      [
+        [origin, "allocated here"],
+        [other, "first freed here"],
+      ],
+    ),
 
   "wrong-allocator": ({ word, origin, first: family }) =>
-    invalidFree(`${spelled(word)} is given a block from ${ALLOCATORS[family]?.[0]}`, `free it with ${ALLOCATORS[family]?.[1]}`, [[origin, "allocated here"]]),
+    invalidFree(
+      `${spelled(word)} is given a block from ${ALLOCATORS[family]?.[0]}`,
+      `free it with ${ALLOCATORS[family]?.[1]}`,
+      [[origin, "allocated here"]],
+    ),
 
   "free-inside-block": ({ object, word, origin }, guest) =>
     object
-      ? invalidFree(`${spelled(word)} is given ${theObject(guest, object)}, or a pointer into it, which is not the start of its block`,
-          "an object that the collector tracks is freed with PyObject_GC_Del, and an object's storage only with the object")
-      : invalidFree(`${spelled(word)} is given a pointer into the middle of a block`, "keep the pointer that the allocator returned, and free that", [[origin, "allocated here"]]),
+      ? invalidFree(
+          `${spelled(word)} is given ${theObject(guest, object)}, or a pointer into it, which is not the start of its block`,
+          "an object that the collector tracks is freed with PyObject_GC_Del, and an object's storage only with the object",
+        )
+      : invalidFree(
+          `${spelled(word)} is given a pointer into the middle of a block`,
+          "keep the pointer that the allocator returned, and free that",
+          [[origin, "allocated here"]],
+        ),
 
   "no-collector-header": ({ object }, guest) =>
-    invalidFree(`PyObject_GC_Del is given ${theObject(guest, object)}, which was not allocated for the collector`,
-      "allocate it with PyObject_GC_New and give its type Py_TPFLAGS_HAVE_GC, or free it with tp_free"),
+    invalidFree(
+      `PyObject_GC_Del is given ${theObject(guest, object)}, which was not allocated for the collector`,
+      "allocate it with PyObject_GC_New and give its type Py_TPFLAGS_HAVE_GC, or free it with tp_free",
+    ),
 
   "never-allocated": ({ word, text }) =>
-    invalidFree(`${spelled(word)} is given ${text}`, "free only what the matching allocator returned"),
+    invalidFree(
+      `${spelled(word)} is given ${text}`,
+      "free only what the matching allocator returned",
+    ),
 };

@@ -28,7 +28,8 @@ export function stepOf(story: Note[], event: string): Site | undefined {
 }
 
 function wordStep({ event, site }: StoryEvent): Note[] {
-  if (event === "passed") return TAKES_ITS_OWN.test(site?.callee ?? "") ? [[site, "takes a reference of its own"]] : [];
+  if (event === "passed")
+    return TAKES_ITS_OWN.test(site?.callee ?? "") ? [[site, "takes a reference of its own"]] : [];
   return STEPS[event] && site ? [[site, STEPS[event]]] : [];
 }
 
@@ -36,13 +37,21 @@ function wordStep({ event, site }: StoryEvent): Note[] {
 export function storyOf(guest: Guest, object: number, from?: Site): Note[] {
   let events = guest.story(object);
   // The address may have been another object's before.
-  const isEnd = ({ event }: StoryEvent, index: number) => event === "freed" && events[index + 1]?.event === "new";
+  const isEnd = ({ event }: StoryEvent, index: number) =>
+    event === "freed" && events[index + 1]?.event === "new";
   events = events.slice(events.findLastIndex(isEnd) + 1);
-  const start = events.findLastIndex(({ site, event }) => site === from && event !== "passed");
+  const start = events.findLastIndex(
+    ({ site, event }) => site === from && event !== "passed" && event !== "used",
+  );
   if (from) events = start < 0 ? [] : events.slice(start);
   // A release that frees is one step.
-  events = events.filter(({ event, site }, i) => !(event === "released" && events[i + 1]?.event === "freed" && events[i + 1]?.site === site));
+  events = events.filter(
+    ({ event, site }, i) =>
+      !(event === "released" && events[i + 1]?.event === "freed" && events[i + 1]?.site === site),
+  );
   const steps = events.flatMap(wordStep);
-  const distinct = steps.filter(([site, text], i) => steps.findLastIndex(([s, t]) => s === site && t === text) === i);
+  const distinct = steps.filter(
+    ([site, text], i) => steps.findLastIndex(([s, t]) => s === site && t === text) === i,
+  );
   return from ? distinct.slice(0, MAX_STEPS) : distinct.slice(-MAX_STEPS);
 }

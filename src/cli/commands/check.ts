@@ -4,12 +4,21 @@ import { check, type CheckOptions, type Report, UsageError } from "../../index.t
 import { formatJson, formatSuppressions } from "../../report/json.ts";
 import { formatText } from "../../report/text.ts";
 import { EXIT } from "../exit.ts";
-import { addProgramFlags, helpText, positiveInteger, type ProgramFlags, programOptions } from "../options.ts";
+import {
+  addProgramFlags,
+  helpText,
+  positiveInteger,
+  type ProgramFlags,
+  programOptions,
+} from "../options.ts";
 import { replayCommand } from "../replay.ts";
 import { printError, wantsColour } from "../terminal.ts";
 import { requireSafeOutput, writeOutputFile, writeReport } from "../write-file.ts";
 
-interface CheckFlags extends ProgramFlags, Pick<CheckOptions, "faults" | "jobs" | "shard" | "replay" | "suppressions"> {
+interface CheckFlags
+  extends
+    ProgramFlags,
+    Pick<CheckOptions, "faults" | "jobs" | "shard" | "replay" | "suppressions"> {
   format: "text" | "json";
   output?: string;
   strict?: boolean;
@@ -26,15 +35,26 @@ export function addCheckCommand(program: Command, args: string[]): void {
   addProgramFlags(program.command("check"))
     .description("run a Python program with the extensions watched, and name the line of each bug")
     .option("--faults", "also fail each call that can fail, and check the error paths")
-    .option("--jobs <n>", "force failures in this many workers (default: one a core)", positiveInteger)
+    .option(
+      "--jobs <n>",
+      "force failures in this many workers (default: one a core)",
+      positiveInteger,
+    )
     .option("--shard <i/n>", "force only the i-th of n parts of the failures", parseShard)
     .option("--replay <failure>", "run once, with just the failure that a finding names")
     .option("--strict", "fail on warnings too")
-    .addOption(new Option("--format <name>", "how to write the report").choices(["text", "json"]).default("text"))
+    .addOption(
+      new Option("--format <name>", "how to write the report")
+        .choices(["text", "json"])
+        .default("text"),
+    )
     .option("--output <file>", "write the report to a file")
     .option("--suppressions <file>", "findings to leave out (default: cextant-suppressions.json)")
     .option("--save-suppressions <file>", "write a new suppression file for today's findings")
-    .addHelpText("after", helpText("check spam.c use.py", "check spam.c use.py --faults", "check . -m pytest"))
+    .addHelpText(
+      "after",
+      helpText("check spam.c use.py", "check spam.c use.py --faults", "check . -m pytest"),
+    )
     .action(async (words: string[], flags: CheckFlags) => {
       process.exitCode = await checkOnce(words, flags, args);
     });

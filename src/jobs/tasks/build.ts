@@ -43,7 +43,8 @@ export async function buildInputs(
 }
 
 export async function buildTask(options: BuildOptions, emit: Emit): Promise<Extension[]> {
-  return (await buildInputs(options, emit)).extensions;
+  const watched = options.watched ? await import("../../checker/watched-build.ts") : undefined;
+  return (await buildInputs(options, emit, watched?.watchedInstrumenter)).extensions;
 }
 
 export async function wheelTask(options: BuildOptions, emit: Emit): Promise<Wheel> {

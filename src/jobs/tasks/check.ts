@@ -2,8 +2,19 @@ import { UsageError } from "../../base/errors.ts";
 import { Workspace } from "../../base/workspace.ts";
 import type { Checker } from "../../checker/checker.ts";
 import { countPolls, type Polls } from "../../checker/faults/explorer.ts";
-import { armFault, discoverFaults, parseReplay, type PlannedFault, siteKey } from "../../checker/faults/plan.ts";
-import { type FallibleCall, type Finding, findingKey, type History } from "../../checker/findings.ts";
+import {
+  armFault,
+  discoverFaults,
+  parseReplay,
+  type PlannedFault,
+  siteKey,
+} from "../../checker/faults/plan.ts";
+import {
+  type FallibleCall,
+  type Finding,
+  findingKey,
+  type History,
+} from "../../checker/findings.ts";
 import { recordHistory } from "../../checker/history.ts";
 import { OutsideWorld, type Recording } from "../../checker/outside-world.ts";
 import { spelled } from "../../checker/problems/draft.ts";
@@ -56,7 +67,9 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
   const world = new OutsideWorld(explores ? "record" : undefined);
   const checker = await startWatched(options, supplies, world.streams(streams), world);
 
-  const discovered = explores ? { ...discoverFaults(checker), polls: countPolls(checker) } : undefined;
+  const discovered = explores
+    ? { ...discoverFaults(checker), polls: countPolls(checker) }
+    : undefined;
   const forced = replay && armFault(checker, replay, replay.persistent);
   const stopHistory = options.history ? recordHistory(checker) : undefined;
   const unforced = new Set<string>();
@@ -72,14 +85,21 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
   const { collector, guest } = checker;
   const fault = forced?.();
   if (forced && !fault) {
-    throw new UsageError(`the program never reached the failure ${options.replay}; it or the extension has changed since`);
+    throw new UsageError(
+      `the program never reached the failure ${options.replay}; it or the extension has changed since`,
+    );
   }
-  const findings = [...collector.findings].map(([key, finding]) => (fault && !unforced.has(key) ? { ...finding, fault } : finding));
+  const findings = [...collector.findings].map(([key, finding]) =>
+    fault && !unforced.has(key) ? { ...finding, fault } : finding,
+  );
   return {
     ...streams.take(),
     exitCode,
     findings,
-    unwatched: [...checker.unwatchedModules().map((name) => `the module ${name}`), ...collector.unwatched],
+    unwatched: [
+      ...checker.unwatchedModules().map((name) => `the module ${name}`),
+      ...collector.unwatched,
+    ],
     history: stopHistory?.(),
     discovery: discovered && {
       supplies,
@@ -88,7 +108,9 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
       polls: { ...discovered.polls },
       known: [...findings, ...collector.suspects.values()].map(findingKey),
       reached: [...discovered.reached],
-      calls: guest.sites.fallible().map((site) => [siteKey(site), { call: spelled(site.callee!), ...site.location }]),
+      calls: guest.sites
+        .fallible()
+        .map((site) => [siteKey(site), { call: spelled(site.callee!), ...site.location }]),
     },
   };
 }

@@ -38,7 +38,10 @@ export async function exploreTask(
   const explorer = new Explorer(checker, world, plan, known, polls, (forced) => {
     if (performance.now() - lastTold < PROGRESS_MILLISECONDS) return;
     lastTold = performance.now();
-    emit({ type: "progress", progress: { message: "Forcing failures", fraction: forced / plan.length } });
+    emit({
+      type: "progress",
+      progress: { message: "Forcing failures", fraction: forced / plan.length },
+    });
   });
   // The plain run kept to the time limit, and each attempt has a limit of its own.
   runToEnd(checker.guest.interpreter, { ...options, timeout: undefined }, quietly);
@@ -47,12 +50,15 @@ export async function exploreTask(
   const runs = new Map<string, number>();
   for (const { fault, persistent, key } of explorer.hints) {
     runs.set(key, (runs.get(key) ?? 0) + 1);
-    if (runs.get(key)! > RUNS_PER_HINT || found.some(({ finding }) => findingKey(finding) === key)) continue;
+    if (runs.get(key)! > RUNS_PER_HINT || found.some(({ finding }) => findingKey(finding) === key))
+      continue;
     const real = (await start()).checker;
     const forced = armFault(real, fault, persistent);
     runWatched(real, options, quietly);
     // How the program itself copes with an exception that it did not expect is not the extension's doing.
-    const confirmed = [...real.collector.findings].filter(([name, { kind }]) => !known.has(name) && kind !== "timeout");
+    const confirmed = [...real.collector.findings].filter(
+      ([name, { kind }]) => !known.has(name) && kind !== "timeout",
+    );
     for (const [, finding] of forced() ? confirmed : []) {
       found.push({ finding: { ...finding, fault: forced() }, rank: rankOf(fault, persistent) });
     }

@@ -1,6 +1,8 @@
 // What the jobs that run watched code have in common.
 import { platform } from "#platform";
 import { UsageError } from "../../base/errors.ts";
+import { targetFor } from "../../base/pyodide-target.ts";
+import { Workspace } from "../../base/workspace.ts";
 import { Checker } from "../../checker/checker.ts";
 import type { OutsideWorld } from "../../checker/outside-world.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
@@ -16,10 +18,14 @@ export interface WatchedSupplies extends Supplies {
   runtime?: Uint8Array;
 }
 
-export async function watchedSupplies(options: SessionOptions, emit: Emit): Promise<WatchedSupplies> {
+export async function watchedSupplies(
+  options: SessionOptions,
+  emit: Emit,
+): Promise<WatchedSupplies> {
   let runtime: Uint8Array | undefined;
   const supplies = await extensionsFor(options, emit, async (context: BuildContext) => {
-    const { runtimeForHeaders, watchedInstrumenter } = await import("../../checker/watched-build.ts");
+    const { runtimeForHeaders, watchedInstrumenter } =
+      await import("../../checker/watched-build.ts");
     const { target, pythonHeaders } = context;
     if (pythonHeaders.stableAbiOnly) {
       throw new UsageError(
@@ -42,8 +48,22 @@ export async function startWatched(
   streams: GuestStreams,
   world?: OutsideWorld,
 ): Promise<Checker> {
-  const checker = new Checker(supplies.runtime ?? (await platform.readAsset("checker/runtime.so")), supplies.extensions);
-  const interpreter = await Interpreter.start({ ...options, ...supplies, streams, resident: checker });
+  const { python, version } = await targetFor(new Workspace(options), options);
+  if (!supplies.runtime && python !== "3.13") {
+    throw new UsageError(
+      `on Pyodide ${version} the checker has to be built too; give it sources, and use check or trace`,
+    );
+  }
+  const checker = new Checker(
+    supplies.runtime ?? (await platform.readAsset("checker/runtime.so")),
+    supplies.extensions,
+  );
+  const interpreter = await Interpreter.start({
+    ...options,
+    ...supplies,
+    streams,
+    resident: checker,
+  });
   world?.connect(interpreter);
   return checker;
 }

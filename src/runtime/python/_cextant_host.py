@@ -12,8 +12,8 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.machinery import SourceFileLoader
-from json import dumps, loads
 from importlib.util import decode_source, find_spec
+from json import dumps, loads
 from types import ModuleType, TracebackType
 from typing import Any
 

@@ -40,7 +40,9 @@ static Value *
 take_value(Build *build, char needed)
 {
     Argument given = next_argument(&build->arguments, needed == 'q' || needed == 'd');
-    enum Fit fit = build->phase != PHASE_CHECK ? FITS : given.value ? value_fit(needed, given) : MISFITS;
+    enum Fit fit = build->phase != PHASE_CHECK ? FITS
+                   : given.value               ? value_fit(needed, given)
+                                               : MISFITS;
     if (fit != FITS) {
         report_misfit(&build->arguments, build->unit, build->unit_length, needed, given, fit);
     }
@@ -95,7 +97,7 @@ build_text(Build *build, bool has_length, bool is_wide)
 }
 
 enum Check
-walk_build_format(Call *Py_UNUSED(call), const char *format, Arguments arguments, enum Phase phase)
+walk_build_format(const char *format, Arguments arguments, enum Phase phase)
 {
     static const char number_units[] = "bBhHiIcCplknLKfd", number_types[] = "iiiiiiiiilllqqdd";
     Build build = {.arguments = arguments, .phase = phase};

@@ -19,7 +19,11 @@ typedef struct {
 static size_t
 number_size(char type)
 {
-    return strchr("sb", type) ? 1 : type == 'H' ? 2 : strchr("ILF", type) ? 4 : strchr("QD", type) ? 8 : 0;
+    return strchr("sb", type)    ? 1
+           : type == 'H'         ? 2
+           : strchr("ILF", type) ? 4
+           : strchr("QD", type)  ? 8
+                                 : 0;
 }
 
 static enum Fit
@@ -124,8 +128,8 @@ parse_converted(Parse *parse)
     void *function = converter.value->pointer;
     Function *known = function_at(function);
     PyObject **variable = target.value->objects;
-    if ((known == NULL || known->api != NULL) && shadow_allows(variable, sizeof(*variable)) && was_written(parse, (void **)variable) &&
-        is_live_object(*variable)) {
+    if ((known == NULL || known->api != NULL) && shadow_allows(variable, sizeof(*variable)) &&
+        was_written(parse, (void **)variable) && is_live_object(*variable)) {
         if (function == PyUnicode_FSConverter || function == PyUnicode_FSDecoder) {
             receive_object(parse->arguments.call, variable, true);
         }
@@ -158,7 +162,7 @@ parse_text(Parse *parse, char modifier, bool encoded)
 }
 
 enum Check
-walk_parse_format(Call *call, const char *format, Arguments arguments, enum Phase phase)
+walk_parse_format(const char *format, Arguments arguments, enum Phase phase)
 {
     static const char number_units[] = "bBchHiICplknLKfd", number_types[] = "sssHHIIIILLLQQFD";
     Parse parse = {.arguments = arguments, .phase = phase};

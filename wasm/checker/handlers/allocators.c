@@ -16,7 +16,9 @@ family_of(const Call *call)
 {
     const char *name = call->api->name;
     if (name[0] == 'P') {
-        return name[2] == 'O' ? FAMILY_OBJECT : name[6] == 'R' && name[7] == 'a' ? FAMILY_RAW : FAMILY_MEM;
+        return name[2] == 'O'                     ? FAMILY_OBJECT
+               : name[6] == 'R' && name[7] == 'a' ? FAMILY_RAW
+                                                  : FAMILY_MEM;
     }
     if (name[0] == '_') {
         return name[3] == 'a' ? FAMILY_NEW_ARRAY : FAMILY_NEW;
@@ -82,8 +84,8 @@ report_bad_free(Call *call, const char *problem, Block *block)
 {
     if (block == NULL || !block->blamed) {
         REPORT(problem, call->site, block ? object_in_block(block) : NULL, call->api->name,
-               .origin = block ? block->allocated_at : NULL, .other = block ? block->freed_at : NULL,
-               .first = block ? block->family : 0);
+               .origin = block ? block->allocated_at : NULL,
+               .other = block ? block->freed_at : NULL, .first = block ? block->family : 0);
     }
     if (block != NULL) {
         block->blamed = true;
@@ -115,8 +117,8 @@ check_freeable(Call *call, char *data)
         REPORT("never-allocated", call->site, .word = call->api->name,
                .text = is_on_stack(data)                     ? "a local variable"
                        : shadow_marks(data) & MARK_EXTENSION ? "a global or a literal"
-                       : data == UNINITIALISED_POINTER       ? "an uninitialised pointer"
-                                                             : "a pointer that no allocator returned");
+                       : data == UNINITIALISED_POINTER ? "an uninitialised pointer"
+                                                       : "a pointer that no allocator returned");
         return false;
     }
     return true;
@@ -132,7 +134,8 @@ before_freeing(Block *block)
     slots_credit_unknown(block);
     /* Outside of a deallocator too, whoever frees an instance may release its heap type. */
     PyObject *object = object_in_block(block);
-    if (object && object != current_entry->dying && Py_TYPE(object)->tp_flags & Py_TPFLAGS_HEAPTYPE) {
+    if (object && object != current_entry->dying &&
+        Py_TYPE(object)->tp_flags & Py_TPFLAGS_HEAPTYPE) {
         ledger_may_hold((PyObject *)Py_TYPE(object));
     }
 }
@@ -140,7 +143,8 @@ before_freeing(Block *block)
 static bool
 is_instance_with_header(void *data)
 {
-    return looks_like_object(data) && PyType_IS_GC(Py_TYPE((PyObject *)data)) && block_of_object(data);
+    return looks_like_object(data) && PyType_IS_GC(Py_TYPE((PyObject *)data)) &&
+           block_of_object(data);
 }
 
 static bool
@@ -188,7 +192,8 @@ reallocate(Call *call)
         size_t size = call->args[1].size;
         Block *old = block_at(data);
         void *fresh = heap_allocate(size, family_of(call), call->site);
-        return give_block(call, fresh && old ? memcpy(fresh, data, Py_MIN(size, old->size)) : fresh);
+        return give_block(call,
+                          fresh && old ? memcpy(fresh, data, Py_MIN(size, old->size)) : fresh);
     }
     state_changes++;
     call->result.pointer = heap_reallocate(data, call->args[1].size, family_of(call), call->site);

@@ -12,7 +12,8 @@ CX_EXPORT void cx_decref(Site *site, PyObject *object, bool null_is_valid);
 static bool
 increment(Call *call)
 {
-    bool null_is_valid = strstr(call->api->name, "XNew") || strcmp(call->api->name, "Py_IncRef") == 0;
+    bool null_is_valid =
+        strstr(call->api->name, "XNew") || strcmp(call->api->name, "Py_IncRef") == 0;
     call->result.object = cx_incref(call->site, call->args[0].object, null_is_valid);
     return false;
 }
@@ -85,9 +86,10 @@ set_item(Call *call)
     }
     PyObject **items = PySequence_Fast_ITEMS(sequence);
     /* A struct sequence has hidden items past its size, and a list may have room to spare. */
-    bool fits = for_list ? index < ((PyListObject *)sequence)->allocated
-                         : index < Py_SIZE(sequence) || (!PyTuple_CheckExact(sequence) &&
-                                                         shadow_allows(items + index, sizeof(*items)));
+    bool fits = for_list
+                    ? index < ((PyListObject *)sequence)->allocated
+                    : index < Py_SIZE(sequence) || (!PyTuple_CheckExact(sequence) &&
+                                                    shadow_allows(items + index, sizeof(*items)));
     if (index < 0 || !fits) {
         REPORT("outside-sequence", call->site, sequence, call->api->name, .first = index,
                .second = Py_SIZE(sequence));

@@ -145,21 +145,17 @@ transfer_items(Call *call)
 {
     bool reads_file = call->api->name[1] == 'r';
     size_t item = call->args[1].size, size = item * call->args[2].size;
-    if (size > 0 && !check_access(call->site, call->args[0].text, size, reads_file ? "written" : "read")) {
+    if (size > 0 &&
+        !check_access(call->site, call->args[0].text, size, reads_file ? "written" : "read")) {
         call->args[2].size = shadow_room(call->args[0].text, size) / item;
     }
     return true;
 }
 
 const Handler string_handlers[] = {
-    {"memmove", copy_memory, NULL},
-    {"memset", fill_memory, NULL},
-    {"strcpy", copy_string, NULL},
-    {"strncpy", copy_string_padded, NULL},
-    {"strcat", append_string, NULL},
-    {"compare", compare, NULL},
-    {"memchr", search_memory, NULL},
-    {"sprintf", before_printing, after_printing},
-    {"items", transfer_items, NULL},
-    {NULL, NULL, NULL},
+    {"memmove", copy_memory, NULL},  {"memset", fill_memory, NULL},
+    {"strcpy", copy_string, NULL},   {"strncpy", copy_string_padded, NULL},
+    {"strcat", append_string, NULL}, {"compare", compare, NULL},
+    {"memchr", search_memory, NULL}, {"sprintf", before_printing, after_printing},
+    {"items", transfer_items, NULL}, {NULL, NULL, NULL},
 };

@@ -1,6 +1,7 @@
 /* What the checker needs to know that the compiler's output no longer says. */
 #ifndef CEXTANT_MACROS_H
 #define CEXTANT_MACROS_H
+#pragma clang system_header
 
 /* These are right in every version, but from 3.12 on they compile to a bare return, which is not. */
 #undef Py_RETURN_NONE

@@ -1,0 +1,6 @@
+import { test } from "vitest";
+import { expectClean, fixtures } from "./fixtures.ts";
+
+test.for(fixtures("pass"))("$name has no finding, on its error paths either", (fixture) =>
+  expectClean(fixture, { faults: true }),
+);
