@@ -23,6 +23,9 @@ export type { Callback, Convertible, Value } from "./runtime/host/values.ts";
 export type { Python, PythonOptions } from "./runtime/python.ts";
 export { BuildError } from "./toolchain/diagnostics.ts";
 export type { Wheel } from "./toolchain/wheel/write.ts";
+export { trace } from "./jobs/trace.ts";
+export type { TraceOptions, TraceResult } from "./jobs/options.ts";
+export type { Trace, TracedCall, TraceTotal } from "./checker/trace/types.ts";
 export { check } from "./jobs/check.ts";
 export type { CheckOptions, CheckResult } from "./jobs/options.ts";
 export type {

@@ -5,6 +5,7 @@ import { addBuildCommand } from "./commands/build.ts";
 import { addCheckCommand } from "./commands/check.ts";
 import { addReplCommand } from "./commands/repl.ts";
 import { addRunCommand } from "./commands/run.ts";
+import { addTraceCommand } from "./commands/trace.ts";
 import { EXIT, reportFailure } from "./exit.ts";
 import { helpText } from "./options.ts";
 import { wantsColour } from "./terminal.ts";
@@ -33,6 +34,7 @@ const program = new Command("cextant")
   .addHelpText("after", helpText("run spam.c use.py", "build spam.c -o build", "repl spam.c"));
 addRunCommand(program, programArgs);
 addCheckCommand(program, programArgs);
+addTraceCommand(program, programArgs);
 addBuildCommand(program);
 addReplCommand(program);
 

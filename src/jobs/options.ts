@@ -1,5 +1,6 @@
 import type { Extension } from "../base/extension.ts";
 import type { History, Report } from "../checker/findings.ts";
+import type { Trace } from "../checker/trace/types.ts";
 import type { Crash } from "../runtime/errors.ts";
 import type { GuestOptions } from "../runtime/interpreter.ts";
 import type { Output } from "../runtime/output.ts";
@@ -54,3 +55,12 @@ export interface CheckOptions extends RunOptions {
 export interface CheckResult extends Report, Output {
   history?: History;
 }
+
+export interface TraceOptions extends RunOptions {
+  /** Traces only these functions, the extension's or the C API's, and the calls made in them. */
+  functions?: readonly string[];
+  /** How many calls are listed; the totals count them all. Default: 10,000. */
+  limit?: number;
+}
+
+export interface TraceResult extends Trace, RunResult {}

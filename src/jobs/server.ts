@@ -7,6 +7,7 @@ const TASKS = {
   run: async () => (await import("./tasks/run.ts")).runTask,
   check: async () => (await import("./tasks/check.ts")).checkTask,
   explore: async () => (await import("./tasks/explore.ts")).exploreTask,
+  trace: async () => (await import("./tasks/trace.ts")).traceTask,
   startRepl: async () => (await import("./tasks/repl.ts")).startReplTask,
   pushLine: async () => (await import("./tasks/repl.ts")).pushLineTask,
 };

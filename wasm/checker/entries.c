@@ -213,6 +213,9 @@ entry_run(Function *function, void **args)
         /* Whatever a destructor allocates cannot make the call that ran it fail. */
         heap_allocations = allocations;
     }
+    if (entry->roles & ROLE_TRAVERSE) {
+        entry_check_type_visited(entry);
+    }
     if (!part_of_outer) {
         ledger_settle(&entry->touched);
         if (entry->field_count > 0) {

@@ -64,4 +64,5 @@ void entry_begin_dealloc(Entry *entry);
 void entry_end_dealloc(Entry *entry, PyTypeObject *type);
 void entry_releases_while_tracked(Site *site);
 void entry_stored_field(PyObject *holder, void *address);
+void entry_check_type_visited(Entry *entry);
 void entry_check_traversal(Entry *entry);

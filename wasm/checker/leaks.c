@@ -12,6 +12,7 @@
 
 typedef void Scanner(const char *start, size_t size);
 static Scanner *scan_fields_with;
+static const char *used_stack;
 
 static inline uintptr_t
 load_word(const char *at)
@@ -38,7 +39,7 @@ scan_memory(bool (*wanted)(const char *), Scanner *scan)
             run = NULL;
         }
         if (skips) {
-            at = (char *)emscripten_stack_get_current() - GRANULE;
+            at = used_stack - GRANULE;
         }
     }
 }
@@ -59,7 +60,10 @@ scan_fields(Block *block)
     }
 }
 
-static uintptr_t lowest, highest;
+/* The addresses looked for. It is hidden from the scan, which would otherwise find them here. */
+static _Alignas(GRANULE) struct {
+    uintptr_t lowest, highest;
+} sought;
 
 /* A pointer that was stored unseen (tagged, unaligned, or by a library) may own a lost reference. */
 static void
@@ -67,7 +71,7 @@ excuse_lost(const char *start, size_t size)
 {
     for (const char *at = start; at + sizeof(void *) <= start + size; at++) {
         uintptr_t word = load_word(at);
-        if (word < lowest || word > highest + TAG_BITS) {
+        if (word < sought.lowest || word > sought.highest + TAG_BITS) {
             continue;
         }
         Record *record = table_find(&ledger_records, (void *)(word & ~TAG_BITS));
@@ -85,18 +89,18 @@ excuse_lost(const char *start, size_t size)
         for (Record *record = (Record *)ledger_records.buckets[bucket]; record != NULL;            \
              record = (Record *)record->keyed.next_in_bucket)
 
-static void
+static __attribute__((noinline)) void
 report_lost_references(bool completed)
 {
-    lowest = UINTPTR_MAX, highest = 0;
+    sought.lowest = UINTPTR_MAX, sought.highest = 0;
     FOR_EACH_RECORD(record)
     {
         if (record->lost != NULL) {
-            lowest = Py_MIN(lowest, (uintptr_t)record_object(record));
-            highest = Py_MAX(highest, (uintptr_t)record_object(record));
+            sought.lowest = Py_MIN(sought.lowest, (uintptr_t)record_object(record));
+            sought.highest = Py_MAX(sought.highest, (uintptr_t)record_object(record));
         }
     }
-    if (highest == 0) {
+    if (sought.highest == 0) {
         return;
     }
     scan_memory(is_extension_memory, excuse_lost);
@@ -150,7 +154,7 @@ collect_candidate(Block *block)
 static inline Block *
 candidate_around(uintptr_t word)
 {
-    if (word < lowest || word > highest) {
+    if (word < sought.lowest || word > sought.highest) {
         return NULL;
     }
     size_t low = 0, high = candidate_count;
@@ -251,7 +255,7 @@ report_unreached(void)
     }
 }
 
-static void
+static __attribute__((noinline)) void
 report_lost_blocks(void)
 {
     candidate_count = 0;
@@ -265,9 +269,9 @@ report_lost_blocks(void)
     candidate_count = 0;
     heap_each_block(collect_candidate);
     unreached = candidate_count;
-    lowest = (uintptr_t)block_data(candidates[0]);
-    highest = (uintptr_t)block_data(candidates[candidate_count - 1]) +
-              candidates[candidate_count - 1]->size;
+    sought.lowest = (uintptr_t)block_data(candidates[0]);
+    sought.highest = (uintptr_t)block_data(candidates[candidate_count - 1]) +
+                     candidates[candidate_count - 1]->size;
 
     scan_memory(is_extension_root, reach_loosely);
     scan_reached();
@@ -289,6 +293,9 @@ report_lost_blocks(void)
 CX_EXPORT void
 cx_find_leaks(bool completed)
 {
+    /* Below this are only the search's own frames, and what earlier calls left there. */
+    used_stack = (char *)emscripten_stack_get_current();
+    shadow_fill(&sought, sizeof(sought), SHADOW_INTERNAL);
     only_recent = heap_marking_recent;
     if (!only_recent || ledger_recent_losses > 0) {
         report_lost_references(completed);

@@ -281,6 +281,7 @@ judge_counted(Site *site, PyObject *object, const char *use, bool null_is_valid)
     enum Verdict verdict = judge_object(site, object, use);
     if (unlikely(verdict == OBJECT_NULL && !null_is_valid)) {
         REPORT("null-count", site, .word = use);
+        entry_damaged();
     }
     return verdict == OBJECT_FINE;
 }

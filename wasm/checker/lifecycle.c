@@ -119,17 +119,46 @@ can_join_cycle(PyObject *object, int depth)
 }
 
 typedef struct {
-    PyObject *wanted, *type;
-    bool saw_wanted, saw_type;
+    PyObject *wanted;
+    bool seen;
 } Search;
 
 static int
 look_for(PyObject *visited, void *argument)
 {
     Search *search = argument;
-    search->saw_wanted |= visited == search->wanted;
-    search->saw_type |= visited == search->type;
+    search->seen |= visited == search->wanted;
     return 0;
+}
+
+static bool
+is_visited(PyObject *holder, PyObject *wanted)
+{
+    Search search = {wanted, false};
+    traverseproc traverse = Py_TYPE(holder)->tp_traverse;
+    /* The program did not make this call, so it is not shown. */
+    uint32_t tracing = story.tracing;
+    story.tracing = false;
+    call_stack.inside = function_at(traverse) != NULL;
+    traverse(holder, look_for, &search);
+    call_stack.inside = false;
+    story.tracing = tracing;
+    return search.seen;
+}
+
+void
+entry_check_type_visited(Entry *entry)
+{
+    Site *site = entry->function->site;
+    PyObject *object = entry->args[0];
+    if (site->traversals == 0 && is_live_object(object) &&
+        Py_TYPE(object)->tp_flags & Py_TPFLAGS_HEAPTYPE &&
+        Py_TYPE(object)->tp_traverse == entry->function->address) {
+        site->traversals++;
+        if (!is_visited(object, (PyObject *)Py_TYPE(object))) {
+            REPORT("type-not-traversed", site, object);
+        }
+    }
 }
 
 /* The extension's own traverse function; a Python subclass has one that leads to it. */
@@ -158,27 +187,15 @@ entry_check_traversal(Entry *entry)
             !PyObject_GC_IsTracked(holder)) {
             continue;
         }
-        Search search = {.wanted = record_object(slot->record),
-                         .type = (PyObject *)Py_TYPE(holder)};
+        PyObject *held = record_object(slot->record);
         Function *traverse = own_traverse(Py_TYPE(holder));
-        if (traverse == NULL || *(PyObject **)slot->keyed.key != search.wanted ||
-            !can_join_cycle(search.wanted, 0)) {
+        if (traverse == NULL || *(PyObject **)slot->keyed.key != held || !can_join_cycle(held, 0)) {
             continue;
         }
         Site *stored_at = slot->stored_at;
         stored_at->traversals++;
-        /* The program did not make this call, so it is not shown or counted as an entry. */
-        uint32_t tracing = story.tracing;
-        story.tracing = false;
-        call_stack.inside = Py_TYPE(holder)->tp_traverse == traverse->address;
-        Py_TYPE(holder)->tp_traverse(holder, look_for, &search);
-        call_stack.inside = false;
-        story.tracing = tracing;
-        if (!search.saw_wanted) {
-            REPORT("not-traversed", traverse->site, search.wanted, .other = stored_at);
-        }
-        else if (!search.saw_type && Py_TYPE(holder)->tp_flags & Py_TPFLAGS_HEAPTYPE) {
-            REPORT("type-not-traversed", traverse->site, holder);
+        if (!is_visited(holder, held)) {
+            REPORT("not-traversed", traverse->site, held, .other = stored_at);
         }
     }
 }

@@ -19,7 +19,7 @@ enum Role {
     ROLE_GETBUFFER = 128,
     ROLE_SEND = 256,
     ROLE_SETUP = 512,
-    ROLE_INITIALISES = 1024,
+    ROLE_TRAVERSE = 1024,
 };
 
 static inline size_t

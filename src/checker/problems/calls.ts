@@ -204,7 +204,7 @@ export function miscast(
     kind: "signature-mismatch",
     warning: harmless || (sameToWasm && !place.startsWith("METH")),
     forgiven: forgiven || sameToWasm,
-    site: tableRow(guest, site!, name, guest.text(object)),
+    site: tableRow(guest, site!, name, guest.text(object), place),
     message: `${name} ${difference}`,
     label: "listed here",
     help:
@@ -223,6 +223,7 @@ function tableRow(
   definition: NonNullable<Problem["site"]>,
   name: string,
   rowName: string,
+  place: string,
 ) {
   const { file } = definition.location;
   const mention = new RegExp(`(?<![\\w"])${name.replace(/\W/g, "\\$&")}\\b(?!\\s*\\(|")`);
@@ -230,7 +231,9 @@ function tableRow(
   const rows = [...lines.keys()].filter((index) =>
     mention.test(lines[index]!.replace(/\/[/*].*|^\s*\*.*/, "")),
   );
-  const row = rows.find((index) => lines[index]!.includes(`"${rowName}"`)) ?? rows.at(-1);
+  const likeness = (index: number) =>
+    [`"${rowName}"`, place.split(" ")[0]!].filter((text) => lines[index]!.includes(text)).length;
+  const row = rows.sort((a, b) => likeness(a) - likeness(b)).at(-1);
   if (row === undefined) return definition;
   const source = lines[row]!;
   const location = {

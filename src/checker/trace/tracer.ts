@@ -1,0 +1,236 @@
+import type { ApiTable } from "../api-table.ts";
+import type { Checker } from "../checker.ts";
+import { faultName } from "../faults/plan.ts";
+import type { Site } from "../sites.ts";
+import type { Trace, TracedCall, TraceTotal } from "./types.ts";
+import { describeValue, isLiveObject } from "./values.ts";
+
+const VALUE_BYTES = 8;
+// A call's arguments and result lie this close together on the stack; a deeper call's are further.
+const FRAME_REACH = 64;
+const COUNTING_MACRO = /^Py_X?(?:INCREF|DECREF|NewRef)$/;
+const CALIBRATION_READINGS = 20_000;
+
+export interface TraceSettings {
+  /** Lists only these functions, with the calls in them. */
+  functions?: readonly string[];
+  limit: number;
+}
+
+interface OpenCall {
+  args: number;
+  shape: string;
+  total: TraceTotal | undefined;
+  listed: TracedCall | undefined;
+  counts: [argument: number, object: number, count: number][];
+  start: number;
+  timeInside: number;
+}
+
+/**
+ * Most calls are shorter than a step of the clock, so one reading of one is 0 or a whole step. Steps
+ * fall on calls in proportion to their length, though, so the sums come out right.
+ */
+class Stopwatch {
+  #excluded = 0;
+  #pausedAt = 0;
+  readonly #readingCost: number;
+
+  constructor() {
+    const start = performance.now();
+    for (let i = 0; i < CALIBRATION_READINGS; i++) performance.now();
+    this.#excluded = performance.now();
+    this.#readingCost = (this.#excluded - start) / CALIBRATION_READINGS;
+  }
+
+  /** The program's own time so far, in microseconds. */
+  pause(): number {
+    this.#pausedAt = performance.now();
+    return (this.#pausedAt - this.#excluded) * 1000;
+  }
+
+  resume(): void {
+    this.#excluded += performance.now() - this.#pausedAt + this.#readingCost;
+  }
+}
+
+export class Tracer {
+  readonly #calls: TracedCall[] = [];
+  readonly #totals = new Map<Site | undefined, Map<string, TraceTotal>>();
+  readonly #open: OpenCall[] = [];
+  readonly #stopwatch = new Stopwatch();
+  #omitted = 0;
+  #depth = 0;
+
+  constructor(
+    private readonly checker: Checker,
+    private readonly table: ApiTable,
+    private readonly settings: TraceSettings,
+  ) {
+    const { listeners, guest } = checker;
+    const untimed =
+      <A extends number[]>(handle: (now: number, ...args: A) => void) =>
+      (...args: A) => {
+        handle(this.#stopwatch.pause(), ...args);
+        this.#stopwatch.resume();
+      };
+    listeners.callBegan = untimed(this.#began);
+    listeners.callEnded = untimed(this.#ended);
+    listeners.event = untimed(this.#counted);
+    guest.listen(true, true);
+  }
+
+  /** Counts a call, and lists it if there is room. Neither, if the filter leaves it out. */
+  #record(kind: TracedCall["kind"], name: string, site: Site | undefined, now: number) {
+    const { functions, limit } = this.settings;
+    const isWanted =
+      !functions ||
+      this.#depth > 0 ||
+      functions.includes(name) ||
+      functions.includes(site?.location.function ?? "");
+    if (!isWanted) return {};
+    const atSite = this.#totals.get(site) ?? new Map<string, TraceTotal>();
+    const total = atSite.get(name) ?? {
+      kind,
+      name,
+      location: site?.location,
+      calls: 0,
+      time: 0,
+      ownTime: 0,
+    };
+    this.#totals.set(site, atSite.set(name, total));
+    total.calls++;
+    if (this.#calls.length >= limit) return (this.#omitted++, { total });
+    const listed: TracedCall = {
+      kind,
+      name,
+      depth: this.#depth,
+      location: site?.location,
+      args: [],
+      changes: [],
+      start: now,
+      duration: 0,
+    };
+    this.#calls.push(listed);
+    return { total, listed };
+  }
+
+  readonly #began = (
+    now: number,
+    siteAddress: number,
+    nameAddress: number,
+    shapeAddress: number,
+    args: number,
+  ) => {
+    const { guest } = this.checker;
+    const site = guest.sites.at(siteAddress);
+    const symbol = nameAddress ? guest.constant(nameAddress) : undefined;
+    const name =
+      symbol === undefined
+        ? site!.location.function!
+        : site
+          ? faultName(symbol || "a slot", site)
+          : symbol;
+    const { total, listed } = this.#record(
+      symbol === undefined ? "entry" : "call",
+      name,
+      site,
+      now,
+    );
+    const call: OpenCall = {
+      args,
+      shape: guest.constant(shapeAddress),
+      total,
+      listed,
+      counts: [],
+      start: now,
+      timeInside: 0,
+    };
+    this.#open.push(call);
+    if (total) this.#depth++;
+    if (!listed) return;
+    const parameters = this.table.get(symbol ?? "")?.parameters ?? [];
+    for (const [index, letter] of [...call.shape.slice(1)].entries()) {
+      const at = args + index * VALUE_BYTES;
+      listed.args.push(describeValue(guest, at, letter, parameters[index]));
+      const object = letter === "p" ? guest.memory.word(at) : 0;
+      const count = isLiveObject(guest, object) ? guest.count(object) : null;
+      if (count !== null) call.counts.push([index, object, count]);
+    }
+  };
+
+  readonly #ended = (now: number, result: number) => {
+    const { guest } = this.checker;
+    // An exception or a longjmp may have ended calls without a word.
+    while (this.#open.length > 1 && this.#open.at(-1)!.args < result - FRAME_REACH)
+      this.#close(now);
+    const { listed, shape, counts } = this.#close(now);
+    if (!listed) return;
+    if (shape[0] !== "v") listed.result = describeValue(guest, result, shape[0]!);
+    for (const [argument, object, before] of counts) {
+      const after = guest.count(object) ?? before;
+      if (after !== before) listed.changes.push({ argument, before, after });
+    }
+  };
+
+  #close(now: number): OpenCall {
+    const call = this.#open.pop()!;
+    const duration = now - call.start;
+    if (call.total) {
+      this.#depth--;
+      // Recursion would count the same time again.
+      if (!this.#open.some(({ total }) => total === call.total)) call.total.time += duration;
+      call.total.ownTime += duration - call.timeInside;
+    }
+    if (call.listed) call.listed.duration = Math.max(duration, 0);
+    if (this.#open.length > 0) this.#open.at(-1)!.timeInside += duration;
+    return call;
+  }
+
+  /** Py_INCREF and its kin are no calls to the runtime, only events. */
+  readonly #counted = (now: number, event: number, object: number, siteAddress: number) => {
+    const { guest } = this.checker;
+    const step = { acquired: 1, released: -1 }[guest.constant(event)];
+    const site = guest.sites.at(siteAddress);
+    if (
+      !step ||
+      !COUNTING_MACRO.test(site?.callee ?? "") ||
+      this.#open.at(-1)?.total?.location === site!.location
+    )
+      return;
+    const { listed } = this.#record("call", site!.callee!, site, now);
+    const after = guest.count(object);
+    listed?.args.push(guest.preview(object) ?? `<${guest.typeName(object)}>`);
+    if (after !== null) listed?.changes.push({ argument: 0, before: after - step, after });
+  };
+
+  finish(): Trace {
+    for (const now = this.#stopwatch.pause(); this.#open.length > 0;) this.#close(now);
+    const sites = [...this.#totals.values()].flatMap((atSite) => [...atSite.values()]);
+    const functions = new Map<string, TraceTotal>();
+    for (const { kind, name, calls, time, ownTime } of sites) {
+      const sum = functions.get(name) ?? { kind, name, calls: 0, time: 0, ownTime: 0 };
+      functions.set(name, {
+        ...sum,
+        calls: sum.calls + calls,
+        time: sum.time + time,
+        ownTime: sum.ownTime + ownTime,
+      });
+    }
+    const ranked = (totals: TraceTotal[]) =>
+      totals
+        .map((total) => ({
+          ...total,
+          time: Math.max(total.time, 0),
+          ownTime: Math.max(total.ownTime, 0),
+        }))
+        .sort((a, b) => b.time - a.time);
+    return {
+      version: 1,
+      calls: this.#calls,
+      omitted: this.#omitted,
+      functions: ranked([...functions.values()]),
+      sites: ranked(sites.filter(({ kind }) => kind === "call")),
+    };
+  }
+}
