@@ -90,11 +90,16 @@ export class Checker implements Resident {
   #take(problem: Problem): void {
     if (problem.name === "miscast") this.#miscast.set(problem.site, miscast(problem, this.guest));
     else if (problem.name === "miscast-called")
-      this.collector.addDraft(this.#miscast.get(problem.site)!);
+      this.#miscastCalled(this.#miscast.get(problem.site)!);
     else {
       const finding = this.collector.take(problem);
       if (finding) this.listeners.found?.(finding, problem);
     }
+  }
+
+  #miscastCalled(draft: ReturnType<typeof miscast>): void {
+    if (draft.habit) this.collector.addHabit(draft);
+    else this.collector.addDraft(draft);
   }
 
   /** Reports what is still unaccounted for. Call it when no extension code is running. */

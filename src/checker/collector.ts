@@ -11,6 +11,7 @@ const WORDING = { ...REFERENCE_PROBLEMS, ...MEMORY_PROBLEMS, ...CALL_PROBLEMS };
 // These are reported when the calls that made them are long over.
 const AFTER_THE_FACT = ["leak", "block-leak"];
 const MAX_CALLERS = 3;
+const MAX_HABIT_LINES = 4;
 const MAX_CRASH_FRAMES = 12;
 
 const CALLED_FROM = "called from here";
@@ -26,6 +27,7 @@ export class Collector {
   readonly suspects = new Map<string, Finding>();
   /** The finding that each problem at each site came to, so that a repeat costs a look-up. */
   readonly #repeats = new Map<Site | undefined, Map<string, Finding | undefined>>();
+  readonly #habits = new Map<string, Finding>();
   readonly #guest: Guest;
 
   constructor(guest: Guest) {
@@ -74,8 +76,17 @@ export class Collector {
     );
   }
 
-  addDraft(draft: Draft): void {
-    this.add(this.#compose(draft, { name: "", site: draft.site })!);
+  addDraft(draft: Draft): Finding {
+    return this.add(this.#compose(draft, { name: "", site: draft.site })!);
+  }
+
+  /** Old code leaves an unused parameter out of every function, which is one finding for a file. */
+  addHabit(draft: Draft): void {
+    const { location } = draft.site!;
+    const first = this.#habits.get(location.file);
+    if (!first) this.#habits.set(location.file, this.addDraft(draft));
+    else if (++first.count <= MAX_HABIT_LINES)
+      first.related.push({ message: "and here", ...location });
   }
 
   #compose(draft: Draft, { name, site }: Pick<Problem, "name" | "site">): Finding | undefined {

@@ -186,7 +186,7 @@ export const CALL_PROBLEMS: Wording = {
 export function miscast(
   { site, object, word: place, text: expected, first }: Problem,
   guest: Guest,
-): Draft & { forgiven: boolean } {
+): Draft & { forgiven: boolean; habit: boolean } {
   const actual = guest.text(first);
   const name = site!.location.function!;
   const bothReturn = (expected[0] === "v") === (actual[0] === "v") && !"jdfx".includes(actual[0]!);
@@ -204,6 +204,7 @@ export function miscast(
     kind: "signature-mismatch",
     warning: harmless || (sameToWasm && !place.startsWith("METH")),
     forgiven: forgiven || sameToWasm,
+    habit: harmless && actual.length === expected.length - 1 && !place.includes("VARARGS"),
     site: tableRow(guest, site!, name, guest.text(object), place),
     message: `${name} ${difference}`,
     label: "listed here",

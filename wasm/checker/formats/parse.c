@@ -33,10 +33,12 @@ destination_fit(char needed, Argument given)
     if (type == needed || (needed == 's' && type == 'b') || type == 'v' || type == '?') {
         return FITS;
     }
-    /* A pointer to a struct may be the variable itself, where its address was meant. */
-    if (type == 'p') {
+    /* This may be an address that was cast, or the variable itself where its address was meant. */
+    if (type == 'p' || type == 'O') {
         void *pointer = given.value->pointer;
-        return needed != 'B' && is_live_object(pointer) && !is_on_stack(pointer) ? MISFITS : FITS;
+        bool is_object = needed != 'B' && is_live_object(pointer) && !is_on_stack(pointer);
+        bool is_unset = pointer == UNINITIALISED_POINTER || (pointer == NULL && type == 'O');
+        return is_object || is_unset ? MISFITS : FITS;
     }
     return strchr("IL", needed) && strchr("IL", type) ? FITS_ONLY_32_BIT : MISFITS;
 }
