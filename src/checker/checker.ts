@@ -5,7 +5,7 @@ import type { Interpreter, Resident } from "../runtime/interpreter.ts";
 import { Collector } from "./collector.ts";
 import type { Finding } from "./findings.ts";
 import { Guest, type Problem, type Runtime } from "./guest.ts";
-import { HOOKS, patchAllocator } from "./patch.ts";
+import { HOOKS, ALLOCATOR_PATCH } from "./patch.ts";
 import { miscast } from "./problems/calls.ts";
 import { type Site, Sites } from "./sites.ts";
 
@@ -29,7 +29,7 @@ export interface Listeners {
 
 /** The checker's runtime in one interpreter. */
 export class Checker implements Resident {
-  readonly patch = patchAllocator;
+  readonly patch = ALLOCATOR_PATCH;
   listeners: Listeners = {};
   guest!: Guest;
   collector!: Collector;

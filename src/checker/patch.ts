@@ -3,6 +3,7 @@
 // the interpreter's copy of free, realloc and new.
 import { concatBytes } from "../base/text.ts";
 import { ByteReader, nameBytes, sizedBytes, unsignedBytes } from "../base/wasm/bytes.ts";
+import type { InterpreterPatch } from "../runtime/machine/pyodide.ts";
 import { SECTION, WasmFile, writeWasm } from "../base/wasm/module.ts";
 
 /** Each gets a global `cx_<name>_target` for a function pointer, and keeps its code as `cx_real_<name>`. */
@@ -57,7 +58,7 @@ function appended(content: Uint8Array, added: Uint8Array[]): Uint8Array {
 }
 
 /** New functions and globals go last, so that no index changes. */
-export function patchAllocator(wasm: Uint8Array): Uint8Array {
+function patchAllocator(wasm: Uint8Array): Uint8Array {
   const file = new WasmFile(wasm);
   const contentOf = (id: number) => file.section(id)!.content;
   const imported = (wanted: string) => file.imports().filter(({ kind }) => kind === wanted).length;
@@ -111,3 +112,8 @@ export function patchAllocator(wasm: Uint8Array): Uint8Array {
     }),
   );
 }
+
+export const ALLOCATOR_PATCH: InterpreterPatch = {
+  apply: patchAllocator,
+  hookGlobals: HOOKS.map(({ name }) => `cx_${name}_target`),
+};

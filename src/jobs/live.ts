@@ -19,7 +19,7 @@ export async function startPython(options: PythonOptions = {}): Promise<Python> 
   }
   const checker = await (
     await import("./tasks/watched.ts")
-  ).startWatched(options, supplies, streams);
+  ).startWatched(options, supplies, streams, { forOneJob: false });
   const python = new Python(checker.guest.interpreter, streams);
   checkers.set(python, new WeakRef(checker));
   return python;

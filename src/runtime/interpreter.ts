@@ -10,8 +10,8 @@ import { Callbacks } from "./host/callbacks.ts";
 import { Objects, type Pointer } from "./host/objects.ts";
 import { Libraries } from "./libraries.ts";
 import { type Checkpoint, takeCheckpoint } from "./machine/checkpoint.ts";
-import { FileJournal } from "./machine/file-journal.ts";
-import { type InterpreterPatch, type Machine, startMachine } from "./machine/pyodide.ts";
+import { type Lease, newMachine, reuseMachine } from "./machine/lease.ts";
+import type { InterpreterPatch, Machine } from "./machine/pyodide.ts";
 import { connectStreams, type GuestStreams } from "./machine/streams.ts";
 import { UserFiles } from "./machine/user-files.ts";
 import { pythonStackOf, retakeLock } from "./python-stack.ts";
@@ -48,10 +48,13 @@ export interface InterpreterSetup extends GuestOptions {
   resident?: Resident;
   /** Folders that the guest can read, beside the working folder and `path`. */
   folders?: readonly string[];
+  /** It is never reset, so a crash ends it; and so does starting the next one of this kind. */
+  forOneJob?: boolean;
 }
 
 /** A started Pyodide with the extensions installed, which survives whatever they do. */
 export class Interpreter {
+  readonly machine: Machine;
   readonly objects: Objects;
   readonly callbacks: Callbacks;
   /** Goes up at each reset, which makes older handles stale. */
@@ -62,7 +65,6 @@ export class Interpreter {
   loading: string | undefined;
   /** Delivers SIGINT whenever it returns true. */
   interrupted: (() => boolean) | undefined;
-  readonly #journal: FileJournal;
   readonly #libraries: Libraries;
   readonly #userFiles: UserFiles;
   readonly #thread: Pointer;
@@ -79,22 +81,22 @@ export class Interpreter {
       const conflict = abiConflict(target, filename);
       if (conflict) throw new UsageError(`${name}: ${conflict}`);
     }
-    const machine = await startMachine(target, setup.resident?.patch);
-    return new Interpreter(machine, workspace, setup, path);
+    const lease = await (setup.forOneJob ? reuseMachine : newMachine)(target, setup.resident?.patch);
+    return new Interpreter(lease, workspace, setup, path);
   }
 
   private constructor(
-    readonly machine: Machine,
+    private readonly lease: Lease,
     readonly workspace: Workspace,
     readonly setup: InterpreterSetup,
     path: string[],
   ) {
+    const machine = (this.machine = lease.machine);
     this.objects = new Objects(machine);
     this.objects.isCrash = (thrown) =>
       !(thrown instanceof CextantError) && !!causeOf(machine, thrown);
     this.callbacks = new Callbacks(machine, this.objects);
     this.#thread = machine.api.PyThreadState_Get();
-    this.#journal = new FileJournal(machine.fs);
     this.#libraries = new Libraries(machine, this.objects);
     this.#userFiles = new UserFiles(machine.fs, workspace.files);
     machine.hooks.poll = () => this.poll();
@@ -104,7 +106,7 @@ export class Interpreter {
       this.showFolder(folder);
     this.#installExtensions(path);
     setup.resident?.install(this);
-    this.#baseline = this.checkpoint();
+    if (!setup.forOneJob) this.#baseline = this.checkpoint();
   }
 
   #mountForWriting(): void {
@@ -113,6 +115,7 @@ export class Interpreter {
     if (!platform.system || !fs.filesystems.NODEFS || cwd === "/" || cwd === "/lib") {
       throw new UsageError("writing needs Node, and a working folder that is not the system's");
     }
+    this.lease.spoiled = true;
     fs.mkdirTree(cwd);
     fs.mount(fs.filesystems.NODEFS, { root: platform.toNative(cwd) }, cwd);
     decodeImportedSources(this.objects, this.callbacks);
@@ -147,11 +150,12 @@ export class Interpreter {
 
   /** Lets the guest read one more of the user's folders. */
   showFolder(path: string): void {
-    this.#userFiles.show(path);
+    // The folders that Python starts with are not made anew by a rewind.
+    if (this.#userFiles.show(path).id < this.machine.firstNewNode) this.lease.spoiled = true;
   }
 
   checkpoint(): Checkpoint {
-    const guest = takeCheckpoint(this.machine, this.#journal);
+    const guest = takeCheckpoint(this.machine, this.lease.journal);
     const restoreCallbacks = this.callbacks.save();
     return {
       restore() {
@@ -226,12 +230,19 @@ export class Interpreter {
       this.#limit = undefined;
       const crash = this.describeCrash(thrown);
       this.#depth = 0;
-      this.reset();
+      if (this.setup.forOneJob) this.#endAfter(crash);
+      else this.reset();
       throw new CrashError(crash);
     } finally {
       this.#depth = 0;
       Error.stackTraceLimit = usualFrames;
     }
+  }
+
+  #endAfter({ reason }: Crash): void {
+    this.#disposed = true;
+    // These can strike in the middle of Emscripten's JavaScript.
+    if (reason === "timeout" || reason === "stack-overflow" || reason === "limit") this.lease.spoiled = true;
   }
 
   #withinLimit<T>(work: () => T, deadline: number): T {

@@ -34,7 +34,7 @@ frames_start(void)
     arena = __builtin_align_up(memory, 1 << SMALLEST_CLASS_BITS);
 }
 
-bool
+static inline bool
 is_local_variable(const void *address)
 {
     return (uintptr_t)address - (uintptr_t)arena < CLASS_COUNT * CLASS_BYTES;
@@ -90,6 +90,16 @@ CX_EXPORT void
 cx_locals_close(void)
 {
     close_locals_from(call_stack.depth);
+}
+
+void
+frames_each_variable(void (*visit)(const char *start, size_t size))
+{
+    for (Locals *locals = newest_locals; locals != NULL; locals = locals->previous) {
+        for (uint32_t i = 0; i < locals->layout->count; i++) {
+            visit((char *)locals + locals->layout->variables[i].offset, locals->layout->variables[i].size);
+        }
+    }
 }
 
 CX_EXPORT void

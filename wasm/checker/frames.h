@@ -65,7 +65,7 @@ typedef struct Layout {
 
 void frames_start(void);
 bool is_on_stack(const void *address);
-bool is_local_variable(const void *address);
+void frames_each_variable(void (*visit)(const char *start, size_t size));
 /* Forgets the calls deeper than `depth`, which an exception or longjmp has ended. */
 void frames_unwind(uint32_t depth);
 /* An exception has been caught, so the next one has a stack of its own. */

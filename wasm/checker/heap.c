@@ -299,16 +299,24 @@ heap_reallocate(void *data, size_t size, enum Family family, Site *site)
     return moved;
 }
 
+static __attribute__((noinline)) void
+each_block_in_page(char *start, void (*visit)(Block *))
+{
+    const uint8_t *states = shadow_page(start)->state, *end = states + GRANULES_PER_PAGE;
+    for (const uint8_t *at = states; (at = memchr(at, SHADOW_HEADER_START, end - at)) != NULL; at++) {
+        Block *block = (Block *)(start + (at - states) * GRANULE);
+        if (!block->freed) {
+            visit(block);
+        }
+    }
+}
+
 void
 heap_each_block(void (*visit)(Block *))
 {
-    for (char *at = (char *)GRANULE, *end = sbrk(0); at < end; at += GRANULE) {
-        if (shadow_state(at) == SHADOW_HEADER_START) {
-            Block *block = (Block *)at;
-            at += block_extent(block) - GRANULE;
-            if (!block->freed) {
-                visit(block);
-            }
+    for (uintptr_t page = 0, end = (uintptr_t)sbrk(0); page < end; page += 1 << SHADOW_PAGE_BITS) {
+        if (!shadow_page((char *)page)->shared) {
+            each_block_in_page((char *)page, visit);
         }
     }
 }

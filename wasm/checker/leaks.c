@@ -22,15 +22,15 @@ load_word(const char *at)
     return word;
 }
 
-/* Calls `scan` for each run of granules that are usable and that `wanted` accepts. */
-static inline void
-scan_memory(bool (*wanted)(const char *), Scanner *scan)
+/* Calls `scan` for each run of usable granules from `start` to `end` that have all of `marks`. */
+static __attribute__((noinline)) void
+scan_page(const char *start, const char *end, uint8_t marks, Scanner *scan)
 {
-    const char *unused_stack = (char *)emscripten_stack_get_end();
-    const char *run = NULL, *end = __builtin_align_up((char *)sbrk(0), GRANULE);
-    for (const char *at = (char *)GRANULE; at <= end; at += GRANULE) {
-        bool skips = at == __builtin_align_down(unused_stack, GRANULE);
-        bool included = at < end && !skips && shadow_state(at) < GRANULE && wanted(at);
+    const ShadowPage *page = shadow_page(start);
+    const char *run = page->shared && marks == 0 ? start : NULL;
+    for (const char *at = start; !page->shared && at < end; at += GRANULE) {
+        uint32_t index = granule_index(at);
+        bool included = page->state[index] < GRANULE && (page->marks[index] & marks) == marks;
         if (included && run == NULL) {
             run = at;
         }
@@ -38,16 +38,38 @@ scan_memory(bool (*wanted)(const char *), Scanner *scan)
             scan(run, at - run);
             run = NULL;
         }
-        if (skips) {
-            at = used_stack - GRANULE;
+    }
+    if (run != NULL) {
+        /* An unaligned pointer may straddle two pages. */
+        scan(run, end - run + (marks && shadow_marks(end) & marks ? sizeof(void *) - 1 : 0));
+    }
+}
+
+static void
+scan_range(const char *start, const char *end, uint8_t marks, Scanner *scan)
+{
+    shadow_room(end - 1, 1);
+    for (const char *next; start < end; start = next) {
+        next = Py_MIN(__builtin_align_up(start + 1, 1 << SHADOW_PAGE_BITS), end);
+        if (marks == 0 || shadow_page(start)->has_extension_memory) {
+            scan_page(start, next, marks, scan);
         }
     }
 }
 
-static bool
-is_extension_memory(const char *at)
+/* All memory but the unused part of the stack, which lies between the statics and the heap. */
+static void
+scan_memory(uint8_t marks, Scanner *scan)
 {
-    return shadow_marks(at) & MARK_EXTENSION || is_local_variable(at);
+    scan_range((char *)GRANULE, __builtin_align_down((char *)emscripten_stack_get_end(), GRANULE), marks, scan);
+    scan_range(used_stack, __builtin_align_down((char *)sbrk(0), GRANULE), marks, scan);
+}
+
+static void
+scan_extension_memory(Scanner *scan)
+{
+    scan_memory(MARK_EXTENSION, scan);
+    frames_each_variable(scan);
 }
 
 static void
@@ -103,7 +125,7 @@ report_lost_references(bool completed)
     if (sought.highest == 0) {
         return;
     }
-    scan_memory(is_extension_memory, excuse_lost);
+    scan_extension_memory(excuse_lost);
     scan_fields_with = excuse_lost;
     heap_each_block(scan_fields);
     FOR_EACH_RECORD(record)
@@ -207,17 +229,31 @@ scan_reached(void)
     }
 }
 
-static bool
-is_root(const char *at)
+/* Scans what lies outside the candidates; they count only once they have been reached. */
+static void
+scan_roots(const char *start, size_t size, Scanner *scan)
 {
-    Block *block = candidate_around((uintptr_t)at);
-    return block == NULL || at >= block_data(block) + block->size;
+    for (const char *end = start + size; start < end;) {
+        Block *block = candidate_around((uintptr_t)start);
+        const char *block_end = block ? block_data(block) + round_to_granule(block->size) : start;
+        if (block_end <= start) {
+            /* A header ends a run, so no candidate begins inside of one. */
+            return scan(start, end - start);
+        }
+        start = block_end;
+    }
 }
 
-static bool
-is_extension_root(const char *at)
+static void
+reach_loosely_from_roots(const char *start, size_t size)
 {
-    return is_extension_memory(at) && is_root(at);
+    scan_roots(start, size, reach_loosely);
+}
+
+static void
+reach_exactly_from_roots(const char *start, size_t size)
+{
+    scan_roots(start, size, reach_exactly);
 }
 
 /* A capsule or a memoryview may point into the middle of a block too. */
@@ -273,7 +309,7 @@ report_lost_blocks(void)
     sought.highest = (uintptr_t)block_data(candidates[candidate_count - 1]) +
                      candidates[candidate_count - 1]->size;
 
-    scan_memory(is_extension_root, reach_loosely);
+    scan_extension_memory(reach_loosely_from_roots);
     scan_reached();
     if (unreached > 0) {
         scan_fields_with = reach_loosely;
@@ -281,7 +317,7 @@ report_lost_blocks(void)
         scan_reached();
     }
     if (unreached > 0) {
-        scan_memory(is_root, reach_exactly);
+        scan_memory(0, reach_exactly_from_roots);
         scan_reached();
         report_unreached();
     }

@@ -95,7 +95,9 @@ shadow_mark_extension(const void *start, size_t size, bool owned)
     const char *at = start;
     for (size_t left = round_to_granule(size) / GRANULE; left > 0;) {
         size_t count = granules_in_page(at, left);
-        uint8_t *marks = &shadow_own_page(at)->marks[granule_index(at)];
+        ShadowPage *page = shadow_own_page(at);
+        uint8_t *marks = &page->marks[granule_index(at)];
+        page->has_extension_memory |= owned;
         for (size_t i = 0; i < count; i++) {
             marks[i] = (marks[i] & MARK_SLOTS) | (owned ? MARK_EXTENSION : 0);
         }

@@ -37,6 +37,8 @@ typedef struct {
     uint8_t marks[GRANULES_PER_PAGE];
     uint32_t slot_count;
     bool shared;
+    /* It has had MARK_EXTENSION on some granule. */
+    bool has_extension_memory;
 } ShadowPage;
 
 /* Pages that nothing was written to share one that is clean, or one that is unmapped. */

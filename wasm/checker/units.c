@@ -2,6 +2,8 @@
 #include "host.h"
 #include "shadow.h"
 
+#define FUNCTIONS_PER_STEP 32768
+
 typedef struct LoadedUnit {
     struct LoadedUnit *next;
     const Unit *unit;
@@ -36,7 +38,8 @@ add_function(Function *function)
 {
     size_t index = (uintptr_t)function->address;
     if (index >= function_capacity) {
-        size_t capacity = index + index / 4 + 1;
+        /* In large steps, so that the heap is laid out alike however long the table already is. */
+        size_t capacity = __builtin_align_up(index + 1, FUNCTIONS_PER_STEP);
         Function **grown = internal_allocate(capacity * sizeof(*grown));
         memcpy(grown, functions, function_capacity * sizeof(*grown));
         internal_free(functions, function_capacity * sizeof(*grown));

@@ -65,7 +65,7 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
   const supplies = await watchedSupplies(options, emit);
   const streams = streamsFor(options, emit);
   const world = new OutsideWorld(explores ? "record" : undefined);
-  const checker = await startWatched(options, supplies, world.streams(streams), world);
+  const checker = await startWatched(options, supplies, world.streams(streams), { world });
 
   const discovered = explores
     ? { ...discoverFaults(checker), polls: countPolls(checker) }

@@ -30,7 +30,7 @@ export async function exploreTask(
   const quietly: Emit = () => {};
   const start = async () => {
     const world = new OutsideWorld(recording);
-    return { world, checker: await startWatched(options, supplies, world.streams(), world) };
+    return { world, checker: await startWatched(options, supplies, world.streams(), { world }) };
   };
 
   let lastTold = 0;

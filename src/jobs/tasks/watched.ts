@@ -46,7 +46,7 @@ export async function startWatched(
   options: SessionOptions,
   supplies: WatchedSupplies,
   streams: GuestStreams,
-  world?: OutsideWorld,
+  { world, forOneJob = true }: { world?: OutsideWorld; forOneJob?: boolean } = {},
 ): Promise<Checker> {
   const { python, version } = await targetFor(new Workspace(options), options);
   if (!supplies.runtime && python !== "3.13") {
@@ -63,6 +63,7 @@ export async function startWatched(
     ...supplies,
     streams,
     resident: checker,
+    forOneJob,
   });
   world?.connect(interpreter);
   return checker;

@@ -43,6 +43,7 @@ export interface StreamOperations {
 export interface EmscriptenFs {
   ErrnoError: new (errno: number) => Error;
   currentPath: string;
+  nextInode: number;
   streams: (FsStream | null)[];
   filesystems: {
     MEMFS: {

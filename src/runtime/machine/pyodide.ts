@@ -30,6 +30,10 @@ export interface Machine {
   stackPointer: WebAssembly.Global;
   fs: EmscriptenFs;
   hooks: GuestHooks;
+  /** Nodes of the file system with a lower id were there at the start. */
+  firstNewNode: number;
+  /** Removes the hooks, and the symbols of the libraries that were loaded for all to use. */
+  forgetHost(): void;
   enablePolling(): void;
   /** The address of one of the interpreter's variables. */
   addressOf(symbol: string): number;
@@ -46,7 +50,11 @@ export interface Machine {
 }
 
 /** Changes the interpreter's WebAssembly before it is compiled. */
-export type InterpreterPatch = (wasm: Uint8Array) => Uint8Array;
+export interface InterpreterPatch {
+  apply(wasm: Uint8Array): Uint8Array;
+  /** The globals that it exports, which turn it off while they are 0. */
+  hookGlobals: string[];
+}
 
 interface EmscriptenModule {
   FS: EmscriptenFs;
@@ -130,7 +138,7 @@ const loadSnapshot = lazyByKey(async (target: PyodideTarget) => {
 const compileInterpreter = lazyByKey(async (target: PyodideTarget) =>
   lazyByKey(async (patch: InterpreterPatch | undefined) => {
     const wasm = await target.files.read("pyodide.asm.wasm");
-    return WebAssembly.compile((patch?.(wasm) ?? wasm) as BufferSource);
+    return WebAssembly.compile((patch?.apply(wasm) ?? wasm) as BufferSource);
   }),
 );
 
@@ -171,6 +179,8 @@ export async function startMachine(
   const { memory } = parts;
   // A number in 0.29, and a global that converts to one in 314.
   const addressOf = (symbol: string) => Number(env[symbol]);
+  const addedSymbols: string[] = [];
+  const hookTargets = (patch?.hookGlobals ?? []).map((name) => exports[name] as WebAssembly.Global);
   return {
     api: exports as unknown as CApi,
     exports,
@@ -178,12 +188,20 @@ export async function startMachine(
     fs: module.FS,
     hooks,
     addressOf,
+    firstNewNode: module.FS.nextInode,
+    forgetHost() {
+      hooks.poll = hooks.clock = hooks.fillRandom = undefined;
+      for (const symbol of addedSymbols.splice(0)) delete env[symbol];
+      for (const target of hookTargets) target.value = 0;
+    },
     enablePolling: () => memory.setWord(addressOf("Py_EMSCRIPTEN_SIGNAL_HANDLING"), 1),
     addFunction: (implementation, signature) => module.addFunction(implementation, signature),
     provide: (symbols) => Object.assign(env, symbols),
     loadLibrary(path, { global }) {
       module.loadDynamicLibrary(path, { global, nodelete: true }, global ? undefined : {});
-      return module.LDSO.loadedLibsByName[path]!.exports;
+      const loaded = module.LDSO.loadedLibsByName[path]!.exports;
+      if (global) addedSymbols.push(...Object.keys(loaded).filter((name) => env[name] === loaded[name]));
+      return loaded;
     },
     saveLinker: () => saveLinker(module),
     describeCppException: (exception) => module.getExceptionMessage(exception),

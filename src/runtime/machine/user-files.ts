@@ -20,9 +20,11 @@ export class UserFiles {
     this.#files = files;
   }
 
-  show(path: string): void {
+  show(path: string): FsNode {
     this.#fs.mkdirTree(path);
-    this.#attach(this.#fs.lookupPath(path).node, path);
+    const { node } = this.#fs.lookupPath(path);
+    this.#attach(node, path);
+    return node;
   }
 
   #attach(folder: FsNode, path: string): void {
