@@ -81,7 +81,10 @@ export class Interpreter {
       const conflict = abiConflict(target, filename);
       if (conflict) throw new UsageError(`${name}: ${conflict}`);
     }
-    const lease = await (setup.forOneJob ? reuseMachine : newMachine)(target, setup.resident?.patch);
+    const lease = await (setup.forOneJob ? reuseMachine : newMachine)(
+      target,
+      setup.resident?.patch,
+    );
     return new Interpreter(lease, workspace, setup, path);
   }
 
@@ -242,7 +245,8 @@ export class Interpreter {
   #endAfter({ reason }: Crash): void {
     this.#disposed = true;
     // These can strike in the middle of Emscripten's JavaScript.
-    if (reason === "timeout" || reason === "stack-overflow" || reason === "limit") this.lease.spoiled = true;
+    if (reason === "timeout" || reason === "stack-overflow" || reason === "limit")
+      this.lease.spoiled = true;
   }
 
   #withinLimit<T>(work: () => T, deadline: number): T {

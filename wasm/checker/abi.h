@@ -8,6 +8,8 @@
 
 /* Everything else is hidden, so that it is reached without the dynamic linker's tables. */
 #define CX_EXPORT __attribute__((visibility("default")))
+/* Inlined into its callers, and still there for other files to declare. */
+#define HOT __attribute__((always_inline))
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
@@ -137,7 +139,9 @@ typedef struct Api {
         /* The parameter that holds this one's length. */
         uint8_t length_at : 6;
     } parameters[CX_MAX_PARAMETERS];
-    char handler_name[16];
+    char handler_name[15];
+    /* The runtime's own note: no parameter needs more than a check before the call. */
+    bool is_plain;
     /* Only as much as the name needs is really there. */
     char name[64];
 } Api;

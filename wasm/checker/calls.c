@@ -214,6 +214,16 @@ check_arity(Call *call)
 }
 
 static void
+prepare(Api *api)
+{
+    api->handler = find_handler(api->handler_name);
+    api->is_plain = true;
+    for (uint32_t i = 0; i < api->count; i++) {
+        api->is_plain &= strchr("-ocC<>aO#", api->parameters[i].kind) != NULL;
+    }
+}
+
+static inline HOT void
 finish(Call *call)
 {
     Api *api = call->api;
@@ -258,7 +268,7 @@ cx_before(Call *call)
         return true;
     }
     if (unlikely(api->handler == NULL)) {
-        api->handler = find_handler(api->handler_name);
+        prepare(api);
     }
     if (unlikely(call->count != api->count)) {
         check_arity(call);

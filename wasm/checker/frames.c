@@ -97,7 +97,8 @@ frames_each_variable(void (*visit)(const char *start, size_t size))
 {
     for (Locals *locals = newest_locals; locals != NULL; locals = locals->previous) {
         for (uint32_t i = 0; i < locals->layout->count; i++) {
-            visit((char *)locals + locals->layout->variables[i].offset, locals->layout->variables[i].size);
+            visit((char *)locals + locals->layout->variables[i].offset,
+                  locals->layout->variables[i].size);
         }
     }
 }

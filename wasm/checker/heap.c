@@ -12,6 +12,8 @@
 
 #define PYTHON_REDZONE 8
 #define EXTENSION_REDZONE 32
+#define MOST_SPARE_SIZE 256
+#define MOST_SPARE_BYTES (256 * 1024)
 #define MOST_HEAP_BYTES_FILLED 1024
 /* Always moving a block finds stale pointers to it, but makes growing a large one quadratic. */
 #define MOST_BYTES_MOVED (32 * 1024)
@@ -29,8 +31,8 @@ typedef struct {
 } Quarantine;
 
 /* What the extension may have seen waits longer than what Python freed on its own. */
-static Quarantine seen_blocks = {.limit = 4 << 20};
-static Quarantine other_blocks = {.limit = 512 << 10};
+static Quarantine seen_blocks = {.limit = 2 << 20};
+static Quarantine other_blocks = {.limit = 256 << 10};
 
 static inline size_t
 block_extent(const Block *block)
@@ -44,6 +46,17 @@ static inline Block **
 quarantine_link(Block *block)
 {
     return (Block **)(block_data(block) + round_to_granule(block->size));
+}
+
+/* Small blocks of Python's that have served their time wait here, by size, for the next request. */
+static Block *spare_blocks[MOST_SPARE_SIZE / GRANULE + 1];
+static size_t spare_bytes;
+
+static inline Block **
+spares_for(const Block *block)
+{
+    bool suits = block->size <= MOST_SPARE_SIZE && block->family >= FAMILY_MEM;
+    return suits ? &spare_blocks[round_to_granule(block->size) / GRANULE] : NULL;
 }
 
 Block *
@@ -128,16 +141,43 @@ heap_hand_to_extension(void *data, Site *site)
     }
 }
 
+/* A spare block still has its header and redzone, so only its data has to be made usable. */
+static inline Block *
+reuse_spare(Block **spares, Block header)
+{
+    Block *block = *spares;
+    *spares = *quarantine_link(block);
+    spare_bytes -= block_extent(block);
+    *block = header;
+    uint8_t *states = &shadow_page(block)->state[granule_index(block) + sizeof(Block) / GRANULE];
+    size_t granules = round_to_granule(header.size) / GRANULE;
+    for (size_t i = 0; i < granules; i++) {
+        ((uint64_t *)block_data(block))[i] = 0;
+        states[i] = 0;
+    }
+    if (header.size % GRANULE != 0) {
+        states[granules - 1] = header.size % GRANULE;
+    }
+    return block;
+}
+
 void *
 heap_allocate(size_t size, enum Family family, Site *site)
 {
     Block header = {.size = size, .family = family, .allocated_at = site};
-    Block *block = size <= PY_SSIZE_T_MAX ? malloc(block_extent(&header)) : NULL;
-    if (block == NULL) {
-        return NULL;
+    Block **spares = spares_for(&header);
+    Block *block;
+    if (spares != NULL && *spares != NULL) {
+        block = reuse_spare(spares, header);
     }
-    *block = header;
-    poison_ends(block);
+    else {
+        block = size <= PY_SSIZE_T_MAX ? malloc(block_extent(&header)) : NULL;
+        if (block == NULL) {
+            return NULL;
+        }
+        *block = header;
+        poison_ends(block);
+    }
     if (site != NULL) {
         heap_hand_to_extension(block_data(block), site);
         memset(block_data(block), UNINITIALISED_BYTE, Py_MIN(size, MOST_HEAP_BYTES_FILLED));
@@ -149,6 +189,14 @@ static void
 recycle(Block *block)
 {
     size_t extent = block_extent(block);
+    Block **spares = spares_for(block);
+    if (spares != NULL && spare_bytes < MOST_SPARE_BYTES &&
+        granule_index(block) + extent / GRANULE <= GRANULES_PER_PAGE) {
+        *quarantine_link(block) = *spares;
+        *spares = block;
+        spare_bytes += extent;
+        return;
+    }
     shadow_fill(block, extent, 0);
     /* Stale pointers in it would keep leaked blocks looking reachable. */
     if (extent > 256) {
@@ -202,7 +250,7 @@ retire(Block *block)
         shadow_mark_extension(block_data(block), block->size, false);
         heap_recent_blocks -= block->recent;
     }
-    shadow_fill(block_data(block), block->size, SHADOW_FREED);
+    shadow_fill_small(block_data(block), block->size, SHADOW_FREED);
     if (block->recorded) {
         ledger_object_died((PyObject *)(block_data(block) + block->object_offset));
     }
@@ -231,7 +279,11 @@ heap_free(void *data)
     if (likely(block != NULL)) {
         /* The extension's own second free was reported before it got here. */
         if (!block->freed) {
-            slots_freed(data, block->size, block);
+            ShadowPage *page = shadow_page(data);
+            if (page->slot_count > 0 || page->has_extension_memory ||
+                page != shadow_page((char *)data + block->size)) {
+                slots_freed(data, block->size, block);
+            }
             retire(block);
         }
     }
@@ -303,7 +355,8 @@ static __attribute__((noinline)) void
 each_block_in_page(char *start, void (*visit)(Block *))
 {
     const uint8_t *states = shadow_page(start)->state, *end = states + GRANULES_PER_PAGE;
-    for (const uint8_t *at = states; (at = memchr(at, SHADOW_HEADER_START, end - at)) != NULL; at++) {
+    for (const uint8_t *at = states; (at = memchr(at, SHADOW_HEADER_START, end - at)) != NULL;
+         at++) {
         Block *block = (Block *)(start + (at - states) * GRANULE);
         if (!block->freed) {
             visit(block);

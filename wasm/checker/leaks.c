@@ -61,7 +61,8 @@ scan_range(const char *start, const char *end, uint8_t marks, Scanner *scan)
 static void
 scan_memory(uint8_t marks, Scanner *scan)
 {
-    scan_range((char *)GRANULE, __builtin_align_down((char *)emscripten_stack_get_end(), GRANULE), marks, scan);
+    scan_range((char *)GRANULE, __builtin_align_down((char *)emscripten_stack_get_end(), GRANULE),
+               marks, scan);
     scan_range(used_stack, __builtin_align_down((char *)sbrk(0), GRANULE), marks, scan);
 }
 

@@ -26,7 +26,7 @@ ledger_start(void)
     table_grow(&ledger_records);
 }
 
-void
+HOT void
 ledger_touch(Record *record)
 {
     if (record->touched.next == NULL) {
@@ -36,7 +36,7 @@ ledger_touch(Record *record)
     }
 }
 
-Record *
+HOT Record *
 ledger_record(PyObject *object)
 {
     Record *record = table_find(&ledger_records, object);
@@ -93,7 +93,7 @@ drop_count(PyObject *object, Py_ssize_t amount)
     }
 }
 
-void
+HOT void
 ledger_update(Record *record)
 {
     PyObject *object = record_object(record);
@@ -191,7 +191,7 @@ ledger_choose(Record *record, const Site *site)
     return chosen;
 }
 
-void
+HOT void
 ledger_gain(Record *record, Claim claim)
 {
     record->balance++;
@@ -217,7 +217,7 @@ ledger_acquire(Site *site, PyObject *object, const char *how)
     note(how, object, site);
 }
 
-void
+HOT void
 ledger_give(Site *site, PyObject *object, const char *how, bool protect)
 {
     Record *record = ledger_record(object);

@@ -8,7 +8,9 @@ bool has_metatype(PyTypeObject *type);
 static inline bool
 has_object_header(const void *address)
 {
-    return (uintptr_t)address % sizeof(void *) == 0 && shadow_allows(address, sizeof(PyObject));
+    uint8_t state = shadow_state(address);
+    return (uintptr_t)address % sizeof(void *) == 0 &&
+           (likely(state == 0) || (state == SHADOW_UNMAPPED && shadow_room(address, 1)));
 }
 
 static inline bool

@@ -44,8 +44,7 @@ check_object_argument(Call *call, uint32_t position, PyObject *object, enum Null
 {
     switch (judge_object(call->site, object, "passed")) {
     case OBJECT_FINE:
-        /* The first argument is what is acted on; a container may keep any of the others. */
-        note(position > 0 ? "passed" : "used", object, call->site);
+        note_argument(call, position, object);
         return CHECK_PASSED;
     case OBJECT_NULL:
         if (rule == NULL_VALID) {

@@ -2,6 +2,15 @@
 #pragma once
 
 #include "calls.h"
+#include "objects.h"
+#include "story.h"
+
+/* The first argument is what is acted on; a container may keep any of the others. */
+static inline void
+note_argument(const Call *call, uint32_t position, PyObject *object)
+{
+    note(position > 0 ? "passed" : "used", object, call->site);
+}
 
 enum Check walk_special_parameter(Call *call, uint32_t position, enum Phase phase);
 
@@ -11,11 +20,17 @@ walk_parameters(Call *call, enum Phase phase)
 {
     const Api *api = call->api;
     enum Check worst = CHECK_PASSED;
+    if (phase != PHASE_CHECK && likely(api->is_plain)) {
+        return worst;
+    }
     for (uint32_t i = 0; i < api->count && worst != CHECK_REFUSED; i++) {
         uint8_t kind = api->parameters[i].kind;
         enum Check check = CHECK_PASSED;
         if (kind == PARAM_OBJECT) {
-            if (phase == PHASE_CHECK) {
+            if (phase == PHASE_CHECK && likely(looks_like_object(call->args[i].object))) {
+                note_argument(call, i, call->args[i].object);
+            }
+            else if (phase == PHASE_CHECK) {
                 check = check_object_argument(call, i, call->args[i].object,
                                               api->parameters[i].null_rule);
             }

@@ -86,6 +86,20 @@ size_t shadow_room(const void *start, size_t most);
 /* The nearest granule at or before `address` in the given state, within `reach` bytes. */
 char *shadow_find_before(const void *address, uint8_t state, size_t reach);
 
+/* The same as shadow_fill, but quick for a few granules. */
+static inline void
+shadow_fill_small(const void *start, size_t size, uint8_t state)
+{
+    size_t first = granule_index(start), count = round_to_granule(size) / GRANULE;
+    ShadowPage *page = shadow_page(start);
+    if (unlikely(count > 16 || first + count > GRANULES_PER_PAGE || page->shared)) {
+        return shadow_fill(start, size, state);
+    }
+    for (size_t i = 0; i < count; i++) {
+        page->state[first + i] = state;
+    }
+}
+
 static inline bool
 shadow_allows(const void *start, size_t size)
 {

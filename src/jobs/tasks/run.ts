@@ -9,6 +9,11 @@ export async function runTask(options: Sent<RunOptions>, emit: Emit): Promise<Ru
   requireProgram(new Workspace(options), options);
   const supplies = await extensionsFor(options, emit);
   const streams = streamsFor(options, emit);
-  const interpreter = await Interpreter.start({ ...options, ...supplies, streams, forOneJob: true });
+  const interpreter = await Interpreter.start({
+    ...options,
+    ...supplies,
+    streams,
+    forOneJob: true,
+  });
   return { ...runToEnd(interpreter, options, emit), ...streams.take() };
 }

@@ -200,7 +200,8 @@ export async function startMachine(
     loadLibrary(path, { global }) {
       module.loadDynamicLibrary(path, { global, nodelete: true }, global ? undefined : {});
       const loaded = module.LDSO.loadedLibsByName[path]!.exports;
-      if (global) addedSymbols.push(...Object.keys(loaded).filter((name) => env[name] === loaded[name]));
+      if (global)
+        addedSymbols.push(...Object.keys(loaded).filter((name) => env[name] === loaded[name]));
       return loaded;
     },
     saveLinker: () => saveLinker(module),

@@ -32,6 +32,19 @@ def scm_version() -> str | None:
     return found[1] if found else None
 
 
+def write_version_file(options: dict[str, Any]) -> None:
+    """Sources often include the header that setuptools_scm writes."""
+    path = options.get("write_to") or options.get("version_file")
+    if not path:
+        return
+    version = scm_version() or "0.0.0"
+    usual = "__version__ = version = {version!r}\n" if str(path).endswith(".py") else "{version}"
+    template = options.get("write_to_template") or options.get("version_file_template") or usual
+    numbers = tuple(int(part) for part in re.findall(r"\d+", version)[:3])
+    with open(path, "w", encoding="utf-8") as file:
+        file.write(template.format(version=version, version_tuple=numbers))
+
+
 def _listed(value: str | Iterable[str]) -> list[str]:
     lines = value.splitlines() if isinstance(value, str) else map(str, value)
     return [line.strip() for line in lines if line.strip() and not line.strip().startswith("#")]

@@ -9,7 +9,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from _cextant_metadata import scm_version
+from _cextant_metadata import scm_version, write_version_file
 from _cextant_packages import find_namespace_packages, find_packages
 
 # The arguments of each call of setup().
@@ -18,6 +18,8 @@ calls: list[dict[str, Any]] = []
 
 def setup(**settings: Any) -> "Distribution":
     calls.append({key: value for key, value in settings.items() if value is not None})
+    if isinstance(settings.get("use_scm_version"), dict):
+        write_version_file(settings["use_scm_version"])
     return Distribution(settings)
 
 

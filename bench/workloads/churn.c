@@ -1,0 +1,74 @@
+/* A tight loop of C-API calls, and the smallest function worth calling. */
+#include <Python.h>
+
+static PyObject *
+spin(PyObject *Py_UNUSED(module), PyObject *argument)
+{
+    long turns = PyLong_AsLong(argument);
+    if (turns == -1 && PyErr_Occurred()) {
+        return NULL;
+    }
+    double total = 0;
+    for (long i = 0; i < turns; i++) {
+        PyObject *number = PyLong_FromLong(1000 + i);
+        if (number == NULL) {
+            return NULL;
+        }
+        PyObject *sum = PyNumber_Add(number, argument);
+        Py_DECREF(number);
+        if (sum == NULL) {
+            return NULL;
+        }
+        total += PyLong_AsLong(sum);
+        Py_DECREF(sum);
+    }
+    return PyFloat_FromDouble(total);
+}
+
+static PyObject *
+add(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_t count)
+{
+    if (count != 2) {
+        PyErr_SetString(PyExc_TypeError, "add() takes two arguments");
+        return NULL;
+    }
+    return PyNumber_Add(args[0], args[1]);
+}
+
+/* Plain C, for the speed of the compiled code itself. */
+static PyObject *
+count_primes(PyObject *Py_UNUSED(module), PyObject *argument)
+{
+    long limit = PyLong_AsLong(argument);
+    if (limit == -1 && PyErr_Occurred()) {
+        return NULL;
+    }
+    char *composite = PyMem_Calloc(Py_MAX(limit, 1), 1);
+    if (composite == NULL) {
+        return PyErr_NoMemory();
+    }
+    long primes = 0;
+    for (long i = 2; i < limit; i++) {
+        primes += !composite[i];
+        for (long multiple = 2 * i; !composite[i] && multiple < limit; multiple += i) {
+            composite[multiple] = 1;
+        }
+    }
+    PyMem_Free(composite);
+    return PyLong_FromLong(primes);
+}
+
+static PyMethodDef methods[] = {
+    {"spin", spin, METH_O, NULL},
+    {"add", (PyCFunction)(void (*)(void))add, METH_FASTCALL, NULL},
+    {"count_primes", count_primes, METH_O, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "churn", .m_methods = methods};
+
+PyMODINIT_FUNC
+PyInit_churn(void)
+{
+    return PyModuleDef_Init(&definition);
+}
