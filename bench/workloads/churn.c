@@ -35,6 +35,26 @@ add(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_t count)
     return PyNumber_Add(args[0], args[1]);
 }
 
+/* Keeps that many objects in C memory at once, and then lets them go. */
+static PyObject *
+hold(PyObject *Py_UNUSED(module), PyObject *argument)
+{
+    Py_ssize_t count = PyLong_AsSsize_t(argument);
+    PyObject **held = count < 0 ? NULL : PyMem_Calloc(count, sizeof(*held));
+    if (held == NULL) {
+        return PyErr_Occurred() ? NULL : PyErr_NoMemory();
+    }
+    Py_ssize_t made = 0;
+    while (made < count && (held[made] = PyFloat_FromDouble(made)) != NULL) {
+        made++;
+    }
+    for (Py_ssize_t i = 0; i < made; i++) {
+        Py_DECREF(held[i]);
+    }
+    PyMem_Free(held);
+    return made == count ? Py_NewRef(Py_None) : NULL;
+}
+
 /* Plain C, for the speed of the compiled code itself. */
 static PyObject *
 count_primes(PyObject *Py_UNUSED(module), PyObject *argument)
@@ -59,9 +79,8 @@ count_primes(PyObject *Py_UNUSED(module), PyObject *argument)
 }
 
 static PyMethodDef methods[] = {
-    {"spin", spin, METH_O, NULL},
-    {"add", (PyCFunction)(void (*)(void))add, METH_FASTCALL, NULL},
-    {"count_primes", count_primes, METH_O, NULL},
+    {"spin", spin, METH_O, NULL}, {"add", (PyCFunction)(void (*)(void))add, METH_FASTCALL, NULL},
+    {"hold", hold, METH_O, NULL}, {"count_primes", count_primes, METH_O, NULL},
     {NULL, NULL, 0, NULL},
 };
 

@@ -122,11 +122,7 @@ export class Guest {
         (text.length > PREVIEW_CHARACTERS ? "..." : "")
       );
     }
-    if (type !== "int") return undefined;
-    return objects.withScratch(1, (overflowed) => {
-      const value = api.PyLong_AsLongAndOverflow(object, overflowed);
-      return this.memory.word(overflowed) ? undefined : String(value);
-    });
+    return type === "int" ? objects.smallInteger(object)?.toString() : undefined;
   }
 
   /** What has lately happened to the object, oldest first. */

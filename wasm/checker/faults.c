@@ -5,7 +5,7 @@
 #include "interpreter.h"
 #include "objects.h"
 
-#define CONTEXT_BITS 16
+#define CONTEXT_BITS 15
 #define MOST_PROBES 64
 #define CALLERS_IN_CONTEXT 2
 #define MOST_HOLDINGS_TOLD_APART 4

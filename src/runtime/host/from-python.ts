@@ -58,10 +58,7 @@ export class ValueReader {
 
   #integer(object: Pointer): number | bigint {
     const objects = this.#objects;
-    const small = objects.withScratch(1, (overflowed) => {
-      const value = objects.api.PyLong_AsLongAndOverflow(object, overflowed);
-      return objects.memory.word(overflowed) ? undefined : value;
-    });
+    const small = objects.smallInteger(object);
     if (small !== undefined) return small;
     const hex = objects.takeText(objects.api.PyNumber_ToBase(object, 16));
     const value = hex.startsWith("-") ? -BigInt(hex.slice(1)) : BigInt(hex);

@@ -3,6 +3,7 @@ import { DisposedError, StaleHandleError } from "../errors.ts";
 import type { Host } from "./host.ts";
 import type { Pointer } from "./objects.ts";
 import type { Observer } from "./observer.ts";
+import { valueCaller } from "./value-caller.ts";
 import type { Convertible, Keywords, Value } from "./values.ts";
 
 /** The contents of a capsule. Addresses are numbers, and NULL is 0. */
@@ -77,6 +78,14 @@ export class Handle implements Disposable {
         host.call(method, args),
       ),
     );
+  }
+
+  /**
+   * This callable as a plain function, which gives a value and no handle. It is the quickest way
+   * to call, and works until this handle is disposed.
+   */
+  toFunction(): (...args: (Convertible | Keywords)[]) => Value {
+    return valueCaller(this);
   }
 
   /** Calls this object itself. */

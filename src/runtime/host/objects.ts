@@ -22,10 +22,12 @@ export class Objects {
   readonly none: Pointer;
   readonly true: Pointer;
   readonly false: Pointer;
+  readonly intType: Pointer;
   /** What a TypeScript callback last threw, with the message of the exception that stands for it. */
   callbackFailure: { message: string; thrown: unknown } | undefined;
   readonly #host: Pointer;
   readonly #scratch: number;
+  readonly #overflowFlag: number;
   #scratchUsed = 0;
 
   constructor(machine: Machine) {
@@ -35,6 +37,8 @@ export class Objects {
     this.true = this.api.Py_GetConstantBorrowed(CONSTANT.true);
     this.false = this.api.Py_GetConstantBorrowed(CONSTANT.false);
     this.#scratch = this.api.malloc(SCRATCH_WORDS * 4);
+    this.#overflowFlag = this.api.malloc(4);
+    this.intType = machine.addressOf("PyLong_Type");
     this.#host = this.import("_cextant_host");
   }
 
@@ -50,6 +54,24 @@ export class Objects {
 
   isImmortal(object: Pointer): boolean {
     return this.refcount(object) >= IMMORTAL_FROM;
+  }
+
+  /** As Py_INCREF, without the cost of a call into WebAssembly. */
+  increment(object: Pointer): void {
+    const count = this.refcount(object);
+    if (count < IMMORTAL_FROM) this.memory.setWord(object, count + 1);
+  }
+
+  decrement(object: Pointer): void {
+    const count = this.refcount(object);
+    if (count <= 1) this.api.Py_DecRef(object);
+    else if (count < IMMORTAL_FROM) this.memory.setWord(object, count - 1);
+  }
+
+  /** The value of an int, if that fits in 32 bits. */
+  smallInteger(object: Pointer): number | undefined {
+    const value = this.api.PyLong_AsLongAndOverflow(object, this.#overflowFlag);
+    return this.memory.word(this.#overflowFlag) ? undefined : value;
   }
 
   typeOf(object: Pointer): Pointer {
@@ -185,11 +207,16 @@ export class Objects {
 
   /** A new reference. The last of `args` go with the names in the tuple `keywords`, if any. */
   call(callable: Pointer, args: readonly Pointer[], keywords: Pointer = 0): Pointer {
+    return this.check(this.tryCall(callable, args, keywords));
+  }
+
+  /** The same, but a failure is NULL with the exception still pending. */
+  tryCall(callable: Pointer, args: readonly Pointer[], keywords: Pointer = 0): Pointer {
     const positional = args.length - (keywords && this.api.PyTuple_Size(keywords));
     return this.withScratch(args.length, (address) => {
       const { words } = this.memory;
       for (let i = 0; i < args.length; i++) words[(address >>> 2) + i] = args[i]!;
-      return this.check(this.api.PyObject_Vectorcall(callable, address, positional, keywords));
+      return this.api.PyObject_Vectorcall(callable, address, positional, keywords);
     });
   }
 

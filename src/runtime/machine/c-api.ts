@@ -1,75 +1,81 @@
 type CFunction = (...args: number[]) => number;
 
-type FunctionName =
-  | "malloc"
-  | "free"
-  | "sbrk"
-  | "setvbuf"
-  | "emscripten_get_sbrk_ptr"
-  | "emscripten_stack_get_base"
-  | "emscripten_stack_get_end"
-  | "Py_IncRef"
-  | "Py_DecRef"
-  | "Py_GetConstantBorrowed"
-  | "PyBytes_AsString"
-  | "PyBytes_FromStringAndSize"
-  | "PyBytes_FromObject"
-  | "PyBytes_Size"
-  | "PyCapsule_GetContext"
-  | "PyCapsule_GetDestructor"
-  | "PyCapsule_GetName"
-  | "PyCapsule_GetPointer"
-  | "PyCapsule_New"
-  | "PyCFunction_NewEx"
-  | "PyDict_New"
-  | "PyDict_Next"
-  | "PyDict_SetItem"
-  | "PyErr_Clear"
-  | "PyErr_GetRaisedException"
-  | "PyErr_Occurred"
-  | "PyErr_SetObject"
-  | "PyEval_RestoreThread"
-  | "PyFloat_AsDouble"
-  | "PyFloat_FromDouble"
-  | "PyFrame_GetBack"
-  | "PyFrame_GetCode"
-  | "PyFrame_GetLineNumber"
-  | "PyFrozenSet_New"
-  | "PyImport_Import"
-  | "PyIter_Next"
-  | "PyList_New"
-  | "PyList_SetItem"
-  | "PyLong_FromDouble"
-  | "PyLong_FromLong"
-  | "PyLong_FromUnicodeObject"
-  | "PyLong_AsLongAndOverflow"
-  | "PyMapping_Items"
-  | "PyNumber_ToBase"
-  | "PyObject_GetAttr"
-  | "PyObject_GetIter"
-  | "PyObject_Repr"
-  | "PyObject_SetAttr"
-  | "PyObject_Vectorcall"
-  | "PyRefTracer_SetTracer"
-  | "PySequence_Tuple"
-  | "PySet_Add"
-  | "PySet_New"
-  | "PyThreadState_Get"
-  | "PyThreadState_GetFrame"
-  | "PyThreadState_GetUnchecked"
-  | "PyTuple_GetItem"
-  | "PyTuple_New"
-  | "PyTuple_SetItem"
-  | "PyTuple_Size"
-  | "PyType_GetFullyQualifiedName"
-  | "PyType_IsSubtype"
-  | "PyUnicode_AsUCS4"
-  | "PyUnicode_FromKindAndData"
-  | "PyUnicode_GetLength"
-  | "PyUnicode_InternInPlace";
+const FUNCTIONS = [
+  "malloc",
+  "free",
+  "sbrk",
+  "setvbuf",
+  "emscripten_get_sbrk_ptr",
+  "emscripten_stack_get_base",
+  "emscripten_stack_get_end",
+  "Py_IncRef",
+  "Py_DecRef",
+  "Py_GetConstantBorrowed",
+  "PyBytes_AsString",
+  "PyBytes_FromStringAndSize",
+  "PyBytes_FromObject",
+  "PyBytes_Size",
+  "PyCapsule_GetContext",
+  "PyCapsule_GetDestructor",
+  "PyCapsule_GetName",
+  "PyCapsule_GetPointer",
+  "PyCapsule_New",
+  "PyCFunction_NewEx",
+  "PyDict_New",
+  "PyDict_Next",
+  "PyDict_SetItem",
+  "PyErr_Clear",
+  "PyErr_GetRaisedException",
+  "PyErr_Occurred",
+  "PyErr_SetObject",
+  "PyEval_RestoreThread",
+  "PyFloat_AsDouble",
+  "PyFloat_FromDouble",
+  "PyFrame_GetBack",
+  "PyFrame_GetCode",
+  "PyFrame_GetLineNumber",
+  "PyFrozenSet_New",
+  "PyImport_Import",
+  "PyIter_Next",
+  "PyList_New",
+  "PyList_SetItem",
+  "PyLong_FromDouble",
+  "PyLong_FromLong",
+  "PyLong_FromUnicodeObject",
+  "PyLong_AsLongAndOverflow",
+  "PyMapping_Items",
+  "PyNumber_ToBase",
+  "PyObject_GetAttr",
+  "PyObject_GetIter",
+  "PyObject_Repr",
+  "PyObject_SetAttr",
+  "PyObject_Vectorcall",
+  "PyRefTracer_SetTracer",
+  "PySequence_Tuple",
+  "PySet_Add",
+  "PySet_New",
+  "PyThreadState_Get",
+  "PyThreadState_GetFrame",
+  "PyThreadState_GetUnchecked",
+  "PyTuple_GetItem",
+  "PyTuple_New",
+  "PyTuple_SetItem",
+  "PyTuple_Size",
+  "PyType_GetFullyQualifiedName",
+  "PyType_IsSubtype",
+  "PyUnicode_AsUCS4",
+  "PyUnicode_FromKindAndData",
+  "PyUnicode_GetLength",
+  "PyUnicode_InternInPlace",
+] as const;
 
 /**
  * The interpreter's raw exports. Pyodide disables itself for good when a trap passes through its
  * own API; through these, a trap can be caught and the memory restored.
  */
-export type CApi = Record<FunctionName, CFunction>;
+export type CApi = Record<(typeof FUNCTIONS)[number], CFunction>;
+
+/** A small object, since a look-up among ten thousand exports costs as much as a call. */
+export function cApiOf(exports: WebAssembly.Exports): CApi {
+  return Object.fromEntries(FUNCTIONS.map((name) => [name, exports[name]])) as CApi;
+}

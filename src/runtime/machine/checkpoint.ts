@@ -10,6 +10,15 @@ export interface Checkpoint {
   release(): void;
 }
 
+// The system takes several times longer to hand out fresh pages than it takes to copy them.
+const spareBuffers = new WeakMap<Machine, Uint8Array>();
+
+function takeBuffer(machine: Machine, size: number): Uint8Array {
+  const spare = spareBuffers.get(machine);
+  spareBuffers.delete(machine);
+  return spare && spare.length >= size ? spare : new Uint8Array(Math.ceil(size * 1.25));
+}
+
 /** Copies the memory that is in use, and marks the state that Emscripten keeps in JavaScript. */
 export function takeCheckpoint(machine: Machine, journal: FileJournal): Checkpoint {
   const { api, memory, stackPointer } = machine;
@@ -18,8 +27,11 @@ export function takeCheckpoint(machine: Machine, journal: FileJournal): Checkpoi
   const heapEnd = api.sbrk(0);
   // The stack lies between the static data and the heap, and most of it is empty.
   const upperStart = stackTop - RED_ZONE_BYTES;
-  const lower = memory.bytes.slice(0, stackEnd);
-  const upper = memory.bytes.slice(upperStart, heapEnd);
+  const buffer = takeBuffer(machine, stackEnd + heapEnd - upperStart);
+  const lower = buffer.subarray(0, stackEnd);
+  const upper = buffer.subarray(stackEnd, stackEnd + heapEnd - upperStart);
+  lower.set(memory.view(0, stackEnd));
+  upper.set(memory.view(upperStart, upper.length));
   const files = journal.checkpoint();
   const restoreLinker = machine.saveLinker();
   return {
@@ -33,6 +45,9 @@ export function takeCheckpoint(machine: Machine, journal: FileJournal): Checkpoi
       files.restore();
       restoreLinker();
     },
-    release: files.release,
+    release() {
+      files.release();
+      spareBuffers.set(machine, buffer);
+    },
   };
 }

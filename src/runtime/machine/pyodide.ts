@@ -5,7 +5,7 @@ import type { PyodideTarget } from "../../base/pyodide-target.ts";
 import { decodeUtf8 } from "../../base/text.ts";
 import { readTextAsset } from "../../base/assets.ts";
 import { GuestStop } from "../errors.ts";
-import type { CApi } from "./c-api.ts";
+import { type CApi, cApiOf } from "./c-api.ts";
 import { type EmscriptenFs, ERRNO } from "./emscripten-fs.ts";
 import { GuestMemory } from "./memory.ts";
 
@@ -182,7 +182,7 @@ export async function startMachine(
   const addedSymbols: string[] = [];
   const hookTargets = (patch?.hookGlobals ?? []).map((name) => exports[name] as WebAssembly.Global);
   return {
-    api: exports as unknown as CApi,
+    api: cApiOf(exports),
     exports,
     ...parts,
     fs: module.FS,
