@@ -44,7 +44,6 @@ report_over_release(Record *record, const Claim *debt)
     if (spent_at != NULL) {
         REPORT("over-release", spent_at, object, slot ? slot->spent_how : record->spent_how,
                .other = debt->site, .first = immortal);
-        record->spent_at = NULL;
     }
     else {
         Site *stored_at = record->loose ? record->loose->stored_at : record->stored_at;

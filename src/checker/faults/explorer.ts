@@ -9,10 +9,14 @@ import {
   type PlannedFault,
   setFaultMode,
   siteKey,
+  withFault,
 } from "./plan.ts";
 
 // Counted in polls and not in seconds, so that a busy machine gives the same report.
-const SPARE_POLLS = { c: 2_000, python: 200_000 };
+const SPARE_POLLS = { c: 500, python: 100_000 };
+
+const MAX_FAILURES_IN_A_ROW = 100_000;
+const HANGS = "the call does not return after the failure";
 
 /** How often a plain run polled; an attempt that takes much longer than that hangs. */
 export type Polls = typeof SPARE_POLLS;
@@ -75,7 +79,7 @@ export class Explorer {
       const hangs =
         c > 2 * plainPolls.c + SPARE_POLLS.c || python > 2 * plainPolls.python + SPARE_POLLS.python;
       if (this.#attempting && hangs)
-        throw new GuestStop("timeout", "the call does not return after the failure");
+        throw new GuestStop("timeout", HANGS);
     });
     listeners.reached = (site) => void this.reached.add(siteKey(guest.sites.at(site)!));
     listeners.explore = (entered, entry) => {
@@ -117,7 +121,8 @@ export class Explorer {
   #attempt(fault: PlannedFault, persistent: boolean): number | undefined {
     const { checker } = this;
     const { runtime, memory, sites, interpreter } = checker.guest;
-    const failedSites: string[] = [];
+    const failedSites = new Set<number>();
+    let failures = 0;
     const survives = (work: () => void) => {
       try {
         work();
@@ -134,21 +139,25 @@ export class Explorer {
         (finding) => !this.known.has(findingKey(finding)),
       );
 
-    checker.listeners.failed = (site) => void failedSites.push(siteKey(sites.at(site)!));
+    checker.listeners.failed = (site) => {
+      failedSites.add(site);
+      if (++failures > MAX_FAILURES_IN_A_ROW) throw new GuestStop("timeout", HANGS);
+    };
     checker.renewCollector();
     Object.assign(this.#polls, { c: 0, python: 0 });
     const state = runtime.cx_faults();
     runtime.cx_arm(fault.call, Number(persistent));
     const returned = survives(runtime.cx_attempt);
-    if (failedSites[0] !== fault.site) return undefined;
+    const failedKeys = [...failedSites].flatMap((site) => sites.at(site) ?? []).map(siteKey);
+    if (failedKeys[0] !== fault.site) return undefined;
 
     this.attempts++;
-    for (const site of failedSites) this.failed.add(site);
+    for (const site of failedKeys) this.failed.add(site);
     const findings = news();
     const rank = rankOf(fault, persistent);
     this.found.push(
       ...findings.map((finding) => ({
-        finding: { ...finding, fault: describeFault(fault, persistent) },
+        finding: withFault(finding, describeFault(fault, persistent)),
         rank,
       })),
     );

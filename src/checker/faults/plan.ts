@@ -1,6 +1,6 @@
 import { UsageError } from "../../base/errors.ts";
 import type { Checker } from "../checker.ts";
-import type { Fault } from "../findings.ts";
+import type { Fault, Finding } from "../findings.ts";
 import { spelled } from "../problems/draft.ts";
 import type { Site } from "../sites.ts";
 
@@ -83,6 +83,18 @@ export function describeFault(
     persistent,
     replay: `${entered}:${entry}:${call}${persistent ? ":on" : ""}`,
   };
+}
+
+/** The finding as it reads when a failure led to it. */
+export function withFault(finding: Finding, fault: Fault): Finding {
+  const isFailedCall = ({ file, line }: Finding["location"]) => file === fault.file && line === fault.line;
+  // A call that failed took no reference of its own.
+  const related = finding.related.map((step) =>
+    isFailedCall(step) && step.message.startsWith("takes a reference of") ? { ...step, message: "this call failed" } : step,
+  );
+  const leaks = finding.kind === "reference-leak" || finding.kind === "memory-leak";
+  const help = leaks ? `clean it up also when ${fault.call} fails, before the error is returned` : finding.help;
+  return { ...finding, related, help, fault };
 }
 
 export function parseReplay(text: string): Target & { persistent: boolean } {

@@ -8,6 +8,7 @@ import {
   parseReplay,
   type PlannedFault,
   siteKey,
+  withFault,
 } from "../../checker/faults/plan.ts";
 import {
   type FallibleCall,
@@ -90,7 +91,7 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
     );
   }
   const findings = [...collector.findings].map(([key, finding]) =>
-    fault && !unforced.has(key) ? { ...finding, fault } : finding,
+    fault && !unforced.has(key) ? withFault(finding, fault) : finding,
   );
   return {
     ...streams.take(),

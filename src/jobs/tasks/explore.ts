@@ -1,5 +1,5 @@
 import { type Attempted, Explorer, rankOf } from "../../checker/faults/explorer.ts";
-import { armFault } from "../../checker/faults/plan.ts";
+import { armFault, withFault } from "../../checker/faults/plan.ts";
 import { findingKey } from "../../checker/findings.ts";
 import { OutsideWorld } from "../../checker/outside-world.ts";
 import type { RunOptions } from "../options.ts";
@@ -60,7 +60,7 @@ export async function exploreTask(
       ([name, { kind }]) => !known.has(name) && kind !== "timeout",
     );
     for (const [, finding] of forced() ? confirmed : []) {
-      found.push({ finding: { ...finding, fault: forced() }, rank: rankOf(fault, persistent) });
+      found.push({ finding: withFault(finding, forced()!), rank: rankOf(fault, persistent) });
     }
   }
   const { reached, failed, attempts, forced } = explorer;
