@@ -10,8 +10,9 @@ const LAYERS = {
   toolchain: { values: ["base"], types: ["platform"] },
   runtime: { values: ["base"] },
   checker: { values: ["base", "toolchain", "runtime"] },
-  report: { values: ["base"], types: ["checker", "runtime"] },
-  jobs: { values: ["base", "toolchain", "runtime", "checker", "report"] },
+  inspector: { values: ["base", "toolchain", "runtime"] },
+  report: { values: ["base"], types: ["checker", "inspector", "runtime"] },
+  jobs: { values: ["base", "toolchain", "runtime", "checker", "inspector", "report"] },
 };
 const FRONT_ENDS = ["cli", "demo", "playground", "testing", "vite"];
 const FOLDERS = [...Object.keys(LAYERS), ...FRONT_ENDS, "platform"];

@@ -62,6 +62,19 @@ await step(
   },
 );
 
+await step(
+  "the inspector's facts",
+  ["src/inspector", "scripts/headers.js"],
+  `${ASSETS}/inspector/headers.json`,
+  async () => {
+    fs.cpSync("src/inspector/guest", `${ASSETS}/inspector`, { recursive: true });
+    const { createBuildContext } = await import("../dist/toolchain/context.js");
+    const { readHeaders } = await import("../dist/inspector/headers.js");
+    const facts = await readHeaders(await createBuildContext({ sources: [] }));
+    fs.writeFileSync(`${ASSETS}/inspector/headers.json`, JSON.stringify(facts));
+  },
+);
+
 // Cache entries depend on the code that makes them, and on the tools that package.json pins.
 const build = hashFiles([
   "package.json",

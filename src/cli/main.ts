@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { readManifest } from "../base/assets.ts";
 import { addBuildCommand } from "./commands/build.ts";
 import { addCheckCommand } from "./commands/check.ts";
+import { addInspectCommand } from "./commands/inspect.ts";
 import { addReplCommand } from "./commands/repl.ts";
 import { addRunCommand } from "./commands/run.ts";
 import { EXIT, reportFailure } from "./exit.ts";
@@ -34,6 +35,7 @@ const program = new Command("cextant")
 addRunCommand(program, programArgs);
 addCheckCommand(program, programArgs);
 addBuildCommand(program);
+addInspectCommand(program);
 addReplCommand(program);
 
 try {

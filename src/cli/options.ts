@@ -75,6 +75,15 @@ export function addProgramFlags(command: Command): Command {
   );
 }
 
+/** Where a command's report goes, and in which of its formats; the first is the default. */
+export function addReportFlags(command: Command, formats: string[]): Command {
+  return command
+    .addOption(
+      new Option("--format <name>", "how to write the report").choices(formats).default(formats[0]),
+    )
+    .option("--output <file>", "write the report to a file");
+}
+
 export function buildOptions(sources: string[], flags: BuildFlags): BuildOptions {
   if (sources.length === 0) {
     throw new UsageError("name at least one C or C++ file, folder, module or wheel");

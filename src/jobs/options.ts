@@ -26,6 +26,9 @@ export interface SessionOptions extends Partial<CompileOptions>, GuestOptions, J
 
 export interface RunOptions extends SessionOptions, Program {}
 
+/** `timeout` is for each import. */
+export type InspectOptions = Omit<SessionOptions, "allowWrite">;
+
 /** How a program ended. */
 export interface RunResult extends Output {
   /** The program's own status; 1 after an uncaught exception, a crash or a time-out. */

@@ -7,6 +7,7 @@ const TASKS = {
   run: async () => (await import("./tasks/run.ts")).runTask,
   check: async () => (await import("./tasks/check.ts")).checkTask,
   explore: async () => (await import("./tasks/explore.ts")).exploreTask,
+  inspect: async () => (await import("./tasks/inspect.ts")).inspectTask,
   startRepl: async () => (await import("./tasks/repl.ts")).startReplTask,
   pushLine: async () => (await import("./tasks/repl.ts")).pushLineTask,
 };

@@ -1,0 +1,158 @@
+// Follows addresses through one function without running it. Loops are passed through once, and
+// whatever is not followed is unknown.
+import { type Instruction, OP } from "./instructions.ts";
+
+const MAX_ALTERNATIVES = 64;
+
+/** `offset` past zero, the module's data, the stack, or the parameter of that number. */
+export interface Term {
+  base: "zero" | "data" | "stack" | "unknown" | number;
+  offset: number;
+}
+
+/** Every term that something may be. */
+export type Value = readonly Term[];
+
+/** The values of locals, globals and words of memory. */
+export type Store = Map<string, Value>;
+
+export const UNKNOWN: Value = [{ base: "unknown", offset: 0 }];
+
+export interface Surroundings {
+  /** What globals and the module's data hold at the start. */
+  initial: Store;
+  /** How many parameters and results a function has. */
+  arity(callee: number): [parameters: number, results: number];
+  onCall(callee: number, args: Value[]): void;
+}
+
+interface State {
+  store: Store;
+  stack: Value[];
+}
+
+interface Block {
+  opcode: number;
+  hasResult: boolean;
+  /** Where an `else` or a `catch` starts from. */
+  entry: State | undefined;
+  /** The paths that have reached its end. */
+  exit?: State;
+}
+
+const cell = ({ base, offset }: Term, more: number) => `${base} ${offset + more}`;
+
+function union(...values: Value[]): Value {
+  const terms = [...new Map(values.flat().map((term) => [cell(term, 0), term])).values()];
+  return terms.length > MAX_ALTERNATIVES ? UNKNOWN : terms;
+}
+
+function sum(left: Value, right: Value, sign: 1 | -1): Value {
+  const add = (a: Term, b: Term): Value => {
+    const base = b.base === "zero" ? a.base : a.base === "zero" && sign > 0 ? b.base : "unknown";
+    return base === "unknown" ? UNKNOWN : [{ base, offset: a.offset + sign * b.offset }];
+  };
+  return union(...left.flatMap((a) => right.map((b) => add(a, b))));
+}
+
+const copy = (state: State | undefined) =>
+  state && { store: new Map(state.store), stack: [...state.stack] };
+
+/** Adds a path to those that end a block. */
+function arrive(block: Block, state: State | undefined): void {
+  if (!state) return;
+  const result = state.stack.at(-1) ?? UNKNOWN;
+  const { store, stack } = (block.exit ??= {
+    store: new Map(),
+    stack: block.hasResult ? [[]] : [],
+  });
+  if (block.hasResult) stack[0] = union(stack[0]!, result);
+  for (const [key, value] of state.store) {
+    const other = store.get(key);
+    if (other !== value) store.set(key, other ? union(other, value) : value);
+  }
+}
+
+/** An instruction that does not branch. */
+function step({ opcode, operands }: Instruction, { store, stack }: State, around: Surroundings) {
+  const [index = 0, offset = 0] = operands;
+  const pop = () => stack.pop() ?? UNKNOWN;
+  const get = (key: string) => store.get(key) ?? around.initial.get(key) ?? UNKNOWN;
+  if (opcode === OP.const) stack.push([{ base: "zero", offset: index }]);
+  else if (opcode === OP.localGet) stack.push(get(`local ${index}`));
+  else if (opcode === OP.globalGet) stack.push(get(`global ${index}`));
+  else if (opcode === OP.localSet) store.set(`local ${index}`, pop());
+  else if (opcode === OP.localTee) store.set(`local ${index}`, stack.at(-1) ?? UNKNOWN);
+  else if (opcode === OP.globalSet) store.set(`global ${index}`, pop());
+  else if (opcode === OP.drop) pop();
+  else if (opcode === OP.add || opcode === OP.subtract) {
+    const right = pop();
+    stack.push(sum(pop(), right, opcode === OP.add ? 1 : -1));
+  } else if (opcode === OP.select) {
+    pop();
+    stack.push(union(pop(), pop()));
+  } else if (opcode >= OP.load && opcode <= OP.lastLoad) {
+    const words = pop().map((address) => get(cell(address, offset)));
+    stack.push(opcode === OP.load ? union(...words) : UNKNOWN);
+  } else if (opcode >= OP.store && opcode <= OP.lastStore) {
+    const value = pop();
+    for (const address of pop().filter(({ base }) => base !== "unknown")) {
+      store.set(cell(address, offset), opcode === OP.store ? value : UNKNOWN);
+    }
+  } else if (opcode === OP.call || opcode === OP.returnCall) {
+    const [parameters, results] = around.arity(index);
+    const args = Array.from({ length: parameters }, pop).reverse();
+    around.onCall(index, args);
+    // The callee may write to a variable whose address it gets.
+    for (const address of args.flat()) {
+      if (address.base === "stack") store.set(cell(address, 0), UNKNOWN);
+    }
+    stack.push(...Array.from({ length: results }, () => UNKNOWN));
+  } else {
+    // An empty stack gives unknown values, so the effect of any other instruction is not needed.
+    stack.length = 0;
+  }
+}
+
+const OPENS = [OP.block, OP.loop, OP.if, OP.try, OP.tryTable];
+const LEAVES = [OP.unreachable, OP.throw, OP.rethrow, OP.throwRef, OP.br, OP.brTable, OP.return];
+const NO_RESULT = -0x40;
+
+/** Tells `around` of each call that the code makes, and gives what it has stored by its end. */
+export function follow(
+  code: Iterable<Instruction>,
+  parameters: number,
+  around: Surroundings,
+): Store {
+  let state: State | undefined = { store: new Map(), stack: [] };
+  for (let base = 0; base < parameters; base++)
+    state.store.set(`local ${base}`, [{ base, offset: 0 }]);
+  const blocks: Block[] = [{ opcode: OP.block, hasResult: false, entry: undefined }];
+  for (const instruction of code) {
+    const { opcode, operands } = instruction;
+    if (opcode === OP.if || opcode === OP.brIf || opcode === OP.brTable) state?.stack.pop();
+    if (opcode === OP.br || opcode === OP.brIf || opcode === OP.brTable || opcode === OP.tryTable) {
+      for (const depth of new Set(operands)) {
+        const target = blocks.at(-1 - depth)!;
+        if (target.opcode !== OP.loop) arrive(target, state);
+      }
+    }
+    if (OPENS.includes(opcode)) {
+      const entry = opcode === OP.if || opcode === OP.try ? copy(state) : undefined;
+      blocks.push({ opcode, hasResult: operands[0] !== NO_RESULT, entry });
+    } else if (opcode === OP.else || opcode === OP.catch || opcode === OP.catchAll) {
+      const block = blocks.at(-1)!;
+      arrive(block, state);
+      state = copy(block.entry);
+      if (state) state.stack = [];
+      block.opcode = opcode;
+    } else if (opcode === OP.end || opcode === OP.delegate) {
+      const block = blocks.pop()!;
+      arrive(block, state);
+      if (block.opcode === OP.if) arrive(block, block.entry);
+      state = block.exit;
+    } else if (LEAVES.includes(opcode)) state = undefined;
+    else if (state && opcode !== OP.brIf) step(instruction, state, around);
+  }
+  return state?.store ?? new Map();
+}
