@@ -15,7 +15,7 @@ export type JobEvent =
   | { type: "progress"; progress: Progress }
   | { type: "output"; stream: StreamName; text: string }
   | { type: "warning"; diagnostic: Diagnostic }
-  /** The sources and headers that the build read. */
+  /** The sources and headers that the build read, or a Python file that the program reads. */
   | { type: "inputs"; files: string[] }
   /** Guest code starts; the caller ends the worker if nothing is heard for this long. */
   | { type: "deadline"; seconds: number | undefined };

@@ -2,7 +2,7 @@ import pc from "picocolors";
 import { plural } from "../base/text.ts";
 import type { Coverage, Finding, Location, Report } from "../checker/findings.ts";
 
-const CALLED_FROM = "called from here";
+export const CALLED_FROM = "called from here";
 const MAX_SOURCE_CHARACTERS = 160;
 const TAB = "    ";
 

@@ -1,25 +1,31 @@
 import { existsSync } from "node:fs";
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
+import { readManifest } from "../../base/assets.ts";
 import { check, type CheckOptions, type Report, UsageError } from "../../index.ts";
 import { formatJson, formatSuppressions } from "../../report/json.ts";
+import { formatSarif } from "../../report/sarif.ts";
 import { formatText } from "../../report/text.ts";
 import { EXIT } from "../exit.ts";
 import {
   addProgramFlags,
+  addReportFlags,
   helpText,
   positiveInteger,
   type ProgramFlags,
   programOptions,
 } from "../options.ts";
 import { replayCommand } from "../replay.ts";
+import { repositoryUri } from "../repository.ts";
 import { printError, wantsColour } from "../terminal.ts";
+import { onceOrOnEachSave, type WatchFlags, watchOption } from "../watch.ts";
 import { requireSafeOutput, writeOutputFile, writeReport } from "../write-file.ts";
 
 interface CheckFlags
   extends
     ProgramFlags,
+    WatchFlags,
     Pick<CheckOptions, "faults" | "jobs" | "shard" | "replay" | "suppressions"> {
-  format: "text" | "json";
+  format: "text" | "json" | "sarif";
   output?: string;
   strict?: boolean;
   saveSuppressions?: string;
@@ -32,7 +38,7 @@ function parseShard(text: string): CheckOptions["shard"] {
 }
 
 export function addCheckCommand(program: Command, args: string[]): void {
-  addProgramFlags(program.command("check"))
+  addReportFlags(addProgramFlags(program.command("check")), ["text", "json", "sarif"])
     .description("run a Python program with the extensions watched, and name the line of each bug")
     .option("--faults", "also fail each call that can fail, and check the error paths")
     .option(
@@ -43,12 +49,7 @@ export function addCheckCommand(program: Command, args: string[]): void {
     .option("--shard <i/n>", "force only the i-th of n parts of the failures", parseShard)
     .option("--replay <failure>", "run once, with just the failure that a finding names")
     .option("--strict", "fail on warnings too")
-    .addOption(
-      new Option("--format <name>", "how to write the report")
-        .choices(["text", "json"])
-        .default("text"),
-    )
-    .option("--output <file>", "write the report to a file")
+    .addOption(watchOption().conflicts("saveSuppressions"))
     .option("--suppressions <file>", "findings to leave out (default: cextant-suppressions.json)")
     .option("--save-suppressions <file>", "write a new suppression file for today's findings")
     .addHelpText(
@@ -56,26 +57,31 @@ export function addCheckCommand(program: Command, args: string[]): void {
       helpText("check spam.c use.py", "check spam.c use.py --faults", "check . -m pytest"),
     )
     .action(async (words: string[], flags: CheckFlags) => {
-      process.exitCode = await checkOnce(words, flags, args);
+      const { output, saveSuppressions } = flags;
+      requireSafeOutput(output);
+      if (saveSuppressions !== undefined && existsSync(saveSuppressions)) {
+        throw new UsageError(`${saveSuppressions} exists; remove it first, or choose another name`);
+      }
+      const programStream = flags.format !== "text" && output === undefined ? 2 : 1;
+      const options = programOptions(words, flags, args, programStream);
+      const suppressions = saveSuppressions === undefined ? flags.suppressions : false;
+      await onceOrOnEachSave(flags, { ...options, suppressions }, (all) => checkOnce(all, flags));
     });
 }
 
-function render(report: Report, { format, output }: CheckFlags): string {
+async function render(report: Report, { format, output }: CheckFlags): Promise<string> {
   if (format === "json") return formatJson(report);
+  if (format === "sarif") {
+    const { version } = await readManifest();
+    return formatSarif(report, { version, uriOf: repositoryUri(), replayCommand });
+  }
   return formatText(report, { colour: output === undefined && wantsColour(1), replayCommand });
 }
 
-async function checkOnce(words: string[], flags: CheckFlags, args: string[]): Promise<number> {
+async function checkOnce(options: CheckOptions, flags: CheckFlags): Promise<number> {
   const { faults, jobs, shard, replay, output, saveSuppressions } = flags;
-  requireSafeOutput(output);
-  if (saveSuppressions !== undefined && existsSync(saveSuppressions)) {
-    throw new UsageError(`${saveSuppressions} exists; remove it first, or choose another name`);
-  }
-  const programStream = flags.format !== "text" && output === undefined ? 2 : 1;
-  const suppressions = saveSuppressions === undefined ? flags.suppressions : false;
-  const options = programOptions(words, flags, args, programStream);
-  const report = await check({ ...options, faults, jobs, shard, replay, suppressions });
-  writeReport(output, render(report, flags));
+  const report = await check({ ...options, faults, jobs, shard, replay });
+  writeReport(output, await render(report, flags));
   if (saveSuppressions !== undefined) {
     writeOutputFile(saveSuppressions, formatSuppressions(report));
     printError(`Wrote ${saveSuppressions}.`);

@@ -3,10 +3,12 @@ import { run } from "../../index.ts";
 import { formatCrash } from "../../report/stack.ts";
 import { addProgramFlags, helpText, type ProgramFlags, programOptions } from "../options.ts";
 import { printError } from "../terminal.ts";
+import { onceOrOnEachSave, type WatchFlags, watchOption } from "../watch.ts";
 
 export function addRunCommand(program: Command, args: string[]): void {
   addProgramFlags(program.command("run"))
     .description("build the inputs, load them, and run a Python program")
+    .addOption(watchOption())
     .addHelpText(
       "after",
       helpText(
@@ -15,9 +17,11 @@ export function addRunCommand(program: Command, args: string[]): void {
         "run src/ --name pkg._spam -m unittest -- -v",
       ),
     )
-    .action(async (words: string[], flags: ProgramFlags) => {
-      const { exitCode, crash } = await run(programOptions(words, flags, args));
-      if (crash) printError(formatCrash(crash));
-      process.exitCode = exitCode;
+    .action(async (words: string[], flags: ProgramFlags & WatchFlags) => {
+      await onceOrOnEachSave(flags, programOptions(words, flags, args), async (options) => {
+        const { exitCode, crash } = await run(options);
+        if (crash) printError(formatCrash(crash));
+        return exitCode;
+      });
     });
 }

@@ -51,7 +51,9 @@ export async function wheelTask(options: BuildOptions, emit: Emit): Promise<Whee
   const context = await contextFor({ ...options, optimize: options.optimize ?? "2" }, emit);
   context.debug = false;
   const { writeWheel } = await import("../../toolchain/wheel/write.ts");
-  return writeWheel(context, await buildAndTell(context, emit), (message) =>
+  const built = await buildAndTell(context, emit);
+  context.workspace.files.onUse = (path) => emit({ type: "inputs", files: [path] });
+  return writeWheel(context, built, (message) =>
     emit({ type: "warning", diagnostic: { severity: "warning", message } }),
   );
 }

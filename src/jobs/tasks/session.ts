@@ -79,6 +79,9 @@ export function runToEnd(
 ): Omit<RunResult, keyof Output> {
   emit({ type: "deadline", seconds: options.timeout });
   interpreter.limitTime(options.timeout);
+  interpreter.workspace.files.onUse = (path) => {
+    if (path.endsWith(".py")) emit({ type: "inputs", files: [path] });
+  };
   try {
     const exitCode = runProgram(interpreter, options);
     warnIfUnused(interpreter, emit);
