@@ -32,6 +32,8 @@ export interface PyodideFiles {
   read(name: string): Promise<Uint8Array>;
   /** Evaluates one of its scripts and gives the exports. */
   load(name: string): Promise<Record<string, unknown>>;
+  /** Options of `loadPyodide` for a caller that brings the compiled WebAssembly. */
+  precompiledOptions?: { indexURL: string; stdLibURL: string };
 }
 
 /** Never fails: an entry that is damaged, or that could not be written, is just missing. */

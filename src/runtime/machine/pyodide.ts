@@ -50,6 +50,9 @@ export type InterpreterPatch = (wasm: Uint8Array) => Uint8Array;
 
 interface EmscriptenModule {
   FS: EmscriptenFs;
+  HEAPU32: Uint32Array;
+  __PyRuntime: number;
+  __PyEM_EMSCRIPTEN_COUNT_ARGS_OFFSET?: number;
   GOT: Record<string, WebAssembly.Global>;
   LDSO: Record<"loadedLibsByName" | "loadedLibsByHandle", Record<string, { exports: Exports }>>;
   addFunction(implementation: HostFunction, signature: string): number;
@@ -121,11 +124,22 @@ const loadSnapshot = lazyByKey(async (target: PyodideTarget) => {
       pyodide._module.FS.writeFile(`${HOST_MODULES}/${name}`, source);
     }
     pyodide.runPython(await readTextAsset("python/preload.py"), { filename: "<preload>" });
+    forgetParameterCounter(pyodide._module);
     return { facts: null, bytes: pyodide.makeMemorySnapshot() };
   });
   // Pyodide reads the header as words.
   return bytes.byteOffset % 4 === 0 ? bytes : bytes.slice();
 });
+
+/**
+ * On engines with WebAssembly GC, 0.29 keeps a pointer to a function that counts a method's
+ * parameters. A patched interpreter has another function in that place of its table. Without the
+ * pointer, every engine calls methods through the same JavaScript trampoline.
+ */
+function forgetParameterCounter(module: EmscriptenModule): void {
+  const { HEAPU32: words, __PyRuntime: runtime, __PyEM_EMSCRIPTEN_COUNT_ARGS_OFFSET: at } = module;
+  if (at) words[(runtime + words[at / 4]!) / 4] = 0;
+}
 
 const compileInterpreter = lazyByKey(async (target: PyodideTarget) =>
   lazyByKey(async (patch: InterpreterPatch | undefined) => {
@@ -164,7 +178,8 @@ export async function startMachine(
         })
         .catch(reject);
     };
-    load({ _loadSnapshot: snapshot, cextantInstantiate }).then(resolve, reject);
+    const options = { ...target.files.precompiledOptions, _loadSnapshot: snapshot };
+    load({ ...options, cextantInstantiate }).then(resolve, reject);
   });
 
   const module = pyodide._module;
