@@ -26,6 +26,9 @@ export type { InspectOptions } from "./jobs/options.ts";
 export type { InspectedModule, Inspection } from "./inspector/inspection.ts";
 export { BuildError } from "./toolchain/diagnostics.ts";
 export type { Wheel } from "./toolchain/wheel/write.ts";
+export { trace } from "./jobs/trace.ts";
+export type { TraceOptions, TraceResult } from "./jobs/options.ts";
+export type { Trace, TracedCall, TraceTotal } from "./checker/trace/types.ts";
 export { check } from "./jobs/check.ts";
 export type { CheckOptions, CheckResult } from "./jobs/options.ts";
 export type {

@@ -6,6 +6,7 @@ import { addCheckCommand } from "./commands/check.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
 import { addReplCommand } from "./commands/repl.ts";
 import { addRunCommand } from "./commands/run.ts";
+import { addTraceCommand } from "./commands/trace.ts";
 import { EXIT, reportFailure } from "./exit.ts";
 import { helpText } from "./options.ts";
 import { wantsColour } from "./terminal.ts";
@@ -34,6 +35,7 @@ const program = new Command("cextant")
   .addHelpText("after", helpText("run spam.c use.py", "build spam.c -o build", "repl spam.c"));
 addRunCommand(program, programArgs);
 addCheckCommand(program, programArgs);
+addTraceCommand(program, programArgs);
 addBuildCommand(program);
 addInspectCommand(program);
 addReplCommand(program);
