@@ -45,6 +45,7 @@ await step("the library", ["src", "tsconfig.json"], "dist/index.js", () => {
   }
   node("node_modules/typescript/bin/tsc", "--noCheck");
   fs.chmodSync("dist/cli/main.js", 0o755);
+  fs.cpSync("src/vite/client.d.ts", "dist/vite/client.d.ts");
   fs.cpSync("src/runtime/python", `${ASSETS}/python`, { recursive: true });
   fs.cpSync("src/toolchain/project/python", `${ASSETS}/project`, { recursive: true });
 });
