@@ -1,6 +1,6 @@
 // Follows addresses through one function without running it. Loops are passed through once, and
 // whatever is not followed is unknown.
-import { type Instruction, OP } from "./instructions.ts";
+import { type Instruction, numericInputs, OP } from "./instructions.ts";
 
 const MAX_ALTERNATIVES = 64;
 
@@ -108,6 +108,9 @@ function step({ opcode, operands }: Instruction, { store, stack }: State, around
       if (address.base === "stack") store.set(cell(address, 0), UNKNOWN);
     }
     stack.push(...Array.from({ length: results }, () => UNKNOWN));
+  } else if (numericInputs(opcode) !== undefined) {
+    for (let left = numericInputs(opcode)!; left > 0; left--) pop();
+    stack.push(UNKNOWN);
   } else {
     // An empty stack gives unknown values, so the effect of any other instruction is not needed.
     stack.length = 0;

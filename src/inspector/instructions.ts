@@ -49,6 +49,22 @@ export interface Instruction {
 
 const within = (value: number, first: number, last: number) => value >= first && value <= last;
 
+/** How many values an instruction takes, if it is one that computes a number from them alone. */
+export function numericInputs(opcode: number): number | undefined {
+  const inRange = (first: number, last: number) => within(opcode, first, last);
+  if (!inRange(OP.const, 0xc4)) return undefined;
+  if (inRange(OP.const, 0x44)) return 0;
+  // Tests for zero, bit counts, one-argument float functions, and conversions.
+  const isUnary =
+    [0x45, 0x50].includes(opcode) ||
+    inRange(0x67, 0x69) ||
+    inRange(0x79, 0x7b) ||
+    inRange(0x8b, 0x91) ||
+    inRange(0x99, 0x9f) ||
+    inRange(0xa7, 0xc4);
+  return isUnary ? 1 : 2;
+}
+
 function operandsOf(opcode: number, reader: ByteReader): number[] {
   const numbers = (count: number) => Array.from({ length: count }, () => reader.unsigned());
   const skip = (length: number): number[] => (reader.take(length), []);

@@ -36,6 +36,7 @@ export class Loader {
     this.#timeout = timeout;
     const { machine, objects } = interpreter;
     const { api } = objects;
+    const capsuleType = machine.addressOf("PyCapsule_Type");
     const importCapsule = machine.exports.PyCapsule_Import as typeof api.PyCapsule_GetPointer;
     // Python must not be called with an exception pending. `sig` lets a module take the address.
     const listening = (original: typeof importCapsule, listen: (first: number) => void) =>
@@ -54,7 +55,7 @@ export class Loader {
       // NumPy's clients, among others, fetch the attribute themselves and then open it.
       PyCapsule_GetPointer: listening(api.PyCapsule_GetPointer, (capsule) => {
         // A capsule's destructor opens it too, and a call would bring it back to life.
-        if (objects.refcount(capsule) === 0) return;
+        if (objects.refcount(capsule) === 0 || objects.typeOf(capsule) !== capsuleType) return;
         const name = objects.takeText(this.#call("foreign_capsule", capsule));
         if (name) this.#imported.add(name);
       }),

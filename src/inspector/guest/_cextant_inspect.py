@@ -44,12 +44,16 @@ class Import:
         self.running = False
         self.seen = all_types()
         self.types: list[type] = []
+        self.borrowed: set[CapsuleType] = set()
 
     def switch(self, running: bool) -> None:
         if running != self.running:
             now = all_types()
             if self.running:
                 self.types += [cls for key, cls in now.items() if key not in self.seen]
+            else:
+                others = {capsule for capsule, _ in self.capsules(own=False)}
+                self.borrowed |= others - {capsule for capsule, _ in self.capsules(own=True)}
             self.seen, self.running = now, running
 
     @contextmanager
@@ -85,11 +89,13 @@ class Import:
             return module, f"{type(error).__name__}: {error}"
         return module, None
 
-    def homes(self, value: object) -> Iterator[str]:
-        """Where other modules keep `value`."""
+    def capsules(self, *, own: bool) -> Iterator[tuple[CapsuleType, str]]:
+        """Those that the extension holds, or that other modules do, each with its path."""
         for name, module in list(sys.modules.items()):
-            if name != self.name and isinstance(module, ModuleType):
-                yield from (f"{name}.{key}" for key, held in attributes(module) if held is value)
+            if (name == self.name) == own and isinstance(module, ModuleType):
+                for key, value in attributes(module):
+                    if type(value) is CapsuleType:
+                        yield value, f"{name}.{key}"
 
 
 current: Import | None = None
@@ -99,25 +105,18 @@ def is_initialising() -> bool:
     return current is not None and current.running
 
 
-def foreign_capsule(capsule: object) -> str:
+def foreign_capsule(capsule: CapsuleType) -> str:
     """The name of another module's capsule that the extension opens as it starts, or nothing."""
-    if current is None or not current.running or not isinstance(capsule, CapsuleType):
+    if current is None or not current.running or capsule not in current.borrowed:
         return ""
-    home = next(current.homes(capsule), None)
-    return "" if home is None else capsule_name(capsule, home)
+    paths = (path for held, path in current.capsules(own=False) if held is capsule)
+    return capsule_name(capsule, next(paths, ""))
 
 
 def is_own_function(function: object, module: object, name: str) -> bool:
     if not isinstance(function, BuiltinFunctionType):
         return False
     return function.__self__ is module or function.__module__ in (name, None)
-
-
-def is_borrowed(capsule: CapsuleType, name: str) -> bool:
-    """Whether its name leads to another module, other than a package around the extension."""
-    home, _, key = capsule_name(capsule, "").rpartition(".")
-    is_around = f"{name}.".startswith(f"{home}.")
-    return not is_around and dict(attributes(sys.modules.get(home))).get(key) is capsule
 
 
 def describe(request: str) -> str:
@@ -140,7 +139,7 @@ def describe(request: str) -> str:
         "provides": [
             {"name": capsule_name(value, f"{name}.{key}"), "attribute": key}
             for key, value in held
-            if isinstance(value, CapsuleType) and not is_borrowed(value, name)
+            if isinstance(value, CapsuleType) and value not in current.borrowed
         ],
     }
     return json.dumps(answer)
