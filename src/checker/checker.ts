@@ -5,7 +5,7 @@ import type { Interpreter, Resident } from "../runtime/interpreter.ts";
 import { Collector } from "./collector.ts";
 import type { Finding } from "./findings.ts";
 import { Guest, type Problem, type Runtime } from "./guest.ts";
-import { HOOKS, patchAllocator } from "./patch.ts";
+import { HOOKS, ALLOCATOR_PATCH } from "./patch.ts";
 import { miscast } from "./problems/calls.ts";
 import { type Site, Sites } from "./sites.ts";
 
@@ -29,7 +29,7 @@ export interface Listeners {
 
 /** The checker's runtime in one interpreter. */
 export class Checker implements Resident {
-  readonly patch = patchAllocator;
+  readonly patch = ALLOCATOR_PATCH;
   listeners: Listeners = {};
   guest!: Guest;
   collector!: Collector;
@@ -90,11 +90,16 @@ export class Checker implements Resident {
   #take(problem: Problem): void {
     if (problem.name === "miscast") this.#miscast.set(problem.site, miscast(problem, this.guest));
     else if (problem.name === "miscast-called")
-      this.collector.addDraft(this.#miscast.get(problem.site)!);
+      this.#miscastCalled(this.#miscast.get(problem.site)!);
     else {
       const finding = this.collector.take(problem);
       if (finding) this.listeners.found?.(finding, problem);
     }
+  }
+
+  #miscastCalled(draft: ReturnType<typeof miscast>): void {
+    if (draft.habit) this.collector.addHabit(draft);
+    else this.collector.addDraft(draft);
   }
 
   /** Reports what is still unaccounted for. Call it when no extension code is running. */
