@@ -1,5 +1,5 @@
-// Follows addresses through one function without running it. Loops are passed through once, and
-// whatever is not followed is unknown.
+// Follows addresses through one function without running it. Whatever is not followed is unknown,
+// and so is whatever a loop changes.
 import { type Instruction, numericInputs, OP } from "./instructions.ts";
 
 const MAX_ALTERNATIVES = 64;
@@ -34,9 +34,11 @@ interface State {
 interface Block {
   opcode: number;
   hasResult: boolean;
-  /** Where an `else` or a `catch` starts from. */
+  /** The position of its first instruction. */
+  start: number;
+  /** Where an `else`, a `catch` or a loop's second pass starts from. */
   entry: State | undefined;
-  /** The paths that have reached its end. */
+  /** The paths that have reached its label, which for a loop is its start. */
   exit?: State;
 }
 
@@ -117,40 +119,48 @@ function step({ opcode, operands }: Instruction, { store, stack }: State, around
   }
 }
 
+/** The state for a loop's later rounds, unless it has none or they start as the first did. */
+function laterRounds({ entry, exit }: Block): State | undefined {
+  const changed = [...(exit?.store ?? [])].filter(([key, value]) => {
+    const before = entry?.store.get(key);
+    return before && !before.includes(UNKNOWN[0]!) && value !== before;
+  });
+  for (const [key] of changed) entry!.store.set(key, union(entry!.store.get(key)!, UNKNOWN));
+  return changed.length > 0 ? entry : undefined;
+}
+
 const OPENS = [OP.block, OP.loop, OP.if, OP.try, OP.tryTable];
 const LEAVES = [OP.unreachable, OP.throw, OP.rethrow, OP.throwRef, OP.br, OP.brTable, OP.return];
 const NO_RESULT = -0x40;
 
 /** Tells `around` of each call that the code makes, and gives what it has stored by its end. */
-export function follow(
-  code: Iterable<Instruction>,
-  parameters: number,
-  around: Surroundings,
-): Store {
+export function follow(code: Instruction[], parameters: number, around: Surroundings): Store {
   let state: State | undefined = { store: new Map(), stack: [] };
-  for (let base = 0; base < parameters; base++)
+  for (let base = 0; base < parameters; base++) {
     state.store.set(`local ${base}`, [{ base, offset: 0 }]);
-  const blocks: Block[] = [{ opcode: OP.block, hasResult: false, entry: undefined }];
-  for (const instruction of code) {
+  }
+  const blocks: Block[] = [{ opcode: OP.block, hasResult: false, start: 0, entry: undefined }];
+  for (let next = 0; next < code.length;) {
+    const instruction = code[next++]!;
     const { opcode, operands } = instruction;
+    const block = blocks.at(-1)!;
     if (opcode === OP.if || opcode === OP.brIf || opcode === OP.brTable) state?.stack.pop();
     if (opcode === OP.br || opcode === OP.brIf || opcode === OP.brTable || opcode === OP.tryTable) {
-      for (const depth of new Set(operands)) {
-        const target = blocks.at(-1 - depth)!;
-        if (target.opcode !== OP.loop) arrive(target, state);
-      }
+      for (const depth of new Set(operands)) arrive(blocks.at(-1 - depth)!, state);
     }
     if (OPENS.includes(opcode)) {
-      const entry = opcode === OP.if || opcode === OP.try ? copy(state) : undefined;
-      blocks.push({ opcode, hasResult: operands[0] !== NO_RESULT, entry });
+      const entry = opcode === OP.block ? undefined : copy(state);
+      blocks.push({ opcode, hasResult: operands[0] !== NO_RESULT, start: next, entry });
     } else if (opcode === OP.else || opcode === OP.catch || opcode === OP.catchAll) {
-      const block = blocks.at(-1)!;
       arrive(block, state);
-      state = copy(block.entry);
-      if (state) state.stack = [];
+      state = block.entry && { store: new Map(block.entry.store), stack: [] };
       block.opcode = opcode;
+    } else if (opcode === OP.end && block.opcode === OP.loop) {
+      const again = laterRounds(block);
+      if (again) [state, next, block.entry] = [again, block.start, undefined];
+      else blocks.pop();
     } else if (opcode === OP.end || opcode === OP.delegate) {
-      const block = blocks.pop()!;
+      blocks.pop();
       arrive(block, state);
       if (block.opcode === OP.if) arrive(block, block.entry);
       state = block.exit;

@@ -70,7 +70,7 @@ class Program {
 
   follow(index: number, onCall: Surroundings["onCall"]): Store {
     const around = { initial: this.#initial, arity: this.#arity, onCall };
-    return follow(this.#code(index), this.#arity(index)[0], around);
+    return follow([...this.#code(index)], this.#arity(index)[0], around);
   }
 
   /** The C string at an offset in the module's data, unless that is empty at the start. */

@@ -74,6 +74,13 @@ describe("from sources", async () => {
     });
   });
 
+  test("names that a loop goes through are not taken to be all known", () => {
+    expect(byName(inspection.modules).looping_client).toMatchObject({
+      requires: [{ name: "looping.first" }],
+      computesCapsuleNames: true,
+    });
+  });
+
   test("a crash in one module spoils no other", () => {
     expect(crashes!.failure).toEqual({
       message: expect.stringContaining("crashes.c:6"),

@@ -39,6 +39,11 @@ export function addInspectCommand(program: Command): void {
       writeReport(flags.output, FORMATS[flags.format](inspection));
       const problems = inspectionProblems(inspection);
       for (const message of problems) printDiagnostic({ severity: "warning", message });
+      for (const { name, computesCapsuleNames } of inspection.modules) {
+        if (!computesCapsuleNames || flags.format !== "rpm") continue;
+        const message = `${name} computes names of capsules, so it may require more`;
+        printDiagnostic({ severity: "note", message });
+      }
       const crashed = inspection.modules.some(({ failure }) => failure?.crashed);
       process.exitCode = crashed || (flags.strict && problems.length > 0) ? EXIT.failed : EXIT.fine;
     });

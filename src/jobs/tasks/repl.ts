@@ -1,4 +1,3 @@
-import type { Extension } from "../../base/extension.ts";
 import { CrashError, PythonError } from "../../runtime/errors.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
 import type { Sent, SessionOptions } from "../options.ts";
