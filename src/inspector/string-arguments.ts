@@ -99,10 +99,12 @@ export interface StringArguments {
 
 /** The first arguments of the calls to `callee`, also through functions that pass a parameter on. */
 export function stringArguments(module: WasmFile, callee: string): StringArguments {
-  if (!module.imports().some(({ name }) => name === callee)) return { texts: [], complete: true };
+  const imports = module.imports().filter(({ name }) => name === callee);
+  if (imports.length === 0) return { texts: [], complete: true };
   const program = new Program(module);
   const texts = new Set<string>();
-  let complete = true;
+  // A global holds its address, for calls that cannot be followed.
+  let complete = imports.every(({ kind }) => kind === "function");
   const first = program.imported.indexOf(callee);
   const sinks = new Map([[`${first} 0`, { target: first, position: 0 }]]);
   for (const { target, position } of sinks.values()) {

@@ -34,7 +34,7 @@ export function testIntegrations(installation: Installation, tarball: () => stri
         .filter((path) => fs.statSync(join(root, path)).isFile())
         .map((path) => path.replaceAll("\\", "/"));
       const wanted =
-        /^(?:dist\/(?:assets\/|playground\/|.*\.(?:js|d\.ts)$)|docs\/|[\w-]+\.md$|LICENSE$|package\.json$)/;
+        /^(?:dist\/(?:assets\/|page\/|.*\.(?:js|d\.ts)$)|docs\/|[\w-]+\.md$|LICENSE$|package\.json$)/;
       const unwanted = /\.map$|__pycache__|stamps\.json|^dist\/demo|\.test\./;
       expect(files.filter((path) => !wanted.test(path) || unwanted.test(path))).toEqual([]);
     });
