@@ -24,10 +24,13 @@ function moduleCode({ name, filename, bytes }: Extension): string {
 }
 
 /** A failed build, in the form that Vite's overlay shows and links to an editor. */
-function overlayError({ message, diagnostics }: BuildError, root: string) {
-  const { file, line, column = 1 } = diagnostics.find(({ severity }) => severity === "error") ?? {};
+function overlayError({ diagnostics }: BuildError, root: string) {
+  const first = diagnostics.find(({ severity }) => severity === "error");
+  const { file, line, column = 1, excerpt: frame } = first ?? {};
   const loc = file && line ? { file: resolve(root, file), line, column } : undefined;
-  return { message, loc, stack: "" };
+  // The overlay has room for one excerpt, and garbles any in the message.
+  const headings = diagnostics.map((entry) => formatDiagnostic({ ...entry, excerpt: undefined }));
+  return { message: headings.join("\n"), loc, frame, stack: "" };
 }
 
 /** Compiles each C or C++ file that is imported. */
