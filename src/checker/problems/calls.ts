@@ -186,7 +186,7 @@ export const CALL_PROBLEMS: Wording = {
 export function miscast(
   { site, object, word: place, text: expected, first }: Problem,
   guest: Guest,
-): Draft & { forgiven: boolean } {
+): Draft & { forgiven: boolean; habit: boolean } {
   const actual = guest.text(first);
   const name = site!.location.function!;
   const bothReturn = (expected[0] === "v") === (actual[0] === "v") && !"jdfx".includes(actual[0]!);
@@ -204,7 +204,8 @@ export function miscast(
     kind: "signature-mismatch",
     warning: harmless || (sameToWasm && !place.startsWith("METH")),
     forgiven: forgiven || sameToWasm,
-    site: tableRow(guest, site!, name, guest.text(object)),
+    habit: harmless && actual.length === expected.length - 1 && !place.includes("VARARGS"),
+    site: tableRow(guest, site!, name, guest.text(object), place),
     message: `${name} ${difference}`,
     label: "listed here",
     help:
@@ -223,6 +224,7 @@ function tableRow(
   definition: NonNullable<Problem["site"]>,
   name: string,
   rowName: string,
+  place: string,
 ) {
   const { file } = definition.location;
   const mention = new RegExp(`(?<![\\w"])${name.replace(/\W/g, "\\$&")}\\b(?!\\s*\\(|")`);
@@ -230,7 +232,9 @@ function tableRow(
   const rows = [...lines.keys()].filter((index) =>
     mention.test(lines[index]!.replace(/\/[/*].*|^\s*\*.*/, "")),
   );
-  const row = rows.find((index) => lines[index]!.includes(`"${rowName}"`)) ?? rows.at(-1);
+  const likeness = (index: number) =>
+    [`"${rowName}"`, place.split(" ")[0]!].filter((text) => lines[index]!.includes(text)).length;
+  const row = rows.sort((a, b) => likeness(a) - likeness(b)).at(-1);
   if (row === undefined) return definition;
   const source = lines[row]!;
   const location = {
