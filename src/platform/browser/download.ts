@@ -10,9 +10,9 @@ export function inheritFilesUrl(url: string): void {
 
 export const urlOf = (name: string): string => (inherited ?? filesUrl()) + name;
 
-export async function request(name: string): Promise<Response> {
+export async function request(name: string, cache?: RequestCache): Promise<Response> {
   const url = urlOf(name);
-  const response = await fetch(url).catch((cause: unknown) => {
+  const response = await fetch(url, { cache }).catch((cause: unknown) => {
     throw new CextantError(`${url} could not be downloaded; check the connection`, { cause });
   });
   // Development servers answer with the index page for whatever they lack.
@@ -21,7 +21,9 @@ export async function request(name: string): Promise<Response> {
 }
 
 export async function download(name: string): Promise<Uint8Array> {
-  return new Uint8Array(await (await request(name)).arrayBuffer());
+  // When two workers fetch a file too large for a private window's cache, Chromium aborts one.
+  const again = async () => (await request(name, "no-store")).arrayBuffer();
+  return new Uint8Array(await (await request(name)).arrayBuffer().catch(again));
 }
 
 /** A server may have undone the compression already, by calling it a Content-Encoding. */

@@ -28,7 +28,10 @@ export async function newMachine(target: PyodideTarget, patch?: InterpreterPatch
 }
 
 /** Rewinding the last job's machine is far quicker than starting one. It ends that job's use of it. */
-export async function reuseMachine(target: PyodideTarget, patch?: InterpreterPatch): Promise<Lease> {
+export async function reuseMachine(
+  target: PyodideTarget,
+  patch?: InterpreterPatch,
+): Promise<Lease> {
   const last = kept.get(patch);
   kept.delete(patch);
   if (last?.target === target && !last.spoiled && !isWorn(last.machine)) {

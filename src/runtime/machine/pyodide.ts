@@ -122,10 +122,26 @@ const loadLoader = lazyByKey(async ({ files, glue }: PyodideTarget) => {
     });
 });
 
+const readInterpreter = lazyByKey(({ files }: PyodideTarget) => files.read("pyodide.asm.wasm"));
+
+/** Left to itself, Pyodide would fetch its WebAssembly too, and wait for ever if that failed. */
+async function withoutSecondDownload(target: PyodideTarget): Promise<object | undefined> {
+  if (!target.files.precompiledOptions) return undefined;
+  const compiled = await WebAssembly.compile((await readInterpreter(target)) as BufferSource);
+  const cextantInstantiate: Instantiate = (imports, done) => {
+    supplyErrorMarker(imports);
+    void WebAssembly.instantiate(compiled, imports as WebAssembly.Imports).then((instance) =>
+      done(instance, compiled),
+    );
+  };
+  return { ...target.files.precompiledOptions, cextantInstantiate };
+}
+
 /** The memory of a started interpreter with the host's Python modules imported. */
 const loadSnapshot = lazyByKey(async (target: PyodideTarget) => {
   const { bytes } = await cached(["snapshot", target.version], async () => {
-    const pyodide = await (await loadLoader(target))({ _makeSnapshot: true });
+    const load = await loadLoader(target);
+    const pyodide = await load({ ...(await withoutSecondDownload(target)), _makeSnapshot: true });
     pyodide._module.FS.mkdirTree(HOST_MODULES);
     for (const name of HOST_MODULE_NAMES) {
       const source = new TextEncoder().encode(await readTextAsset(`python/${name}`));
@@ -151,7 +167,7 @@ function forgetParameterCounter(module: EmscriptenModule): void {
 
 const compileInterpreter = lazyByKey(async (target: PyodideTarget) =>
   lazyByKey(async (patch: InterpreterPatch | undefined) => {
-    const wasm = await target.files.read("pyodide.asm.wasm");
+    const wasm = await readInterpreter(target);
     return WebAssembly.compile((patch?.apply(wasm) ?? wasm) as BufferSource);
   }),
 );
@@ -215,7 +231,8 @@ export async function startMachine(
     loadLibrary(path, { global }) {
       module.loadDynamicLibrary(path, { global, nodelete: true }, global ? undefined : {});
       const loaded = module.LDSO.loadedLibsByName[path]!.exports;
-      if (global) addedSymbols.push(...Object.keys(loaded).filter((name) => env[name] === loaded[name]));
+      if (global)
+        addedSymbols.push(...Object.keys(loaded).filter((name) => env[name] === loaded[name]));
       return loaded;
     },
     saveLinker: () => saveLinker(module),
