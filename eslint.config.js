@@ -39,7 +39,7 @@ const layerRules = Object.entries(LAYERS).map(([layer, { values = [], types = []
 });
 
 export default typescript.config(
-  { ignores: ["dist"] },
+  { ignores: ["dist", "site"] },
   js.configs.recommended,
   typescript.configs.recommended,
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },

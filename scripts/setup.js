@@ -73,3 +73,11 @@ const build = hashFiles([
 ]);
 const { version } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 fs.writeFileSync(`${ASSETS}/manifest.json`, JSON.stringify({ version, build }));
+
+// Only the page: scripts/site.js adds the compiler and builds the examples, which is slow.
+const page = ["src", "public", "cextensions", "vite.config.ts", `${ASSETS}/manifest.json`];
+if (process.env.npm_lifecycle_event !== "prestart") {
+  await step("the playground", page, "dist/page/index.html", () => {
+    node("node_modules/vite/bin/vite.js", "build", "--logLevel", "warn");
+  });
+}

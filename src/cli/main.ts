@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { readManifest } from "../base/assets.ts";
 import { addBuildCommand } from "./commands/build.ts";
 import { addCheckCommand } from "./commands/check.ts";
+import { addPlaygroundCommand } from "./commands/playground.ts";
 import { addReplCommand } from "./commands/repl.ts";
 import { addRunCommand } from "./commands/run.ts";
 import { addTraceCommand } from "./commands/trace.ts";
@@ -37,6 +38,7 @@ addCheckCommand(program, programArgs);
 addTraceCommand(program, programArgs);
 addBuildCommand(program);
 addReplCommand(program);
+addPlaygroundCommand(program);
 
 try {
   await program.parseAsync(words.slice(0, split), { from: "user" });
