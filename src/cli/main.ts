@@ -4,6 +4,7 @@ import { readManifest } from "../base/assets.ts";
 import { addBuildCommand } from "./commands/build.ts";
 import { addCheckCommand } from "./commands/check.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
+import { addPlaygroundCommand } from "./commands/playground.ts";
 import { addReplCommand } from "./commands/repl.ts";
 import { addRunCommand } from "./commands/run.ts";
 import { addTraceCommand } from "./commands/trace.ts";
@@ -39,6 +40,7 @@ addTraceCommand(program, programArgs);
 addBuildCommand(program);
 addInspectCommand(program);
 addReplCommand(program);
+addPlaygroundCommand(program);
 
 try {
   await program.parseAsync(words.slice(0, split), { from: "user" });
