@@ -1,24 +1,20 @@
 // Serves or emits the files that Cextant fetches in a browser, and tells it where they are.
 import { createHash } from "node:crypto";
-import { createReadStream, readFileSync } from "node:fs";
-import { extname, posix } from "node:path";
-import { pipeline } from "node:stream";
+import { readFileSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { normalizePath, type Plugin, type ResolvedConfig } from "vite";
 import { browserFiles } from "../platform/node/browser-files.ts";
+import type { SiteFiles } from "../playground/site/files.ts";
+import { serveFiles } from "../playground/site/serve.ts";
 
 const COMPILER = "compiler.bin";
 const LOCATION_MODULE = normalizePath(
   fileURLToPath(new URL("../platform/browser/location.js", import.meta.url)),
 );
 const PLACEHOLDER = "__CEXTANT_FILES__";
-const CONTENT_TYPES: Record<string, string> = {
-  ".js": "text/javascript",
-  ".mjs": "text/javascript",
-  ".json": "application/json",
-  ".wasm": "application/wasm",
-};
 
 export interface FilesOptions {
   /** Also supplies the compiler and its headers, for an app that builds sources in the browser. */
@@ -47,18 +43,10 @@ export function filesPlugins({ compiler }: FilesOptions): { serve: Plugin; locat
     configResolved: (resolved) => void (config = resolved),
 
     configureServer({ middlewares }) {
-      middlewares.use(({ originalUrl = "" }, response, next) => {
-        if (!originalUrl.startsWith(servedAt())) return next();
-        const path = files.get(originalUrl.slice(servedAt().length).split("?")[0]!);
-        if (!path) return void response.writeHead(404).end();
-        response.writeHead(200, {
-          ...config.server.headers,
-          "Content-Type": CONTENT_TYPES[extname(path)] ?? "application/octet-stream",
-          "Cache-Control": "max-age=31536000, immutable",
-        });
-        // A page that is closed in mid-download is no error.
-        pipeline(createReadStream(path), response, () => {});
-      });
+      const served: SiteFiles = new Map();
+      for (const [name, path] of files)
+        served.set(servedAt().slice(1) + name, () => readFile(path));
+      middlewares.use(serveFiles(served));
     },
 
     generateBundle() {
