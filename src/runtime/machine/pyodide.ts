@@ -58,6 +58,9 @@ export interface InterpreterPatch {
 
 interface EmscriptenModule {
   FS: EmscriptenFs;
+  HEAPU32: Uint32Array;
+  __PyRuntime: number;
+  __PyEM_EMSCRIPTEN_COUNT_ARGS_OFFSET?: number;
   GOT: Record<string, WebAssembly.Global>;
   LDSO: Record<"loadedLibsByName" | "loadedLibsByHandle", Record<string, { exports: Exports }>>;
   addFunction(implementation: HostFunction, signature: string): number;
@@ -119,25 +122,52 @@ const loadLoader = lazyByKey(async ({ files, glue }: PyodideTarget) => {
     });
 });
 
+const readInterpreter = lazyByKey(({ files }: PyodideTarget) => files.read("pyodide.asm.wasm"));
+
+/** Left to itself, Pyodide would fetch its WebAssembly too, and wait for ever if that failed. */
+async function withoutSecondDownload(target: PyodideTarget): Promise<object | undefined> {
+  if (!target.files.precompiledOptions) return undefined;
+  const compiled = await WebAssembly.compile((await readInterpreter(target)) as BufferSource);
+  const cextantInstantiate: Instantiate = (imports, done) => {
+    supplyErrorMarker(imports);
+    void WebAssembly.instantiate(compiled, imports as WebAssembly.Imports).then((instance) =>
+      done(instance, compiled),
+    );
+  };
+  return { ...target.files.precompiledOptions, cextantInstantiate };
+}
+
 /** The memory of a started interpreter with the host's Python modules imported. */
 const loadSnapshot = lazyByKey(async (target: PyodideTarget) => {
   const { bytes } = await cached(["snapshot", target.version], async () => {
-    const pyodide = await (await loadLoader(target))({ _makeSnapshot: true });
+    const load = await loadLoader(target);
+    const pyodide = await load({ ...(await withoutSecondDownload(target)), _makeSnapshot: true });
     pyodide._module.FS.mkdirTree(HOST_MODULES);
     for (const name of HOST_MODULE_NAMES) {
       const source = new TextEncoder().encode(await readTextAsset(`python/${name}`));
       pyodide._module.FS.writeFile(`${HOST_MODULES}/${name}`, source);
     }
     pyodide.runPython(await readTextAsset("python/preload.py"), { filename: "<preload>" });
+    forgetParameterCounter(pyodide._module);
     return { facts: null, bytes: pyodide.makeMemorySnapshot() };
   });
   // Pyodide reads the header as words.
   return bytes.byteOffset % 4 === 0 ? bytes : bytes.slice();
 });
 
+/**
+ * On engines with WebAssembly GC, 0.29 keeps a pointer to a function that counts a method's
+ * parameters. A patched interpreter has another function in that place of its table. Without the
+ * pointer, every engine calls methods through the same JavaScript trampoline.
+ */
+function forgetParameterCounter(module: EmscriptenModule): void {
+  const { HEAPU32: words, __PyRuntime: runtime, __PyEM_EMSCRIPTEN_COUNT_ARGS_OFFSET: at } = module;
+  if (at) words[(runtime + words[at / 4]!) / 4] = 0;
+}
+
 const compileInterpreter = lazyByKey(async (target: PyodideTarget) =>
   lazyByKey(async (patch: InterpreterPatch | undefined) => {
-    const wasm = await target.files.read("pyodide.asm.wasm");
+    const wasm = await readInterpreter(target);
     return WebAssembly.compile((patch?.apply(wasm) ?? wasm) as BufferSource);
   }),
 );
@@ -172,7 +202,8 @@ export async function startMachine(
         })
         .catch(reject);
     };
-    load({ _loadSnapshot: snapshot, cextantInstantiate }).then(resolve, reject);
+    const options = { ...target.files.precompiledOptions, _loadSnapshot: snapshot };
+    load({ ...options, cextantInstantiate }).then(resolve, reject);
   });
 
   const module = pyodide._module;
