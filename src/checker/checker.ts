@@ -1,5 +1,5 @@
 import type { Extension } from "../base/extension.ts";
-import { BAD_INDIRECT_CALL } from "../runtime/crash.ts";
+import { BAD_INDIRECT_CALL, STACK_OVERFLOW } from "../runtime/crash.ts";
 import { type Crash, GuestStop } from "../runtime/errors.ts";
 import type { Interpreter, Resident } from "../runtime/interpreter.ts";
 import { Collector } from "./collector.ts";
@@ -10,6 +10,7 @@ import { miscast } from "./problems/calls.ts";
 import { type Site, Sites } from "./sites.ts";
 
 const RUNTIME_PATH = "/.cextant/checker.so";
+const STACK_TO_REPORT = 64 * 1024;
 const STOPPED_BY_FINDING = "the checker stopped the run at an error that would have crashed it";
 
 /** What the runtime can tell beyond findings. Sites and strings are addresses; see wasm/checker/host.h. */
@@ -52,6 +53,14 @@ export class Checker implements Resident {
           reason ? "limit" : "trap",
           reason ? machine.memory.cString(reason) : STOPPED_BY_FINDING,
         );
+      },
+      cx_host_stack_overflow: () => {
+        // Reading the stacks needs some stack of its own.
+        machine.stackPointer.value = Math.max(
+          machine.stackPointer.value as number,
+          machine.api.emscripten_stack_get_end() + STACK_TO_REPORT,
+        );
+        throw new GuestStop(STACK_OVERFLOW.reason, STACK_OVERFLOW.message);
       },
       cx_host_unit: (id: number, start: number) =>
         sites.place(id >>> 0, start, interpreter.loading),

@@ -122,7 +122,7 @@ export class Collector {
       ...callers.slice(0, MAX_CALLERS).map(({ location }) => location),
       ...python.slice(0, 1),
     ];
-    const test = python.findLast((frame) => /(?:^|\.)test\w*$/.test(frame.function!));
+    const test = python.find((frame) => /(?:^|\.)test\w*$/.test(frame.function!));
     // A package's own wrapper is the innermost Python line; the test's line says more.
     if (test && test !== python[0]) places.push(test);
     finding.related.push(...places.map((place) => ({ message: CALLED_FROM, ...place })));

@@ -12,7 +12,7 @@ const TRAP_MESSAGES: [RegExp, string][] = [
   [/unreachable/, "a trap: __builtin_trap(), or code that should never be reached"],
 ];
 
-const STACK_OVERFLOW = {
+export const STACK_OVERFLOW = {
   reason: "stack-overflow",
   message: "stack overflow: the recursion is too deep, or a local variable too large",
 } as const;

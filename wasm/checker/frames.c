@@ -8,6 +8,8 @@
 #define SMALLEST_CLASS_BITS 6
 #define CLASS_COUNT 12
 #define CLASS_BYTES (128 * 1024)
+/* Left for the interpreter, which does not check. */
+#define STACK_RESERVE (128 * 1024)
 #define ATTEMPTS 8
 /* Larger buffers would cost more to fill than the call does. */
 #define MOST_BYTES_FILLED 512
@@ -29,6 +31,7 @@ void
 frames_start(void)
 {
     stack_end = emscripten_stack_get_end();
+    call_stack.stack_limit = stack_end + STACK_RESERVE;
     stack_size = emscripten_stack_get_base() - stack_end;
     char *memory = internal_allocate(CLASS_COUNT * CLASS_BYTES + (1 << SMALLEST_CLASS_BITS));
     arena = __builtin_align_up(memory, 1 << SMALLEST_CLASS_BITS);

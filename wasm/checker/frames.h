@@ -21,6 +21,8 @@ typedef struct {
     /* Whether the code that is running is the extension's, rather than the interpreter's. */
     uint32_t inside;
     Site *returned_at;
+    /* The stack has no guard page, so each function compares its stack pointer with this. */
+    uint64_t stack_limit;
     Frame frames[FRAME_RING];
 } CallStack;
 

@@ -78,8 +78,7 @@ export class Explorer {
     this.#polls = countPolls(checker, ({ c, python }) => {
       const hangs =
         c > 2 * plainPolls.c + SPARE_POLLS.c || python > 2 * plainPolls.python + SPARE_POLLS.python;
-      if (this.#attempting && hangs)
-        throw new GuestStop("timeout", HANGS);
+      if (this.#attempting && hangs) throw new GuestStop("timeout", HANGS);
     });
     listeners.reached = (site) => void this.reached.add(siteKey(guest.sites.at(site)!));
     listeners.explore = (entered, entry) => {

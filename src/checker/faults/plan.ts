@@ -87,13 +87,18 @@ export function describeFault(
 
 /** The finding as it reads when a failure led to it. */
 export function withFault(finding: Finding, fault: Fault): Finding {
-  const isFailedCall = ({ file, line }: Finding["location"]) => file === fault.file && line === fault.line;
+  const isFailedCall = ({ file, line }: Finding["location"]) =>
+    file === fault.file && line === fault.line;
   // A call that failed took no reference of its own.
   const related = finding.related.map((step) =>
-    isFailedCall(step) && step.message.startsWith("takes a reference of") ? { ...step, message: "this call failed" } : step,
+    isFailedCall(step) && step.message.startsWith("takes a reference of")
+      ? { ...step, message: "this call failed" }
+      : step,
   );
   const leaks = finding.kind === "reference-leak" || finding.kind === "memory-leak";
-  const help = leaks ? `clean it up also when ${fault.call} fails, before the error is returned` : finding.help;
+  const help = leaks
+    ? `clean it up also when ${fault.call} fails, before the error is returned`
+    : finding.help;
   return { ...finding, related, help, fault };
 }
 

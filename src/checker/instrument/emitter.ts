@@ -4,9 +4,9 @@ import type { SiteFacts, UnitTables } from "./unit.ts";
 
 /** Offsets in the runtime's `CallStack`. */
 export const callStackField = (
-  name: "depth" | "clock" | "inside" | "returnedAt" | "frames",
+  name: "depth" | "clock" | "inside" | "returnedAt" | "stackLimit" | "frames",
 ): string =>
-  `getelementptr (i8, ptr @cx_calls, i32 ${{ depth: 0, clock: 4, inside: 8, returnedAt: 12, frames: 16 }[name]})`;
+  `getelementptr (i8, ptr @cx_calls, i32 ${{ depth: 0, clock: 4, inside: 8, returnedAt: 12, stackLimit: 16, frames: 24 }[name]})`;
 
 /** A variable's name in the source, or nothing for one that the compiler made up. */
 export function sourceName(variable: Variable | undefined): string | undefined {

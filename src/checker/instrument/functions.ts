@@ -124,6 +124,7 @@ export class FunctionRewriter {
       const clock = out.value(`load i32, ptr ${callStackField("clock")}`);
       out.add(`store i32 ${clock}, ptr ${out.value("getelementptr i8, ptr %cx.frame, i32 4")}`);
     }
+    if (this.#framed) this.#writeStackCheck();
     if (moved.size > 0) openLocals(out, this.#locals, this.#site!);
     for (const variable of this.#site ? fixed : []) {
       if (variable.type === "ptr" && sourceName(variable) && !variable.name.includes(".addr")) {
@@ -131,6 +132,21 @@ export class FunctionRewriter {
       }
     }
     out.add(`br label ${irFunction.blocks[0]!.label}`);
+  }
+
+  #writeStackCheck(): void {
+    const out = this.#out;
+    const limit = out.value(`load ptr, ptr ${callStackField("stackLimit")}`);
+    const overflows = out.value(
+      `icmp slt ptr ${out.value("call ptr @llvm.stacksave.p0()")}, ${limit}`,
+    );
+    out.add(`br i1 ${overflows}, label %cx.overflow, label %cx.room`);
+    out.lines.push(
+      "cx.overflow:",
+      "  call void @cx_host_stack_overflow()",
+      "  unreachable",
+      "cx.room:",
+    );
   }
 
   /** Called from outside the extension, the function has the runtime call it back. */

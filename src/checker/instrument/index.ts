@@ -18,6 +18,7 @@ const RUNTIME_DECLARATIONS = [
   "declare void @cx_resume(i32, i1 zeroext)",
   "declare void @cx_return(ptr, ptr)",
   "declare void @cx_loop(ptr)",
+  "declare void @cx_host_stack_overflow()",
   "declare zeroext i1 @cx_before(ptr)",
   "declare void @cx_after(ptr)",
   "declare ptr @cx_incref(ptr, ptr, i1 zeroext)",
@@ -145,6 +146,7 @@ export function instrument(
     ({ name, blocks }) => blocks.length === 0 && name !== TYPES_MARKER,
   );
   const lines = declarations.map(({ header }) => header);
+  if (!functions.has("@llvm.stacksave.p0")) lines.push("declare ptr @llvm.stacksave.p0()");
   for (const name of taken) {
     if (!functions.has(name)) lines.push(`declare void ${name}(ptr)`);
     if (!functions.get(name)?.blocks.length) tables.addFunction(name, { api: apiOf(name) });

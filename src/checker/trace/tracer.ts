@@ -9,7 +9,8 @@ const VALUE_BYTES = 8;
 // A call's arguments and result lie this close together on the stack; a deeper call's are further.
 const FRAME_REACH = 64;
 const COUNTING_MACRO = /^Py_X?(?:INCREF|DECREF|NewRef)$/;
-const CALIBRATION_READINGS = 20_000;
+const CALIBRATION_BATCHES = 20;
+const READINGS_PER_BATCH = 5000;
 
 export interface TraceSettings {
   /** Lists only these functions, with the calls in them. */
@@ -37,10 +38,14 @@ class Stopwatch {
   readonly #readingCost: number;
 
   constructor() {
-    const start = performance.now();
-    for (let i = 0; i < CALIBRATION_READINGS; i++) performance.now();
+    // The quickest batch is the one that nothing interrupted.
+    const batches = Array.from({ length: CALIBRATION_BATCHES }, () => {
+      const start = performance.now();
+      for (let i = 0; i < READINGS_PER_BATCH; i++) performance.now();
+      return performance.now() - start;
+    });
+    this.#readingCost = Math.min(...batches) / READINGS_PER_BATCH;
     this.#excluded = performance.now();
-    this.#readingCost = (this.#excluded - start) / CALIBRATION_READINGS;
   }
 
   /** The program's own time so far, in microseconds. */
