@@ -101,8 +101,7 @@ check_exception_state(Entry *entry, Site *site, void *result)
                .first = roles & ROLE_RETURNS_OBJECT);
     }
     else if (!failed && entry->pending_before == NULL) {
-        /* A module's exec function may also fail with a positive number. */
-        if (roles & ROLE_SETUP && roles & ROLE_STATUS && number > 0) {
+        if (roles & ROLE_MAY_FAIL_POSITIVE && number > 0) {
             return;
         }
         REPORT("result-with-exception", site, pending, .origin = entry->raised_at,

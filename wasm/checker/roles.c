@@ -89,7 +89,8 @@ roles_of_module(const PyModuleDef *definition)
             assign(slot->value, ROLE_RETURNS_OBJECT | ROLE_SETUP, "ppp", "Py_mod_create", NULL);
         }
         else if (slot->slot == Py_mod_exec) {
-            assign(slot->value, ROLE_STATUS | ROLE_SETUP, "ip", "Py_mod_exec", NULL);
+            assign(slot->value, ROLE_STATUS | ROLE_SETUP | ROLE_MAY_FAIL_POSITIVE, "ip",
+                   "Py_mod_exec", NULL);
         }
     }
 }
@@ -116,13 +117,13 @@ typedef struct {
 static const TypeSlot type_slots[] = {
     TYPE_SLOT(tp_dealloc, ROLE_CLEANUP | ROLE_DEALLOC, "vp"),
     TYPE_SLOT(tp_getattr, OBJECT, "ppp"),
-    TYPE_SLOT(tp_setattr, ROLE_STATUS, "ippp"),
+    TYPE_SLOT(tp_setattr, ROLE_STATUS | ROLE_MAY_FAIL_POSITIVE, "ippp"),
     TYPE_SLOT(tp_repr, OBJECT, "pp"),
     TYPE_SLOT(tp_hash, ROLE_HASH, "ip"),
     TYPE_SLOT(tp_call, OBJECT, "pppp"),
     TYPE_SLOT(tp_str, OBJECT, "pp"),
     TYPE_SLOT(tp_getattro, OBJECT, "ppp"),
-    TYPE_SLOT(tp_setattro, ROLE_STATUS, "ippp"),
+    TYPE_SLOT(tp_setattro, ROLE_STATUS | ROLE_MAY_FAIL_POSITIVE, "ippp"),
     TYPE_SLOT(tp_traverse, ROLE_SILENT | ROLE_TRAVERSE, "ippp"),
     TYPE_SLOT(tp_clear, ROLE_SILENT, "ip"),
     TYPE_SLOT(tp_richcompare, OBJECT, "pppi"),

@@ -20,6 +20,8 @@ enum Role {
     ROLE_SEND = 256,
     ROLE_SETUP = 512,
     ROLE_TRAVERSE = 1024,
+    /* The interpreter takes a positive status for a failure too; SWIG's variables rely on that. */
+    ROLE_MAY_FAIL_POSITIVE = 2048,
 };
 
 static inline size_t
