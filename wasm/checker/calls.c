@@ -236,7 +236,12 @@ finish(Call *call)
     if (unlikely(faults.watching) && api->flags & API_FAILS && !failed &&
         (is_new || api != &interpreter_slot) && faults_after_call(call, is_new)) {
         cx_host_failed(call->site, api->name);
-        Py_DECREF(result);
+        /* The extension has not filled in an instance of its own yet, so its deallocator must not
+         * see it. The attempt is rewound anyway. */
+        if (!faults.failing ||
+            !is_extension_field(result, (char *)result + Py_TYPE(result)->tp_basicsize)) {
+            Py_DECREF(result);
+        }
         PyErr_NoMemory();
         call->result.object = NULL;
         failed = true;
