@@ -293,6 +293,7 @@ heap_free(void *data)
     }
     else if (data != NULL) {
         forget_unknown_block(data);
+        memset(data, 0, malloc_usable_size(data));
         cx_real_free(data);
     }
 }
@@ -426,9 +427,34 @@ cx_new_hook(size_t size)
     return data ? data : cx_real_new(size);
 }
 
+/* What was freed before the checker started is full of pointers to addresses that will be used
+ * again, and each would keep a leaked block there looking reachable. */
+static void
+wipe_free_memory(void)
+{
+    char *end = sbrk(0);
+    void **taken = NULL;
+    for (size_t size = 1 << 16; size >= 16; size /= 4) {
+        for (void **chunk; (chunk = malloc(size)) != NULL;) {
+            memset(chunk, 0, malloc_usable_size(chunk));
+            *chunk = taken;
+            taken = chunk;
+            if ((char *)chunk + size > end) {
+                break;
+            }
+        }
+    }
+    while (taken != NULL) {
+        void **next = *taken;
+        cx_real_free(taken);
+        taken = next;
+    }
+}
+
 void
 heap_start(void)
 {
+    wipe_free_memory();
     PyMemAllocatorEx allocator = {(void *)FAMILY_MEM, python_malloc, python_calloc, python_realloc,
                                   python_free};
     PyMem_SetAllocator(PYMEM_DOMAIN_MEM, &allocator);
