@@ -1,0 +1,60 @@
+// The catalogue's C is ordinary C: it depends on neither our compiler nor WebAssembly.
+import { execFileSync } from "node:child_process";
+import { basename, join } from "node:path";
+import { run } from "cextant";
+import { describe, expect, test } from "vitest";
+import { execute } from "../support/command.ts";
+import { scratchFolder } from "../support/paths.ts";
+import { findTool, requireTool } from "../support/tools.ts";
+import { MODULES } from "./folders.ts";
+
+const IN_C = MODULES.filter(({ sources }) => sources.every((path) => path.endsWith(".c")));
+
+/** What the native CPython says about itself. CEXTANT_TEST_PYTHON names one that is not on PATH. */
+const PYTHON = process.env.CEXTANT_TEST_PYTHON ?? findTool("python3");
+const ask = (python: string, expression: string): string =>
+  execFileSync(python, ["-c", `import sys, sysconfig; print(${expression})`], {
+    encoding: "utf8",
+  }).trim();
+
+/** The oldest Python 3 that has all of the API that a module uses, if Debian 12's 3.11 has not. */
+const NEEDS_MINOR: Record<string, number> = {
+  buffers: 13,
+  capsules: 13,
+  levtree: 13,
+  listops: 13,
+  modpoly: 13,
+  spam: 13,
+};
+
+describe.for(IN_C)("$name passes its example", ({ name, folder, sources, script }) => {
+  test("when emcc builds it", async (context) => {
+    requireTool(context, "emcc");
+    const result = await run({ cwd: folder, sources: ["."], script, toolchain: "emcc" });
+    expect(result.exitCode, result.stderr).toBe(0);
+    expect(result.stdout).toContain(name);
+  });
+
+  test("on the native CPython", async (context) => {
+    const compiler = requireTool(context, "cc", "gcc", "clang");
+    const python = PYTHON ?? requireTool(context, "python3");
+    const needed = NEEDS_MINOR[name] ?? 11;
+    if (Number(ask(python, "sys.version_info.minor")) < needed) {
+      context.skip(`it uses the API of Python 3.${needed}`);
+    }
+    const output = scratchFolder();
+    const flags = ["-shared", "-fPIC", "-Wall", "-Wextra", "-Werror"];
+    const headers = ["-isystem", ask(python, "sysconfig.get_path('include')")];
+    for (const source of sources) {
+      const library = join(output, `${basename(source, ".c")}.so`);
+      const built = await execute(compiler, [...flags, ...headers, source, "-o", library, "-lm"]);
+      expect(built.status, built.stderr).toBe(0);
+    }
+    const { status, stdout, stderr } = await execute(python, ["-X", "dev", script], {
+      cwd: output,
+      env: { PYTHONPATH: output },
+    });
+    expect(status, stderr).toBe(0);
+    expect(stdout).toContain(name);
+  });
+});
