@@ -10,22 +10,24 @@ import { MODULES } from "./folders.ts";
 
 const IN_C = MODULES.filter(({ sources }) => sources.every((path) => path.endsWith(".c")));
 
-/** What the native CPython says about itself. CEXTANT_TEST_PYTHON names one that is not on PATH. */
+/** CEXTANT_TEST_PYTHON names a native CPython to use in place of the one on PATH. */
 const PYTHON = process.env.CEXTANT_TEST_PYTHON ?? findTool("python3");
 const ask = (python: string, expression: string): string =>
   execFileSync(python, ["-c", `import sys, sysconfig; print(${expression})`], {
     encoding: "utf8",
   }).trim();
 
-/** The oldest Python 3 that has all of the API that a module uses, if Debian 12's 3.11 has not. */
-const NEEDS_MINOR: Record<string, number> = {
-  buffers: 13,
-  capsules: 13,
-  levtree: 13,
-  listops: 13,
-  modpoly: 13,
-  spam: 13,
-};
+/** These rely on Python 3.13: on its functions, its %T, or its default of PY_SSIZE_T_CLEAN. */
+const NEED_3_13 = [
+  "buffers",
+  "callbacks",
+  "capsules",
+  "levtree",
+  "listops",
+  "modpoly",
+  "spam",
+  "strings",
+];
 
 describe.for(IN_C)("$name passes its example", ({ name, folder, sources, script }) => {
   test("when emcc builds it", async (context) => {
@@ -38,7 +40,7 @@ describe.for(IN_C)("$name passes its example", ({ name, folder, sources, script 
   test("on the native CPython", async (context) => {
     const compiler = requireTool(context, "cc", "gcc", "clang");
     const python = PYTHON ?? requireTool(context, "python3");
-    const needed = NEEDS_MINOR[name] ?? 11;
+    const needed = NEED_3_13.includes(name) ? 13 : 11;
     if (Number(ask(python, "sys.version_info.minor")) < needed) {
       context.skip(`it uses the API of Python 3.${needed}`);
     }
