@@ -45,6 +45,7 @@ await step("the library", ["src", "tsconfig.json"], "dist/index.js", () => {
   }
   node("node_modules/typescript/bin/tsc", "--noCheck");
   fs.chmodSync("dist/cli/main.js", 0o755);
+  fs.cpSync("src/vite/client.d.ts", "dist/vite/client.d.ts");
   fs.cpSync("src/runtime/python", `${ASSETS}/python`, { recursive: true });
   fs.cpSync("src/toolchain/project/python", `${ASSETS}/project`, { recursive: true });
 });
@@ -62,6 +63,19 @@ await step(
   },
 );
 
+await step(
+  "the inspector's facts",
+  ["src/inspector", "scripts/headers.js"],
+  `${ASSETS}/inspector/headers.json`,
+  async () => {
+    fs.cpSync("src/inspector/guest", `${ASSETS}/inspector`, { recursive: true });
+    const { createBuildContext } = await import("../dist/toolchain/context.js");
+    const { readHeaders } = await import("../dist/inspector/headers.js");
+    const facts = await readHeaders(await createBuildContext({ sources: [] }));
+    fs.writeFileSync(`${ASSETS}/inspector/headers.json`, JSON.stringify(facts));
+  },
+);
+
 // Cache entries depend on the code that makes them, and on the tools that package.json pins.
 const build = hashFiles([
   "package.json",
@@ -73,3 +87,11 @@ const build = hashFiles([
 ]);
 const { version } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 fs.writeFileSync(`${ASSETS}/manifest.json`, JSON.stringify({ version, build }));
+
+// Only the page: scripts/site.js adds the compiler and builds the examples, which is slow.
+const page = ["src", "public", "cextensions", "vite.config.ts", `${ASSETS}/manifest.json`];
+if (process.env.npm_lifecycle_event !== "prestart") {
+  await step("the playground", page, "dist/page/index.html", () => {
+    node("node_modules/vite/bin/vite.js", "build", "--logLevel", "warn");
+  });
+}
