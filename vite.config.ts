@@ -1,4 +1,5 @@
 // Bundles the playground's page. It takes the library from dist/, as any other application would.
+import { appendFileSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { defineConfig, type Plugin } from "vite";
 import { readManifest } from "./dist/base/assets.js";
@@ -9,6 +10,9 @@ import { serveFiles } from "./dist/playground/site/serve.js";
 
 const path = (relative: string) => fileURLToPath(new URL(relative, import.meta.url));
 const catalogue = readCatalogue(path("cextensions"), (await readManifest()).build);
+
+// Vite looks into workers neither for packages to prepare nor for licences to list.
+const WORKER_PACKAGES = ["fflate", "nanotar", "smol-toml"];
 
 const site: Plugin = {
   name: "playground",
@@ -23,6 +27,16 @@ const site: Plugin = {
   generateBundle() {
     this.emitFile({ type: "asset", fileName: CATALOGUE_FILE, source: JSON.stringify(catalogue) });
   },
+  writeBundle() {
+    const read = (name: string) => readFileSync(path(name), "utf8");
+    const licences = WORKER_PACKAGES.map(
+      (name) => `## ${name}\n\n${read(`node_modules/${name}/LICENSE`)}`,
+    );
+    appendFileSync(
+      path("dist/page/licences.txt"),
+      ["", ...licences, read("THIRD-PARTY-NOTICES.md")].join("\n"),
+    );
+  },
 };
 
 export default defineConfig({
@@ -32,8 +46,7 @@ export default defineConfig({
   base: "./",
   plugins: [site],
   resolve: { alias: { cextant: path("dist/index.js") } },
-  // Only workers import these, and finding them late would reload the page during the first run.
-  optimizeDeps: { include: ["fflate", "nanotar", "smol-toml"] },
+  optimizeDeps: { include: WORKER_PACKAGES },
   worker: { format: "es" },
   build: {
     outDir: path("dist/page"),

@@ -130,7 +130,7 @@ test("a compile error is marked, and an edit fixes the leak", async () => {
 test("after a crash, and after Stop in an endless C loop, the next Run works", async () => {
   await openMishaps("import mishaps; mishaps.trap()");
   expect(await visitor.run()).toBe("1 error");
-  expect(await visitor.marked("error")).toEqual(["__builtin_trap();"]);
+  expect(await textOf("Findings")).toContain("error[crash]");
 
   await visitor.type("Python", "import mishaps; print('spinning'); mishaps.spin()");
   await visitor.press("Run");

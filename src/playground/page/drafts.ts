@@ -38,11 +38,10 @@ export function saveDraft(id: string, project: Project): boolean {
   try {
     const isNew = localStorage.getItem(PREFIX + id) === null;
     localStorage.setItem(PREFIX + id, JSON.stringify({ saved: Date.now(), project }));
-    if (isNew) for (const old of listDrafts().slice(MAX_DRAFTS)) deleteDraft(old.id);
+    const oldest = isNew ? listDrafts().slice(MAX_DRAFTS) : [];
+    for (const draft of oldest) localStorage.removeItem(PREFIX + draft.id);
     return true;
   } catch {
     return false;
   }
 }
-
-export const deleteDraft = (id: string): void => localStorage.removeItem(PREFIX + id);

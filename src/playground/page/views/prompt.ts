@@ -37,7 +37,7 @@ export class Prompt {
   /** A locked prompt runs nothing. */
   set locked(locked: boolean) {
     this.#input.disabled = locked;
-    this.#input.placeholder = locked ? "Press Run first" : "Try the module; counts are shown";
+    this.#input.placeholder = locked ? "Press Run first" : "Call the module";
   }
 
   reset(): void {
@@ -67,7 +67,8 @@ export class Prompt {
       try {
         await this.activity.perform("Running the prompt", (controls) => this.#run(lines, controls));
       } catch (error) {
-        if (epoch !== this.#epoch++) return;
+        if (epoch !== this.#epoch) return;
+        this.#epoch++;
         this.#end();
         if (isAbort(error)) this.#terminal.writeLine("Stopped. The variables are gone.", "note");
         else this.#terminal.writeLine(messageOf(error), "stderr");
