@@ -143,6 +143,14 @@ test("after a crash, and after Stop in an endless C loop, the next Run works", a
   expect(await textOf("Output")).toContain("<img src=x><b>bold</b>");
 });
 
+test("Stop can be pressed while a program prints without end", async () => {
+  await openMishaps("import mishaps\nwhile True: print('again')");
+  await visitor.press("Run");
+  await visitor.region("Output").getByText("Earlier output is left out").waitFor();
+  await visitor.press("Stop");
+  expect(await visitor.verdict()).toBe("Stopped");
+});
+
 test("100,000 steps and a flood of output leave the page small", async () => {
   await openMishaps("import mishaps; mishaps.churn([])\nfor i in range(30000): print('line', i)");
   expect(await visitor.run()).toBe("No findings");

@@ -16,7 +16,8 @@ function startWorker(): WorkerPort {
   return {
     post: (message) => worker.postMessage(message),
     listen(onMessage, onError) {
-      worker.onmessage = ({ data }) => onMessage(data);
+      worker.onmessage = ({ data }: MessageEvent<unknown[]>) =>
+        data.forEach((one) => onMessage(one));
       worker.onerror = (event) => {
         event.preventDefault();
         onError(new Error(event.message || "its script could not be loaded"));

@@ -82,20 +82,26 @@ export class Pane {
   reveal(name: string, line: number): boolean {
     if (!this.#states.has(name)) return false;
     this.#show(name);
-    // Scrolling it "into view" would move the page too, away from what the visitor is pressing.
+    this.#scrollTo(line, true);
+    return true;
+  }
+
+  /** CodeMirror's own way would move the page too, away from what the visitor is pressing. */
+  #scrollTo(line: number, isEstimate: boolean): void {
     this.#view.requestMeasure({
       key: this,
       read: (view) => {
         const { doc } = view.state;
         return view.lineBlockAt(doc.line(Math.max(1, Math.min(line, doc.lines))).from);
       },
-      write({ top, bottom }, { scrollDOM }) {
+      write: ({ top, bottom }, { scrollDOM }) => {
         const { scrollTop, clientHeight } = scrollDOM;
         if (top >= scrollTop && bottom + 20 <= scrollTop + clientHeight) return;
         scrollDOM.scrollTop = top - clientHeight / 2;
+        // The heights of wrapped lines are known only once they have been drawn.
+        if (isEstimate) requestAnimationFrame(() => this.#scrollTo(line, false));
       },
     });
-    return true;
   }
 
   #show(name: string): void {

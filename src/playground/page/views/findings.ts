@@ -78,7 +78,7 @@ function remarksOn({ findings, exitCode, unwatched, coverage }: CheckResult) {
     isClean &&
       exitCode !== 0 &&
       remark(`The program ended with status ${exitCode}; see its output.`),
-    isClean && remark("The extension did nothing wrong in the code that ran."),
+    isClean && remark("The checker found nothing wrong in the code that ran."),
     isClean && !coverage && remark("Turn on Force failures to check its error paths too."),
     unwatched.length > 0 && remark(`Not watched: ${unwatched.join(", ")}.`),
     coverage && coverageNote(coverage),

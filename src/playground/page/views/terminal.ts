@@ -1,7 +1,10 @@
 import { html } from "../dom.ts";
 
 const MAX_CHARACTERS = 50_000;
+// Laying out lines is what takes the time.
+const MAX_LINES = 1000;
 const MAX_PIECES = 1000;
+const REDRAW_MILLISECONDS = 50;
 
 export type Style = "stdout" | "stderr" | "input" | "note" | "change";
 
@@ -10,7 +13,7 @@ export class Terminal {
   #pieces: { text: string; style: Style }[] = [];
   #length = 0;
   #dropped = false;
-  #frame: number | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(private readonly element: HTMLElement) {}
 
@@ -20,7 +23,7 @@ export class Terminal {
     else this.#pieces.push({ text, style });
     this.#length += text.length;
     if (this.#length > 2 * MAX_CHARACTERS || this.#pieces.length > 2 * MAX_PIECES) this.#trim();
-    this.#frame ??= requestAnimationFrame(() => this.flush());
+    this.#timer ??= setTimeout(() => this.flush(), REDRAW_MILLISECONDS);
   }
 
   /** Writes on a line of its own. */
@@ -37,8 +40,9 @@ export class Terminal {
   }
 
   flush(): void {
-    if (this.#frame !== undefined) cancelAnimationFrame(this.#frame);
-    this.#frame = undefined;
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#trim();
     const { element } = this;
     const follows = element.scrollHeight - element.scrollTop - element.clientHeight < 30;
     const note = { text: "Earlier output is left out.\n", style: "note" };
@@ -54,14 +58,18 @@ export class Terminal {
   }
 
   #trim(): void {
-    let room = MAX_CHARACTERS;
+    let [characters, lines] = [0, 0];
     const kept = [];
     for (const { text, style } of this.#pieces.slice(-MAX_PIECES).reverse()) {
-      if (room > 0) kept.push({ text: text.slice(-room), style });
-      room -= text.length;
+      if (characters >= MAX_CHARACTERS || lines > MAX_LINES) break;
+      const tail = text.slice(characters - MAX_CHARACTERS).split("\n");
+      const part = tail.slice(lines - MAX_LINES - 1).join("\n");
+      kept.push({ text: part, style });
+      characters += part.length;
+      lines += tail.length - 1;
     }
     this.#pieces = kept.reverse();
-    this.#length = MAX_CHARACTERS - Math.max(room, 0);
-    this.#dropped = true;
+    this.#dropped ||= characters < this.#length;
+    this.#length = characters;
   }
 }
