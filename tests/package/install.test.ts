@@ -68,7 +68,8 @@ describe.each([
   test("the manual's commands print what it says", async () => {
     expect(commandExamples).not.toEqual([]);
     for (const { source, output } of commandExamples) {
-      expect(await succeed([...offline, "sh", "-c", source], options)).toBe(output);
+      const command = `${source}; test $? = ${/^Found \d+ error/m.test(output) ? 1 : 0}`;
+      expect(await succeed([...offline, "sh", "-c", command], options)).toBe(output);
     }
   });
 

@@ -130,7 +130,7 @@ test("a compile error is marked, and an edit fixes the leak", async () => {
 test("after a crash, and after Stop in an endless C loop, the next Run works", async () => {
   await openMishaps("import mishaps; mishaps.trap()");
   expect(await visitor.run()).toBe("1 error");
-  expect(await visitor.marked("error")).toEqual(["__builtin_trap();"]);
+  expect(await textOf("Findings")).toContain("error[crash]");
 
   await visitor.type("Python", "import mishaps; print('spinning'); mishaps.spin()");
   await visitor.press("Run");
@@ -141,6 +141,14 @@ test("after a crash, and after Stop in an endless C loop, the next Run works", a
   await visitor.type("Python", "import mishaps; print('<img src=x><b>bold</b>')");
   expect(await visitor.run()).toBe("No findings");
   expect(await textOf("Output")).toContain("<img src=x><b>bold</b>");
+});
+
+test("Stop can be pressed while a program prints without end", async () => {
+  await openMishaps("import mishaps\nwhile True: print('again')");
+  await visitor.press("Run");
+  await visitor.region("Output").getByText("Earlier output is left out").waitFor();
+  await visitor.press("Stop");
+  expect(await visitor.verdict()).toBe("Stopped");
 });
 
 test("100,000 steps and a flood of output leave the page small", async () => {
