@@ -45,6 +45,7 @@ await step("the library", ["src", "tsconfig.json"], "dist/index.js", () => {
   }
   node("node_modules/typescript/bin/tsc", "--noCheck");
   fs.chmodSync("dist/cli/main.js", 0o755);
+  fs.cpSync("src/vite/client.d.ts", "dist/vite/client.d.ts");
   fs.cpSync("src/runtime/python", `${ASSETS}/python`, { recursive: true });
   fs.cpSync("src/toolchain/project/python", `${ASSETS}/project`, { recursive: true });
 });
@@ -59,6 +60,19 @@ await step(
   `${ASSETS}/checker/runtime.so`,
   async () => {
     await (await import("./wasm.js")).buildWasmAssets(ASSETS);
+  },
+);
+
+await step(
+  "the inspector's facts",
+  ["src/inspector", "scripts/headers.js"],
+  `${ASSETS}/inspector/headers.json`,
+  async () => {
+    fs.cpSync("src/inspector/guest", `${ASSETS}/inspector`, { recursive: true });
+    const { createBuildContext } = await import("../dist/toolchain/context.js");
+    const { readHeaders } = await import("../dist/inspector/headers.js");
+    const facts = await readHeaders(await createBuildContext({ sources: [] }));
+    fs.writeFileSync(`${ASSETS}/inspector/headers.json`, JSON.stringify(facts));
   },
 );
 

@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { readManifest } from "../base/assets.ts";
 import { addBuildCommand } from "./commands/build.ts";
 import { addCheckCommand } from "./commands/check.ts";
+import { addInspectCommand } from "./commands/inspect.ts";
 import { addPlaygroundCommand } from "./commands/playground.ts";
 import { addReplCommand } from "./commands/repl.ts";
 import { addRunCommand } from "./commands/run.ts";
@@ -37,6 +38,7 @@ addRunCommand(program, programArgs);
 addCheckCommand(program, programArgs);
 addTraceCommand(program, programArgs);
 addBuildCommand(program);
+addInspectCommand(program);
 addReplCommand(program);
 addPlaygroundCommand(program);
 
