@@ -25,7 +25,7 @@ typedef struct Site {
     uint16_t traversals;
 } Site;
 
-enum SiteNote { SITE_LOST_MORTAL = 1, SITE_LOST_IMMORTAL = 2, SITE_REACHED = 4 };
+enum SiteNote { SITE_LOST_MORTAL = 1, SITE_LOST_IMMORTAL = 2, SITE_REACHED = 4, SITE_BLAMED = 8 };
 
 /* A function whose address is taken or that is visible outside its file. */
 typedef struct Function {

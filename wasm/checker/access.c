@@ -68,10 +68,12 @@ report_access(Site *site, const void *address, size_t size, const char *verb)
     if (state < GRANULE) {
         state = shadow_state(bad + GRANULE);
     }
-    entry_damaged();
+    if (state != SHADOW_NULL) {
+        entry_damaged();
+    }
     switch (state) {
     case SHADOW_NULL:
-        REPORT("null-access", site, .word = verb, .first = (uintptr_t)address);
+        REPORT_BAD_VALUE("null-access", site, .word = verb, .first = (uintptr_t)address);
         cx_host_stop(NULL);
     case SHADOW_HEADER_START:
     case SHADOW_HEADER:

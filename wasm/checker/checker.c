@@ -25,6 +25,7 @@
 #include "shadow.c"
 #include "slots.c"
 #include "story.c"
+#include "traversal.c"
 #include "units.c"
 
 CX_EXPORT void

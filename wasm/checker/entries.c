@@ -32,7 +32,7 @@ void
 entry_damaged(void)
 {
     damaged = true;
-    current_entry->exceptions_blamed = true;
+    current_entry->damaged = current_entry->exceptions_blamed = true;
 }
 
 CX_EXPORT bool
@@ -196,6 +196,7 @@ entry_run(Function *function, void **args)
     entry->pending_before = pending_exception();
     entry->raised_at = NULL;
     entry->dying = NULL;
+    entry->damaged = false;
     entry->exceptions_blamed = entry->called_slot = entry->made_debts = entry->still_tracked =
         false;
     keep_free_lists_off();
@@ -213,7 +214,7 @@ entry_run(Function *function, void **args)
         heap_allocations = allocations;
     }
     if (entry->roles & ROLE_TRAVERSE) {
-        entry_check_type_visited(entry);
+        entry_check_traverse_function(entry->function, args[0]);
     }
     if (!part_of_outer) {
         ledger_settle(&entry->touched);

@@ -1,6 +1,7 @@
 /* Entries: calls from the interpreter into the extension. */
 #pragma once
 
+#include "host.h"
 #include "ledger.h"
 #include "roles.h"
 
@@ -32,6 +33,8 @@ typedef struct Entry {
     bool raised_on_purpose;
     /* The exception state has been reported as wrong, here or in a call made from here. */
     bool exceptions_blamed;
+    /* Memory has been misused, so the values that follow may be the checker's stand-ins. */
+    bool damaged;
     bool called_slot;
     bool made_debts;
     /* For a deallocator: its object, and whether the collector can still find that. */
@@ -59,10 +62,17 @@ entry_has_debts(void)
     return current_entry->made_debts;
 }
 
+/* Reports a NULL or wild value, unless an earlier finding in this call may have produced it. */
+#define REPORT_BAD_VALUE(...) (current_entry->damaged ? (void)0 : REPORT(__VA_ARGS__))
+
 /* lifecycle.c */
 void entry_begin_dealloc(Entry *entry);
 void entry_end_dealloc(Entry *entry, PyTypeObject *type);
 void entry_releases_while_tracked(Site *site);
+/* Whether the field is a writable object member of `type`, or its instance dict. */
+bool is_filled_by_python(PyObject *object, PyTypeObject *type, Py_ssize_t offset);
+
+/* traversal.c */
 void entry_stored_field(PyObject *holder, void *address);
-void entry_check_type_visited(Entry *entry);
+void entry_check_traverse_function(Function *traverse, PyObject *object);
 void entry_check_traversal(Entry *entry);

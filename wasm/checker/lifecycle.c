@@ -1,15 +1,11 @@
-/* Deallocators, and what an object owes the cycle collector. */
+/* What a deallocator has to do. */
 #include "entries.h"
 #include "frames.h"
 #include "heap.h"
 #include "objects.h"
 #include "slots.h"
-#include "story.h"
 #include "units.h"
 
-/* A traversal costs the size of the object, so each line that stores gets only so many. */
-#define MOST_TRAVERSALS 100
-#define MOST_TUPLE_DEPTH 4
 #define MEMBER_OBJECT 6
 
 /* The type that the entry's function is the deallocator of; a subclass may have inherited it. */
@@ -22,21 +18,29 @@ deallocating_type(const Entry *entry, PyTypeObject *type)
     return type;
 }
 
+bool
+is_filled_by_python(PyObject *object, PyTypeObject *type, Py_ssize_t offset)
+{
+    bool declared = offset == type->tp_dictoffset;
+    for (; type != NULL && !declared; type = type->tp_base) {
+        for (PyMemberDef *member = type->tp_members; member && member->name; member++) {
+            declared |= member->offset == offset && !(member->flags & Py_READONLY) &&
+                        (member->type == MEMBER_OBJECT || member->type == Py_T_OBJECT_EX);
+        }
+    }
+    return declared && is_extension_field(object, (char *)object + offset);
+}
+
 /* Python code may have filled members and the instance dict; releasing them is now up to us. */
 static void
 adopt_fields(Site *site, PyObject *object, PyTypeObject *type)
 {
-    if (type->tp_dictoffset > 0 &&
-        is_extension_field(object, (char *)object + type->tp_dictoffset)) {
-        slots_adopt(site, (PyObject **)((char *)object + type->tp_dictoffset));
-    }
-    for (; type != NULL; type = type->tp_base) {
-        for (PyMemberDef *member = type->tp_members; member && member->name; member++) {
-            PyObject **field = (PyObject **)((char *)object + member->offset);
-            if ((member->type == MEMBER_OBJECT || member->type == Py_T_OBJECT_EX) &&
-                !(member->flags & Py_READONLY) && is_extension_field(object, field)) {
-                slots_adopt(site, field);
-            }
+    Py_ssize_t end = Py_MIN(type->tp_basicsize, MOST_FIELD_OFFSET);
+    for (Py_ssize_t offset = sizeof(PyObject); offset < end; offset += sizeof(PyObject *)) {
+        PyObject **field = (PyObject **)((char *)object + offset);
+        if ((slot_at(field) || is_live_object(*field)) &&
+            is_filled_by_python(object, type, offset)) {
+            slots_adopt(site, field);
         }
     }
 }
@@ -48,6 +52,10 @@ entry_begin_dealloc(Entry *entry)
     PyTypeObject *type = deallocating_type(entry, Py_TYPE(object));
     if (type == NULL) {
         return;
+    }
+    Function *traverse = function_at(type->tp_traverse);
+    if (traverse != NULL && traverse->site != NULL && PyObject_GC_IsTracked(object)) {
+        entry_check_traverse_function(traverse, object);
     }
     adopt_fields(entry->function->site, object, type);
     entry->field_count = 0;
@@ -90,112 +98,5 @@ entry_releases_while_tracked(Site *site)
     current_entry->still_tracked = false;
     if (looks_like_object(object) && Py_REFCNT(object) == 0 && PyObject_GC_IsTracked(object)) {
         REPORT("torn-down-tracked", site, object, .origin = current_entry->function->site);
-    }
-}
-
-void
-entry_stored_field(PyObject *holder, void *address)
-{
-    Entry *entry = current_entry;
-    if (PyType_IS_GC(Py_TYPE(holder)) && entry->outer && entry->field_count < MOST_FIELDS_CHECKED) {
-        entry->fields[entry->field_count].holder = holder;
-        entry->fields[entry->field_count++].address = address;
-    }
-}
-
-static bool
-can_join_cycle(PyObject *object, int depth)
-{
-    if (object == NULL || !PyObject_GC_IsTracked(object)) {
-        return false;
-    }
-    /* A tuple of numbers is tracked only until a collection looks at it. */
-    for (Py_ssize_t i = 0; PyTuple_CheckExact(object) && i < PyTuple_GET_SIZE(object); i++) {
-        if (depth < MOST_TUPLE_DEPTH && can_join_cycle(PyTuple_GET_ITEM(object, i), depth + 1)) {
-            return true;
-        }
-    }
-    return !PyTuple_CheckExact(object);
-}
-
-typedef struct {
-    PyObject *wanted;
-    bool seen;
-} Search;
-
-static int
-look_for(PyObject *visited, void *argument)
-{
-    Search *search = argument;
-    search->seen |= visited == search->wanted;
-    return 0;
-}
-
-static bool
-is_visited(PyObject *holder, PyObject *wanted)
-{
-    Search search = {wanted, false};
-    traverseproc traverse = Py_TYPE(holder)->tp_traverse;
-    /* The program did not make this call, so it is not shown. */
-    uint32_t tracing = story.tracing;
-    story.tracing = false;
-    call_stack.inside = function_at(traverse) != NULL;
-    traverse(holder, look_for, &search);
-    call_stack.inside = false;
-    story.tracing = tracing;
-    return search.seen;
-}
-
-void
-entry_check_type_visited(Entry *entry)
-{
-    Site *site = entry->function->site;
-    PyObject *object = entry->args[0];
-    if (site->traversals == 0 && is_live_object(object) &&
-        Py_TYPE(object)->tp_flags & Py_TPFLAGS_HEAPTYPE &&
-        Py_TYPE(object)->tp_traverse == entry->function->address) {
-        site->traversals++;
-        if (!is_visited(object, (PyObject *)Py_TYPE(object))) {
-            REPORT("type-not-traversed", site, object);
-        }
-    }
-}
-
-/* The extension's own traverse function; a Python subclass has one that leads to it. */
-static Function *
-own_traverse(PyTypeObject *type)
-{
-    for (; type != NULL; type = type->tp_base) {
-        Function *function = function_at(type->tp_traverse);
-        if (function != NULL && function->site != NULL) {
-            return function;
-        }
-    }
-    return NULL;
-}
-
-/* Asks each object that was given a reference in this entry whether it tells the collector. */
-void
-entry_check_traversal(Entry *entry)
-{
-    for (size_t i = 0; i < entry->field_count; i++) {
-        PyObject *holder = entry->fields[i].holder;
-        Slot *slot = slot_at(entry->fields[i].address);
-        /* With a loose slot elsewhere, it is not certain that this is the one that owns. */
-        if (slot == NULL || !slot->counted || slot->record->loose || slot->stored_at == NULL ||
-            slot->stored_at->traversals >= MOST_TRAVERSALS || !is_live_object(holder) ||
-            !PyObject_GC_IsTracked(holder)) {
-            continue;
-        }
-        PyObject *held = record_object(slot->record);
-        Function *traverse = own_traverse(Py_TYPE(holder));
-        if (traverse == NULL || *(PyObject **)slot->keyed.key != held || !can_join_cycle(held, 0)) {
-            continue;
-        }
-        Site *stored_at = slot->stored_at;
-        stored_at->traversals++;
-        if (!is_visited(holder, held)) {
-            REPORT("not-traversed", traverse->site, held, .other = stored_at);
-        }
     }
 }

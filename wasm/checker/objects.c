@@ -79,7 +79,7 @@ judge_odd_object(Site *site, PyObject *object, const char *use)
                            : state == SHADOW_NULL          ? "integer"
                            : state == SHADOW_UNMAPPED      ? "wild"
                                                            : "other";
-        REPORT("not-an-object", site, .word = what, .first = (uintptr_t)object);
+        REPORT_BAD_VALUE("not-an-object", site, .word = what, .first = (uintptr_t)object);
     }
     entry_damaged();
     return OBJECT_INVALID;

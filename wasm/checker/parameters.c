@@ -34,8 +34,8 @@ next_argument(Arguments *arguments, bool wide)
 static enum Check
 refuse_null(Call *call, uint32_t position)
 {
-    REPORT("null-argument", call->site, .word = call->api->name, .first = position + 1,
-           .origin = pending_exception() ? current_entry->raised_at : NULL);
+    REPORT_BAD_VALUE("null-argument", call->site, .word = call->api->name, .first = position + 1,
+                     .origin = pending_exception() ? current_entry->raised_at : NULL);
     return CHECK_REFUSED;
 }
 

@@ -5,8 +5,6 @@
 #include "objects.h"
 #include "story.h"
 
-/* A field further into an object than this is taken for the interpreter's, which is lenient. */
-#define MOST_FIELD_OFFSET 4096
 /* A struct copied from the stack may hold objects anywhere; an array shows it in its first word. */
 #define MOST_STRUCT_BYTES 128
 

@@ -5,6 +5,9 @@
 #include "heap.h"
 #include "ledger.h"
 
+/* A field further into an object than this is taken for the interpreter's, which is lenient. */
+#define MOST_FIELD_OFFSET 4096
+
 typedef struct Slot {
     Keyed keyed;
     Record *record;

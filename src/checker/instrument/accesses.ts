@@ -48,7 +48,10 @@ export function rewriteAccess(
   const isOthersGlobal = root.startsWith("@") && !context.globals.has(root) && offset !== undefined;
   let address = access.address;
   if (size > MAX_REDIRECTED_BYTES) return out.add(instruction.text);
-  if (!analysis.isWithin(address, size) && !isOthersGlobal)
+  const list =
+    access.value === undefined && access.type === "ptr" ? analysis.listOf(root) : undefined;
+  if (list) address = out.askRuntime("cx_list_item", out.site(), `ptr ${list}`, `ptr ${address}`);
+  else if (!analysis.isWithin(address, size) && !isOthersGlobal)
     address = checkIndex(out, context, address, size);
 
   if (access.value === undefined) {

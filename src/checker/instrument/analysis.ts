@@ -152,6 +152,13 @@ export class FunctionAnalysis {
     );
   }
 
+  /** The list whose array of items a value is, as in PyList_GET_ITEM. */
+  listOf(value: string): string | undefined {
+    const load = this.#definitions.get(value);
+    const field = this.#definitions.get((load && this.accesses.get(load)?.address) ?? "");
+    return /%struct\.PyListObject, ptr (\S+), i32 0, i32 1$/.exec(field?.rest ?? "")?.[1];
+  }
+
   /** The variable that a value was read from. */
   sourceOf(value: string): Variable | undefined {
     const definition = this.#definitions.get(value);

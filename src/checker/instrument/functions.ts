@@ -30,7 +30,9 @@ export type FunctionContext = AccessContext &
   };
 
 const mayTrap = ({ opcode, rest }: Instruction) =>
-  opcode === "unreachable" || (/^[su](?:div|rem)$/.test(opcode) && !/, [1-9]\d*$/.test(rest));
+  opcode === "unreachable" ||
+  /@llvm\.\w*trap\(/.test(rest) ||
+  (/^[su](?:div|rem)$/.test(opcode) && !/, [1-9]\d*$/.test(rest));
 
 export class FunctionRewriter {
   readonly #out: Emitter;
@@ -217,7 +219,7 @@ export class FunctionRewriter {
       const hook = callee.includes(".start") ? "cx_scope_open" : "cx_scope_close";
       if (local) out.callRuntime(hook, `ptr ${local.variable.name}`, `i32 ${local.size}`);
     } else if (callee.startsWith("@llvm.")) {
-      if (callee.includes("trap")) this.#enter(out.site());
+      if (mayTrap(instruction)) this.#enter(out.site());
       out.add(instruction.text);
     } else {
       this.#calls.rewrite(instruction, call);

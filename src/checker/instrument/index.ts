@@ -18,6 +18,7 @@ const RUNTIME_DECLARATIONS = [
   "declare void @cx_resume(i32, i1 zeroext)",
   "declare void @cx_return(ptr, ptr)",
   "declare void @cx_loop(ptr)",
+  "declare ptr @cx_list_item(ptr, ptr, ptr)",
   "declare void @cx_host_stack_overflow()",
   "declare zeroext i1 @cx_before(ptr)",
   "declare void @cx_after(ptr)",

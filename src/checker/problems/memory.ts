@@ -70,9 +70,9 @@ export const MEMORY_PROBLEMS: Wording = {
 
   "outside-sequence": ({ object, word, first, second }, guest) => ({
     kind: "out-of-bounds",
-    message: `${word} sets item ${first} of ${theObject(guest, object)}, which has ${plural(second, "item")}`,
+    message: `${word ? `${word} sets` : "a macro reads"} item ${first} of ${theObject(guest, object)}, which has ${plural(second, "item")}`,
     label: "out of bounds",
-    help: "the macro checks nothing and cannot grow the sequence; make it with the right size",
+    help: "the macros check nothing and cannot grow a sequence; keep the index below its size",
   }),
 
   "returned-local": ({ origin }) => ({

@@ -75,8 +75,8 @@ duplicate(Call *call)
 static bool
 families_agree(enum Family allocated, enum Family freed)
 {
-    return allocated == freed ||
-           (allocated == FAMILY_LIBRARY_NEW && (freed == FAMILY_NEW || freed == FAMILY_NEW_ARRAY));
+    /* An extension that replaces new and delete frees the library's blocks with free. */
+    return allocated == freed || (allocated == FAMILY_LIBRARY_NEW && freed < FAMILY_LIBRARY_NEW);
 }
 
 static void

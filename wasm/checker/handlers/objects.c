@@ -73,6 +73,23 @@ got_module_state(Call *call)
 /* The entry in which the extension last set a sequence's size itself. */
 static uint32_t resized_in_entry;
 
+/* A list has room past its end, where a redzone cannot be. Returns the address to read. */
+CX_EXPORT PyObject **
+cx_list_item(Site *site, PyListObject *list, PyObject **item)
+{
+    static PyObject *stand_in;
+    Py_ssize_t index = item - list->ob_item;
+    if (likely((size_t)index < (size_t)Py_SIZE(list)) || !looks_like_object(list) ||
+        !PyList_Check(list) || resized_in_entry == current_entry->serial) {
+        return item;
+    }
+    REPORT("outside-sequence", own_site(site), (PyObject *)list, .first = index,
+           .second = Py_SIZE(list));
+    entry_damaged();
+    stand_in = Py_None;
+    return &stand_in;
+}
+
 /* PyList_SET_ITEM and its kin overwrite an item without releasing it. */
 static bool
 set_item(Call *call)
