@@ -22,7 +22,10 @@ export async function readCache<T>(key: unknown): Promise<CacheEntry<T> | undefi
 }
 
 export async function writeCache<T>(key: unknown, entry: CacheEntry<T>): Promise<void> {
-  const stored = concatBytes([encodeUtf8(`${JSON.stringify(entry.facts)}\0`), entry.bytes]);
+  const facts = encodeUtf8(JSON.stringify(entry.facts));
+  // Spaces align the bytes, so that a reader of words need not copy them first.
+  const padding = encodeUtf8(`${" ".repeat(3 - (facts.length % 4))}\0`);
+  const stored = concatBytes([facts, padding, entry.bytes]);
   await platform.cache.write(await nameOf(key), stored);
 }
 

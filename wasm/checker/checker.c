@@ -19,6 +19,7 @@
 #include "ledger.c"
 #include "lifecycle.c"
 #include "objects.c"
+#include "own_memory.c"
 #include "parameters.c"
 #include "roles.c"
 #include "settle.c"

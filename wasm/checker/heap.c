@@ -4,6 +4,7 @@
 #include "interpreter.h"
 #include "ledger.h"
 #include "objects.h"
+#include "own_memory.h"
 #include "slots.h"
 #include "story.h"
 
@@ -16,7 +17,7 @@
 #define MOST_SPARE_BYTES (256 * 1024)
 #define MOST_HEAP_BYTES_FILLED 1024
 /* Always moving a block finds stale pointers to it, but makes growing a large one quadratic. */
-#define MOST_BYTES_MOVED (32 * 1024)
+#define MOST_BYTES_MOVED MOST_OWN_BYTES
 /* An object follows the collector's header, and its managed dict and weak list, if it has them. */
 #define MOST_OBJECT_OFFSET 16
 
@@ -55,7 +56,8 @@ static size_t spare_bytes;
 static inline Block **
 spares_for(const Block *block)
 {
-    bool suits = block->size <= MOST_SPARE_SIZE && block->family >= FAMILY_MEM;
+    bool suits =
+        block->size <= MOST_SPARE_SIZE && block->family >= FAMILY_MEM && !block->in_own_memory;
     return suits ? &spare_blocks[round_to_granule(block->size) / GRANULE] : NULL;
 }
 
@@ -165,13 +167,16 @@ void *
 heap_allocate(size_t size, enum Family family, Site *site)
 {
     Block header = {.size = size, .family = family, .allocated_at = site};
+    header.in_own_memory = site != NULL && size <= MOST_OWN_BYTES;
     Block **spares = spares_for(&header);
     Block *block;
     if (spares != NULL && *spares != NULL) {
         block = reuse_spare(spares, header);
     }
     else {
-        block = size <= PY_SSIZE_T_MAX ? malloc(block_extent(&header)) : NULL;
+        block = header.in_own_memory     ? own_memory_take(block_extent(&header))
+                : size <= PY_SSIZE_T_MAX ? malloc(block_extent(&header))
+                                         : NULL;
         if (block == NULL) {
             return NULL;
         }
@@ -197,6 +202,7 @@ recycle(Block *block)
         spare_bytes += extent;
         return;
     }
+    bool in_own_memory = block->in_own_memory;
     shadow_fill(block, extent, 0);
     /* Stale pointers in it would keep leaked blocks looking reachable. */
     if (extent > 256) {
@@ -207,7 +213,12 @@ recycle(Block *block)
             ((uint64_t *)block)[i] = 0;
         }
     }
-    cx_real_free(block);
+    if (in_own_memory) {
+        own_memory_return(block, extent);
+    }
+    else {
+        cx_real_free(block);
+    }
 }
 
 void

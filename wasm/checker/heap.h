@@ -38,6 +38,7 @@ typedef struct {
     bool abandoned : 1;
     /* The host is recording the history of the object in it, and wants to hear of its end. */
     bool recorded_by_host : 1;
+    bool in_own_memory : 1;
 } Block;
 
 _Static_assert(sizeof(Block) == 2 * GRANULE, "a header is two granules");
