@@ -29,34 +29,36 @@ const NEED_3_13 = [
   "strings",
 ];
 
-describe.for(IN_C)("$name passes its example", ({ name, folder, sources, script }) => {
-  test("when emcc builds it", async (context) => {
+const isOlder = PYTHON !== undefined && Number(ask(PYTHON, "sys.version_info.minor")) < 13;
+const NATIVE = IN_C.filter(({ name }) => !(isOlder && NEED_3_13.includes(name)));
+
+describe("the example passes", () => {
+  test.for(IN_C)("when emcc builds $name", async ({ name, folder, script }, context) => {
     requireTool(context, "emcc");
     const result = await run({ cwd: folder, sources: ["."], script, toolchain: "emcc" });
     expect(result.exitCode, result.stderr).toBe(0);
     expect(result.stdout).toContain(name);
   });
 
-  test("on the native CPython", async (context) => {
-    const compiler = requireTool(context, "cc", "gcc", "clang");
-    const python = PYTHON ?? requireTool(context, "python3");
-    const needed = NEED_3_13.includes(name) ? 13 : 11;
-    if (Number(ask(python, "sys.version_info.minor")) < needed) {
-      context.skip(`it uses the API of Python 3.${needed}`);
-    }
-    const output = scratchFolder();
-    const flags = ["-shared", "-fPIC", "-Wall", "-Wextra", "-Werror"];
-    const headers = ["-isystem", ask(python, "sysconfig.get_path('include')")];
-    for (const source of sources) {
-      const library = join(output, `${basename(source, ".c")}.so`);
-      const built = await execute(compiler, [...flags, ...headers, source, "-o", library, "-lm"]);
-      expect(built.status, built.stderr).toBe(0);
-    }
-    const { status, stdout, stderr } = await execute(python, ["-X", "dev", script], {
-      cwd: output,
-      env: { PYTHONPATH: output },
-    });
-    expect(status, stderr).toBe(0);
-    expect(stdout).toContain(name);
-  });
+  test.for(NATIVE)(
+    "for $name on the native CPython",
+    async ({ name, sources, script }, context) => {
+      const compiler = requireTool(context, "cc", "gcc", "clang");
+      const python = PYTHON ?? requireTool(context, "python3");
+      const output = scratchFolder();
+      const flags = ["-shared", "-fPIC", "-Wall", "-Wextra", "-Werror"];
+      const headers = ["-isystem", ask(python, "sysconfig.get_path('include')")];
+      for (const source of sources) {
+        const library = join(output, `${basename(source, ".c")}.so`);
+        const built = await execute(compiler, [...flags, ...headers, source, "-o", library, "-lm"]);
+        expect(built.status, built.stderr).toBe(0);
+      }
+      const { status, stdout, stderr } = await execute(python, ["-X", "dev", script], {
+        cwd: output,
+        env: { PYTHONPATH: output },
+      });
+      expect(status, stderr).toBe(0);
+      expect(stdout).toContain(name);
+    },
+  );
 });

@@ -2,6 +2,7 @@
  * this one file, so that the hot paths are inlined across its parts. ledger.h explains how
  * references are followed, and heap.h and frames.c how memory is. */
 #include "access.c"
+#include "blocks.c"
 #include "calls.c"
 #include "containers.c"
 #include "entries.c"
@@ -14,6 +15,7 @@
 #include "handlers/objects.c"
 #include "handlers/strings.c"
 #include "heap.c"
+#include "hooks.c"
 #include "interpreter.c"
 #include "leaks.c"
 #include "ledger.c"

@@ -1,7 +1,6 @@
 #include "heap.h"
 #include "entries.h"
 #include "frames.h"
-#include "interpreter.h"
 #include "ledger.h"
 #include "objects.h"
 #include "own_memory.h"
@@ -9,17 +8,12 @@
 #include "story.h"
 
 #include <malloc.h>
-#include <unistd.h>
 
-#define PYTHON_REDZONE 8
-#define EXTENSION_REDZONE 32
 #define MOST_SPARE_SIZE 256
 #define MOST_SPARE_BYTES (256 * 1024)
 #define MOST_HEAP_BYTES_FILLED 1024
 /* Always moving a block finds stale pointers to it, but makes growing a large one quadratic. */
 #define MOST_BYTES_MOVED MOST_OWN_BYTES
-/* An object follows the collector's header, and its managed dict and weak list, if it has them. */
-#define MOST_OBJECT_OFFSET 16
 
 uint32_t heap_allocations;
 uint32_t heap_recent_blocks;
@@ -34,14 +28,6 @@ typedef struct {
 /* What the extension may have seen waits longer than what Python freed on its own. */
 static Quarantine seen_blocks = {.limit = 2 << 20};
 static Quarantine other_blocks = {.limit = 256 << 10};
-
-static inline size_t
-block_extent(const Block *block)
-{
-    size_t redzone =
-        block->allocated_at && block->family < FAMILY_MEM ? EXTENSION_REDZONE : PYTHON_REDZONE;
-    return sizeof(Block) + round_to_granule(block->size) + redzone;
-}
 
 static inline Block **
 quarantine_link(Block *block)
@@ -59,40 +45,6 @@ spares_for(const Block *block)
     bool suits =
         block->size <= MOST_SPARE_SIZE && block->family >= FAMILY_MEM && !block->in_own_memory;
     return suits ? &spare_blocks[round_to_granule(block->size) / GRANULE] : NULL;
-}
-
-Block *
-block_around(const void *address, size_t reach)
-{
-    char *header = shadow_find_before(address, SHADOW_HEADER, reach);
-    Block *block = header ? (Block *)(header - GRANULE) : NULL;
-    return block && (const char *)address < (char *)block + block_extent(block) ? block : NULL;
-}
-
-Block *
-block_of_object(const PyObject *object)
-{
-    for (size_t offset = 0; offset <= MOST_OBJECT_OFFSET; offset += GRANULE) {
-        Block *block = block_at((const char *)object - offset);
-        if (block != NULL) {
-            return offset < block->size ? block : NULL;
-        }
-    }
-    return NULL;
-}
-
-PyObject *
-object_in_block(Block *block)
-{
-    for (size_t offset = 0; block->family == FAMILY_OBJECT && offset <= MOST_OBJECT_OFFSET &&
-                            offset + sizeof(PyObject) <= block->size;
-         offset += GRANULE) {
-        PyObject *object = (PyObject *)(block_data(block) + offset);
-        if (looks_like_type(Py_TYPE(object))) {
-            return object;
-        }
-    }
-    return NULL;
 }
 
 void
@@ -361,114 +313,4 @@ heap_reallocate(void *data, size_t size, enum Family family, Site *site)
         heap_free(data);
     }
     return moved;
-}
-
-static __attribute__((noinline)) void
-each_block_in_page(char *start, void (*visit)(Block *))
-{
-    const uint8_t *states = shadow_page(start)->state, *end = states + GRANULES_PER_PAGE;
-    for (const uint8_t *at = states; (at = memchr(at, SHADOW_HEADER_START, end - at)) != NULL;
-         at++) {
-        Block *block = (Block *)(start + (at - states) * GRANULE);
-        if (!block->freed) {
-            visit(block);
-        }
-    }
-}
-
-void
-heap_each_block(void (*visit)(Block *))
-{
-    for (uintptr_t page = 0, end = (uintptr_t)sbrk(0); page < end; page += 1 << SHADOW_PAGE_BITS) {
-        if (!shadow_page((char *)page)->shared) {
-            each_block_in_page((char *)page, visit);
-        }
-    }
-}
-
-static void *
-python_malloc(void *family, size_t size)
-{
-    heap_allocations++;
-    keep_free_lists_off();
-    return heap_allocate(size, (uintptr_t)family, NULL);
-}
-
-static void *
-python_calloc(void *family, size_t count, size_t size)
-{
-    /* Python has checked that the product fits. */
-    void *data = python_malloc(family, count * size);
-    return data ? memset(data, 0, count * size) : NULL;
-}
-
-static void *
-python_realloc(void *family, void *data, size_t size)
-{
-    heap_allocations++;
-    return heap_reallocate(data, size, (uintptr_t)family, NULL);
-}
-
-static void
-python_free(void *Py_UNUSED(family), void *data)
-{
-    heap_free(data);
-}
-
-/* The host sends the C library's free, realloc and new to these three. A block may be allocated
- * in the extension and freed inside the C++ library, or the other way round. */
-CX_EXPORT void
-cx_free_hook(void *data)
-{
-    heap_free(data);
-}
-
-CX_EXPORT void *
-cx_realloc_hook(void *data, size_t size)
-{
-    return block_at(data) ? heap_reallocate(data, size, block_at(data)->family, NULL)
-                          : cx_real_realloc(data, size);
-}
-
-CX_EXPORT void *
-cx_new_hook(size_t size)
-{
-    Site *site = call_stack.inside ? own_site(NULL) : NULL;
-    void *data = site ? heap_allocate(size, FAMILY_LIBRARY_NEW, site) : NULL;
-    return data ? data : cx_real_new(size);
-}
-
-/* What was freed before the checker started is full of pointers to addresses that will be used
- * again, and each would keep a leaked block there looking reachable. */
-static void
-wipe_free_memory(void)
-{
-    char *end = sbrk(0);
-    void **taken = NULL;
-    for (size_t size = 1 << 16; size >= 16; size /= 4) {
-        for (void **chunk; (chunk = malloc(size)) != NULL;) {
-            memset(chunk, 0, malloc_usable_size(chunk));
-            *chunk = taken;
-            taken = chunk;
-            if ((char *)chunk + size > end) {
-                break;
-            }
-        }
-    }
-    while (taken != NULL) {
-        void **next = *taken;
-        cx_real_free(taken);
-        taken = next;
-    }
-}
-
-void
-heap_start(void)
-{
-    wipe_free_memory();
-    PyMemAllocatorEx allocator = {(void *)FAMILY_MEM, python_malloc, python_calloc, python_realloc,
-                                  python_free};
-    PyMem_SetAllocator(PYMEM_DOMAIN_MEM, &allocator);
-    allocator.ctx = (void *)FAMILY_OBJECT;
-    PyMem_SetAllocator(PYMEM_DOMAIN_OBJ, &allocator);
 }

@@ -4,6 +4,11 @@
 
 #include "shadow.h"
 
+#define PYTHON_REDZONE 8
+#define EXTENSION_REDZONE 32
+/* An object follows the collector's header, and its managed dict and weak list, if it has them. */
+#define MOST_OBJECT_OFFSET 16
+
 enum Family {
     FAMILY_MALLOC,
     FAMILY_NEW,
@@ -48,6 +53,15 @@ extern uint32_t heap_allocations;
 /* How many blocks are `recent` and not freed. */
 extern uint32_t heap_recent_blocks;
 extern bool heap_marking_recent;
+
+/* The size with the header and the redzone. */
+static inline size_t
+block_extent(const Block *block)
+{
+    size_t redzone =
+        block->allocated_at && block->family < FAMILY_MEM ? EXTENSION_REDZONE : PYTHON_REDZONE;
+    return sizeof(Block) + round_to_granule(block->size) + redzone;
+}
 
 static inline char *
 block_data(Block *block)

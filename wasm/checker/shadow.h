@@ -111,7 +111,7 @@ shadow_allows(const void *start, size_t size)
 void *internal_allocate(size_t size);
 void internal_free(void *memory, size_t size);
 
-/* The allocator's own functions; the usual names lead to heap.c once the interpreter is patched. */
+/* The allocator's own functions; the usual names lead to hooks.c once the interpreter is patched. */
 CX_EXPORT void cx_real_free(void *memory);
 CX_EXPORT void *cx_real_realloc(void *memory, size_t size);
 CX_EXPORT void *cx_real_new(size_t size);

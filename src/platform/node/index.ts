@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
@@ -51,7 +52,7 @@ export const platform: Platform = {
 
   async loadCompiler() {
     const folder = dirname(require.resolve("@yowasp/clang"));
-    return WebAssembly.compile(await readFile(join(folder, "llvm.core.wasm")));
+    return WebAssembly.compile(readFileSync(join(folder, "llvm.core.wasm")));
   },
 
   pyodide(folder) {
