@@ -31,11 +31,16 @@ async function saveToFindings(scratch, tool) {
   const native = module.native(tool);
   const watcher = spawn(process.execPath, [...COMMAND, "--watch"], {
     cwd: module.cwd,
-    stdio: ["ignore", "pipe", "ignore"],
+    stdio: ["ignore", "ignore", "pipe"],
   });
-  const lines = createInterface({ input: watcher.stdout });
+  const lines = createInterface({ input: watcher.stderr });
   const findings = () =>
-    new Promise((resolve) => lines.on("line", (line) => line.includes("No findings") && resolve()));
+    new Promise((resolve, reject) =>
+      lines.on("line", (line) => {
+        const status = /^Ended with status (\d+)/.exec(line)?.[1];
+        if (status) (status === "0" ? resolve : reject)(new Error(line));
+      }),
+    );
   try {
     await findings();
     return await medians(async () => {

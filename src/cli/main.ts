@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { readManifest } from "../base/assets.ts";
 import { addBuildCommand } from "./commands/build.ts";
@@ -16,10 +15,6 @@ import { wantsColour } from "./terminal.ts";
 const WORDS = `
 INPUT is a C or C++ file, a folder of them, a project folder, a built .so file or a wheel.
 PROGRAM is script.py, -c CODE or -m MODULE; its own arguments follow --.`;
-
-// Validating all of clang up front takes longer than compiling a small file with it. The flag is for
-// the whole process, so the library leaves it alone.
-if (/^2[02]\./.test(process.versions.node)) setFlagsFromString("--wasm-lazy-validation");
 
 // Commander would mix the words after "--" with the inputs.
 const words = process.argv.slice(2);

@@ -21,6 +21,7 @@ const DIST = new URL("../../../dist/", import.meta.url);
 const WORKER_STACK_MEGABYTES = 16;
 
 // A run needs a fraction of the functions in clang and Python. Later versions of V8 do this anyway.
+// Lazy validation would save more, but Pyodide detects features by compiling invalid code.
 if (process.versions.node.startsWith("20.")) setFlagsFromString("--wasm-lazy-compilation");
 
 function startWorker(): WorkerPort {
