@@ -1,8 +1,9 @@
 import type { Crash } from "../runtime/errors.ts";
-import { type Finding, findingKey, type Location, type Related } from "./findings.ts";
+import { type Evidence, foldCascades, lineKey } from "./cascades.ts";
+import { CALLED_FROM, type Finding, findingKey, type Location, type Related } from "./findings.ts";
 import type { Guest, Problem } from "./guest.ts";
 import { CALL_PROBLEMS } from "./problems/calls.ts";
-import type { Draft } from "./problems/draft.ts";
+import type { Draft, Shortage } from "./problems/draft.ts";
 import { MEMORY_PROBLEMS } from "./problems/memory.ts";
 import { REFERENCE_PROBLEMS } from "./problems/references.ts";
 import type { Site } from "./sites.ts";
@@ -13,8 +14,6 @@ const AFTER_THE_FACT = ["leak", "block-leak"];
 const MAX_CALLERS = 3;
 const MAX_HABIT_LINES = 4;
 const MAX_CRASH_FRAMES = 12;
-
-const CALLED_FROM = "called from here";
 
 const samePlace = (a: Location, b: Location) =>
   a.file === b.file && a.line === b.line && a.column === b.column;
@@ -27,6 +26,7 @@ export class Collector {
   readonly suspects = new Map<string, Finding>();
   /** The finding that each problem at each site came to, so that a repeat costs a look-up. */
   readonly #repeats = new Map<Site | undefined, Map<string, Finding | undefined>>();
+  readonly #evidence = new Map<Finding, Evidence>();
   readonly #habits = new Map<string, Finding>();
   readonly #guest: Guest;
 
@@ -56,13 +56,40 @@ export class Collector {
     if (seen.has(variant)) {
       const finding = seen.get(variant);
       if (finding) finding.count += times;
+      this.#noteInvolved(finding, problem);
       return finding;
     }
-    let finding = this.#compose(WORDING[name]!(problem, this.#guest), problem);
+    const draft = WORDING[name]!(problem, this.#guest);
+    let finding = this.#compose(draft, problem);
     if (finding && name === "leak") finding = this.suspects.get(suspectKey(finding)) ?? finding;
     finding &&= this.add({ ...finding, count: times });
     seen.set(variant, finding);
+    if (finding && draft.shortage) this.#noteShortage(finding, draft.shortage);
+    this.#noteInvolved(finding, problem);
     return finding;
+  }
+
+  #noteShortage(finding: Finding, { source, taker, givesAway }: Shortage): void {
+    const evidence = this.#evidence.get(finding) ?? {
+      sources: new Set(),
+      involved: new Set(),
+      givesAway,
+    };
+    this.#evidence.set(finding, evidence);
+    if (source) evidence.sources.add(source);
+    if (taker) evidence.involved.add(lineKey(taker.location));
+  }
+
+  #noteInvolved(finding: Finding | undefined, { origin, other, taker }: Problem): void {
+    const evidence = finding && this.#evidence.get(finding);
+    if (!evidence) return;
+    if (origin) evidence.sources.add(lineKey(origin.location));
+    for (const site of [other, taker]) if (site) evidence.involved.add(lineKey(site.location));
+  }
+
+  /** The findings to report, by their keys: one for each mistake. */
+  distinct(): Map<string, Finding> {
+    return foldCascades(this.findings, this.#evidence);
   }
 
   add(finding: Finding): Finding {

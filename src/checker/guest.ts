@@ -19,6 +19,8 @@ export interface Problem {
   text: string;
   origin: Site | undefined;
   other: Site | undefined;
+  /** What gave up a reference of the object's on the chance that it was a field's. */
+  taker: Site | undefined;
   first: number;
   second: number;
   third: number;
@@ -71,9 +73,9 @@ export class Guest {
   }
 
   problem(address: number): Problem {
-    const [name, site, object, word, text, origin, other, ...numbers] = this.memory.wordsAt(
+    const [name, site, object, word, text, origin, other, taker, ...numbers] = this.memory.wordsAt(
       address,
-      10,
+      11,
     );
     const [first, second, third] = numbers.map((number) => number | 0);
     return {
@@ -84,6 +86,7 @@ export class Guest {
       text: this.text(text!),
       origin: this.sites.at(origin!),
       other: this.sites.at(other!),
+      taker: this.sites.at(taker!),
       first: first!,
       second: second!,
       third: third!,

@@ -69,6 +69,6 @@ export function watchCalls<T>(checker: Checker, work: () => T, { fail }: WatchOp
     history = stop();
     if (fail && !checker.guest.interpreter.disposed) setFaultMode(checker, "off");
   }
-  const findings = structuredClone(sortFindings(checker.collector.findings.values()));
+  const findings = structuredClone(sortFindings(checker.collector.distinct().values()));
   return { result, findings, history, failed: failed?.() };
 }

@@ -1,8 +1,13 @@
 import pc from "picocolors";
 import { plural } from "../base/text.ts";
-import type { Coverage, Finding, Location, Report } from "../checker/findings.ts";
+import {
+  CALLED_FROM,
+  type Coverage,
+  type Finding,
+  type Location,
+  type Report,
+} from "../checker/findings.ts";
 
-export const CALLED_FROM = "called from here";
 const MAX_SOURCE_CHARACTERS = 160;
 const TAB = "    ";
 

@@ -7,6 +7,7 @@ import { parseSuppressions } from "../../src/checker/suppressions.ts";
 import { cextant } from "../support/command.ts";
 import { brief } from "../support/expectations.ts";
 import { scratchFolder } from "../support/paths.ts";
+import { checkFixture, fixtures } from "./fixtures.ts";
 import { cwd, HALVES, lineOf, ROUGH, sourceOf } from "./support.ts";
 
 const leakLine = lineOf("halves.c", "leaks");
@@ -87,6 +88,16 @@ describe("the report", () => {
       `error out-of-bounds at line ${lineOf("rough.c", "overruns")}`,
     ]);
     expect(stdout).toBe("2 [1]\n");
+  });
+
+  test("lists the other lines of a cascade under its one finding", async () => {
+    const fixture = fixtures("fail").find(({ name }) => name === "field_stored_uncounted")!;
+    const { findings } = await checkFixture(fixture);
+    expect(findings).toHaveLength(1);
+    expect(findings[0].related.at(-1)).toMatchObject({
+      function: "fire",
+      message: expect.stringMatching(/^for the same reason, .* after it has been freed$/),
+    });
   });
 
   test("names the test that showed a finding", async () => {

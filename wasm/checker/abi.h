@@ -25,7 +25,13 @@ typedef struct Site {
     uint16_t traversals;
 } Site;
 
-enum SiteNote { SITE_LOST_MORTAL = 1, SITE_LOST_IMMORTAL = 2, SITE_REACHED = 4, SITE_BLAMED = 8 };
+enum SiteNote {
+    SITE_LOST_MORTAL = 1,
+    SITE_LOST_IMMORTAL = 2,
+    SITE_REACHED = 4,
+    SITE_BLAMED = 8,
+    SITE_OVER_RELEASED = 16,
+};
 
 /* A function whose address is taken or that is visible outside its file. */
 typedef struct Function {

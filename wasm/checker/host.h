@@ -3,7 +3,7 @@
 
 #include "abi.h"
 
-/* src/checker/problems.ts words each problem, and says what the details mean for it. */
+/* src/checker/problems/ words each problem, and says what the details mean for it. */
 typedef struct {
     const char *problem;
     Site *site;
@@ -12,6 +12,7 @@ typedef struct {
     const char *text;
     Site *origin;
     Site *other;
+    Site *taker;
     int32_t first, second, third;
 } Report;
 

@@ -77,9 +77,21 @@ static void
 scan_fields(Block *block)
 {
     PyObject *object = object_in_block(block);
-    char *end = block_data(block) + block->size;
-    if (object != NULL && is_extension_field(object, end)) {
-        scan_fields_with((char *)(object + 1), end - (char *)(object + 1));
+    if (object == NULL) {
+        return;
+    }
+    Fields fields = extension_fields(object, block_data(block) + block->size);
+    /* What Python code put in a member or the instance dict has a reference of its own. */
+    for (char *at = fields.start; at < fields.end && at < (char *)object + MOST_FIELD_OFFSET;
+         at += sizeof(void *)) {
+        if (is_live_object(*(void **)at) &&
+            is_filled_by_python(object, Py_TYPE(object), at - (char *)object)) {
+            scan_fields_with(fields.start, at - fields.start);
+            fields.start = at + sizeof(void *);
+        }
+    }
+    if (fields.start < fields.end) {
+        scan_fields_with(fields.start, fields.end - fields.start);
     }
 }
 

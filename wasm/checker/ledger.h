@@ -53,6 +53,10 @@ typedef struct Record {
     /* What took the count from a slot that has gone in this entry, or where it was stored without. */
     Site *spent_at, *stored_at;
     const char *spent_how;
+    /* The likeliest mistake among the debts that a slot has paid, and how often. */
+    Site *taker;
+    uint16_t taken;
+    uint8_t taker_guilt;
     bool dead : 1;
     /* Something was done to its count that cannot be followed. */
     bool opaque : 1;

@@ -85,6 +85,46 @@ judge_odd_object(Site *site, PyObject *object, const char *use)
     return OBJECT_INVALID;
 }
 
+/* A class statement adds storage only for its __slots__, and a type of the standard library's
+ * names its module. Any other heap type may be the extension's. */
+static bool
+may_add_extension_fields(PyTypeObject *type)
+{
+    if (!(type->tp_flags & Py_TPFLAGS_HEAPTYPE)) {
+        return shadow_marks(type) & MARK_EXTENSION;
+    }
+    PyHeapTypeObject *heap_type = (PyHeapTypeObject *)type;
+    PyModuleDef *definition = heap_type->ht_module && PyModule_Check(heap_type->ht_module)
+                                  ? PyModule_GetDef(heap_type->ht_module)
+                                  : NULL;
+    return heap_type->ht_slots == NULL && type->tp_base != NULL &&
+           (type->tp_basicsize != type->tp_base->tp_basicsize ||
+            type->tp_itemsize != type->tp_base->tp_itemsize) &&
+           (definition == NULL || shadow_marks(definition) & MARK_EXTENSION);
+}
+
+Fields
+extension_fields(PyObject *object, char *block_end)
+{
+    PyTypeObject *last = NULL, *first = NULL;
+    for (PyTypeObject *type = Py_TYPE(object); type != NULL; type = type->tp_base) {
+        if (may_add_extension_fields(type)) {
+            last = last ? last : type;
+            first = type;
+        }
+    }
+    if (last == NULL) {
+        return (Fields){NULL, NULL};
+    }
+    PyTypeObject *base = first->tp_base ? first->tp_base : &PyBaseObject_Type;
+    /* An instance may have been allocated larger than its type says. */
+    bool is_open_ended = last->tp_itemsize != base->tp_itemsize ||
+                         (last == Py_TYPE(object) && last->tp_itemsize == 0);
+    return (Fields){(char *)object + base->tp_basicsize,
+                    is_open_ended ? block_end
+                                  : Py_MIN((char *)object + last->tp_basicsize, block_end)};
+}
+
 bool
 is_extension_field(PyObject *object, const void *address)
 {

@@ -50,7 +50,13 @@ judge_object(Site *site, PyObject *object, const char *use)
     return likely(looks_like_object(object)) ? OBJECT_FINE : judge_odd_object(site, object, use);
 }
 
-/* Whether the word at `address` is a field that the extension added to the object's type. */
+typedef struct {
+    char *start, *end;
+} Fields;
+
+/* The part of an object that the extension's types added, which is empty for most objects. */
+Fields extension_fields(PyObject *object, char *block_end);
+/* Whether the word at `address` lies past what the object's built-in base manages. */
 bool is_extension_field(PyObject *object, const void *address);
 
 CX_EXPORT const char *cx_type_name(PyObject *address);

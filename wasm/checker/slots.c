@@ -88,6 +88,21 @@ slot_spend(Slot *slot, const Claim *debt)
     slot->spent_how = debt->how;
 }
 
+/* Before the extension releases what it has just read from `address`. Any slot could pay for that,
+ * but this is the one that is meant, so it goes first. */
+CX_EXPORT void
+cx_releasing_field(void **address)
+{
+    Slot *slot = (uintptr_t)address % sizeof(void *) == 0 ? slot_at(address) : NULL;
+    if (slot != NULL && record_object(slot->record) == *address &&
+        ledger_choose(slot->record, NULL) == NULL) {
+        uint32_t changed_in = slot->entry;
+        unlist(slot);
+        enlist(slot, slot->counted);
+        slot->entry = slot->counted ? slot->entry : changed_in;
+    }
+}
+
 static bool
 is_foreign(void *address)
 {

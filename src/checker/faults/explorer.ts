@@ -134,7 +134,7 @@ export class Explorer {
       }
     };
     const news = () =>
-      [...checker.renewCollector().findings.values()].filter(
+      [...checker.renewCollector().distinct().values()].filter(
         (finding) => !this.known.has(findingKey(finding)),
       );
 

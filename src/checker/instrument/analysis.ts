@@ -166,6 +166,13 @@ export class FunctionAnalysis {
     return this.variables.get(access?.address ?? value);
   }
 
+  /** The address that a value was read from, unless that is in a local variable. */
+  fieldOf(value: string): string | undefined {
+    const definition = this.#definitions.get(value);
+    const address = definition && this.accesses.get(definition)?.address;
+    return address && !this.variables.has(this.originOf(address).root) ? address : undefined;
+  }
+
   /** The variable that a value is put in. */
   destinationOf(value: string | undefined): Variable | undefined {
     return this.variables.get(this.#destinations.get(value ?? "") ?? "");

@@ -91,6 +91,8 @@ export class CallRewriter {
     const facts = { ...out.valueFacts(object), ...(destination && out.variableFacts(destination)) };
     const site = out.site({ ...facts, callee: name.replace(/^_/, "") });
     this.enter(site);
+    const field = runtime === "cx_decref" && out.analysis.fieldOf(object);
+    if (field) out.callRuntime("cx_releasing_field", `ptr ${field}`);
     const args = [
       site,
       `ptr ${object}`,

@@ -24,6 +24,7 @@ const RUNTIME_DECLARATIONS = [
   "declare void @cx_after(ptr)",
   "declare ptr @cx_incref(ptr, ptr, i1 zeroext)",
   "declare void @cx_decref(ptr, ptr, i1 zeroext)",
+  "declare void @cx_releasing_field(ptr)",
   "declare i32 @cx_refcount(ptr, ptr)",
   "declare void @cx_count_written(ptr)",
   "declare void @cx_read(ptr, ptr, i32)",
@@ -77,7 +78,8 @@ function withConstructor(globals: string[]): string[] {
 /** "@f.table" and "@_ZL5table" as "table". */
 function globalName(symbol: string): string | undefined {
   const name =
-    /^@_ZL\d+(\w+)$/.exec(symbol)?.[1] ?? /^@(?:\w+\.)?([A-Za-z]\w*)(?:\.\d+)?$/.exec(symbol)?.[1];
+    /^@_ZL\d+(\w+)$/.exec(symbol)?.[1] ??
+    /^@(?:\w+\.)?((?!_Z|__)[A-Za-z_]\w*)(?:\.\d+)?$/.exec(symbol)?.[1];
   return symbol.startsWith("@.str") ? "a string literal" : name;
 }
 

@@ -12,6 +12,16 @@ export interface Draft {
   /** Where it is, if not at the problem's own site. */
   site?: Site;
   notes?: Note[];
+  /** Set if the object had too few references, which can show in several places. */
+  shortage?: Shortage;
+}
+
+export interface Shortage {
+  /** Names the value that lacked a reference. */
+  source?: string;
+  /** What may have taken the reference first. */
+  taker?: Site;
+  givesAway: boolean;
 }
 
 export type Note = [site: Site | undefined, message: string];

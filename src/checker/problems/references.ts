@@ -1,5 +1,12 @@
 import type { Guest, Problem } from "../guest.ts";
-import { calleeAt, type Draft, type Note, theObject, type Wording } from "./draft.ts";
+import {
+  calleeAt,
+  type Draft,
+  type Note,
+  type Shortage,
+  theObject,
+  type Wording,
+} from "./draft.ts";
 import { keptBy, stepOf, storyOf } from "./story.ts";
 
 const IMMORTAL = "it is immortal here, but not before Python 3.12";
@@ -132,6 +139,24 @@ function overRelease(
     label: word === "released" ? "not owned here" : `${word} here, but not owned`,
     help,
     notes,
+    shortage: shortageAt(site, story, word),
+  };
+}
+
+/** An unowned value is one mistake, however many paths give it up. */
+function shortageAt(site: Site | undefined, story: Note[], how: string): Shortage {
+  const isLocal = (step: Site | undefined) => step?.inFunction === site?.inFunction;
+  const own = story.filter(([step]) => isLocal(step));
+  const from = stepOf(own, "stolen") ?? stepOf(own, "borrowed") ?? stepOf(own, "new");
+  const { file, function: name } = site?.location ?? {};
+  // The variable did have a reference, until a helper released it.
+  const acquired = story.findLastIndex(([step]) => step === stepOf(own, "acquired"));
+  const since = story[acquired]?.[0]?.variable === site?.variable ? story.slice(acquired) : [];
+  const taker = acquired < 0 ? undefined : stepOf(since, "released");
+  return {
+    source: site?.variable && `${file} ${name} ${site.variable} ${from?.location.line}`,
+    taker: isLocal(taker) ? undefined : taker,
+    givesAway: how !== "released",
   };
 }
 
@@ -144,6 +169,7 @@ function deadObject({ site, object, word, origin, other }: Problem, guest: Guest
     [other, "freed here"],
   ];
   const keepIt = origin ? "take a reference when you store it: Py_NewRef(value)" : undefined;
+  const shortage = { givesAway: false };
   if (word === "released") {
     return {
       kind: "over-release",
@@ -151,6 +177,7 @@ function deadObject({ site, object, word, origin, other }: Problem, guest: Guest
       label: "released again here",
       help: keepIt ?? "release each reference once; Py_CLEAR also sets the variable to NULL",
       notes,
+      shortage,
     };
   }
   const use =
@@ -165,6 +192,7 @@ function deadObject({ site, object, word, origin, other }: Problem, guest: Guest
     label: "used here",
     help: keepIt ?? "hold a reference for as long as you use the object, and release it last",
     notes,
+    shortage,
   };
 }
 

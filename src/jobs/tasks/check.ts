@@ -90,7 +90,7 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
       `the program never reached the failure ${options.replay}; it or the extension has changed since`,
     );
   }
-  const findings = [...collector.findings].map(([key, finding]) =>
+  const findings = [...collector.distinct()].map(([key, finding]) =>
     fault && !unforced.has(key) ? withFault(finding, fault) : finding,
   );
   return {
@@ -107,7 +107,7 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
       recording: world.recording,
       plan: discovered.plan,
       polls: { ...discovered.polls },
-      known: [...findings, ...collector.suspects.values()].map(findingKey),
+      known: [...collector.findings.values(), ...collector.suspects.values()].map(findingKey),
       reached: [...discovered.reached],
       calls: guest.sites
         .fallible()

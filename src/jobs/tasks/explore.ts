@@ -56,7 +56,7 @@ export async function exploreTask(
     const forced = armFault(real, fault, persistent);
     runWatched(real, options, quietly);
     // How the program itself copes with an exception that it did not expect is not the extension's doing.
-    const confirmed = [...real.collector.findings].filter(
+    const confirmed = [...real.collector.distinct()].filter(
       ([name, { kind }]) => !known.has(name) && kind !== "timeout",
     );
     for (const [, finding] of forced() ? confirmed : []) {
