@@ -100,6 +100,17 @@ describe("the report", () => {
     });
   });
 
+  test("names who called the wrapper that allocated a leaked block", async () => {
+    const fixture = fixtures("fail").find(({ name }) => name === "wrapped_allocation_kept")!;
+    const { findings } = await checkFixture(fixture);
+    expect(findings[0].related).toMatchObject([{ message: "called from here", function: "sum" }]);
+  });
+
+  test("lets a call with a pointer for a number go ahead, as it would unwatched", async () => {
+    const fixture = fixtures("fail").find(({ name }) => name === "pointer_built_as_int")!;
+    expect(await checkFixture(fixture)).toMatchObject({ exitCode: 0, stderr: "" });
+  });
+
   test("names the test that showed a finding", async () => {
     const files = {
       "test_it.py":

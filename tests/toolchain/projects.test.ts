@@ -147,6 +147,17 @@ describe("test runners", () => {
   });
 });
 
+test("the version file of [tool.setuptools_scm] is there to import, and not on disk", async () => {
+  const cwd = withPlain({
+    "pyproject.toml": '[tool.setuptools_scm]\nversion_file = "spam/_version.py"\n',
+    "spam/__init__.py": "from ._version import __version__, version_tuple",
+  });
+  const code = "import plain, spam; print(spam.__version__, spam.version_tuple)";
+  const { stdout, stderr } = await run({ cwd, sources: ["."], code });
+  expect(stdout, stderr).toBe("0.0.0 (0, 0, 0)\n");
+  expect(fs.readdirSync(join(cwd, "spam"))).toEqual(["__init__.py"]);
+});
+
 describe("dependencies", () => {
   test("an environment's packages come after the standard library", async () => {
     const site = "env/Lib/site-packages";
@@ -165,6 +176,7 @@ describe("dependencies", () => {
       /^No module named pytest\. To supply pytest, .*--path.*virtual environment/,
     ],
     [{ code: "import pytz" }, /No module named 'pytz'\nTo supply pytz, /],
+    [{ code: "import os; os.path.isdir = bool; os.listdir = None; import pytz" }, /To supply pytz/],
     [{ code: "import fast" }, /fast\.cpython-311-darwin\.so is built for another platform/],
     [{ code: "import winreg" }, /standard library has no winreg/],
   ])("a missing one says how to supply it: %j", async (program, message) => {

@@ -7,6 +7,7 @@
 #include "interpreter.h"
 #include "objects.h"
 #include "parameters.h"
+#include "recursion.h"
 #include "story.h"
 #include "units.h"
 
@@ -308,6 +309,7 @@ cx_before(Call *call)
         finish(call);
         return false;
     }
+    recursion_before_call(call);
     return true;
 }
 
@@ -315,6 +317,7 @@ CX_EXPORT void
 cx_after(Call *call)
 {
     indirect_site = NULL;
+    recursion_after_call(call);
     if (call->api != &own_function) {
         if (call->api->handler->after != NULL) {
             call->api->handler->after(call);

@@ -23,6 +23,7 @@
 #include "objects.c"
 #include "own_memory.c"
 #include "parameters.c"
+#include "recursion.c"
 #include "roles.c"
 #include "settle.c"
 #include "shadow.c"

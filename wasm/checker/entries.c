@@ -5,6 +5,7 @@
 #include "heap.h"
 #include "interpreter.h"
 #include "objects.h"
+#include "recursion.h"
 #include "slots.h"
 #include "story.h"
 #include "units.h"
@@ -258,6 +259,7 @@ CX_EXPORT void
 cx_resume(uint32_t depth, bool caught)
 {
     frames_unwind(depth);
+    recursion_restore_limit();
     if (caught) {
         frames_caught();
     }

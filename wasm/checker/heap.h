@@ -23,7 +23,11 @@ enum Family {
 typedef struct {
     uint32_t size;
     Site *allocated_at;
-    Site *freed_at;
+    union {
+        Site *freed_at;
+        /* Until it is freed: the call of the function that allocated it, often a mere wrapper. */
+        Site *allocated_for;
+    };
     uint8_t family;
     /* The extension asked for it, and so has to free it. */
     bool by_extension : 1;

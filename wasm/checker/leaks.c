@@ -298,7 +298,8 @@ report_unreached(void)
         Block *block = candidates[i];
         if (!block->reachable && !block->pointed_to) {
             REPORT("block-leak", block->allocated_at,
-                   block->abandoned ? object_in_block(block) : NULL, .first = block->size);
+                   block->abandoned ? object_in_block(block) : NULL, .other = block->allocated_for,
+                   .first = block->size);
         }
         block->blamed |= !block->reachable;
     }

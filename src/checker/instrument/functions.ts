@@ -109,7 +109,8 @@ export class FunctionRewriter {
       (entry) => typeof entry.size === "number" && !moved.has(entry),
     );
     for (const { name, type, align } of fixed) out.add(`${name} = alloca ${type}, align ${align}`);
-    if (moved.size > 0) out.add(`%cx.fallback = alloca [${this.#locals.size} x i8], align 16`);
+    if (moved.size > 0)
+      out.add(`%cx.fallback = alloca [${this.#locals.packedSize} x i8], align 16`);
     if (this.#site && analysis.variables.has("%retval")) out.add("%cx.returned = alloca ptr");
     if (this.#addressable) this.#writeEntry();
     // A function may also fall off its end.

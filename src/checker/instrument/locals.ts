@@ -9,15 +9,19 @@ const MAX_ALIGNMENT = 16;
 
 export interface LocalsLayout {
   size: number;
-  variables: { variable: Variable; offset: number; size: number }[];
+  /** The size without gaps, for when the runtime has no room and the real stack has to do. */
+  packedSize: number;
+  variables: { variable: Variable; offset: number; packedOffset: number; size: number }[];
 }
 
 export function layOutLocals(variables: Iterable<Variable>): LocalsLayout {
-  const layout: LocalsLayout = { size: HEADER_BYTES + GAP_BYTES, variables: [] };
+  const layout: LocalsLayout = { size: HEADER_BYTES + GAP_BYTES, packedSize: 0, variables: [] };
   for (const variable of variables) {
     const { size, escapes, align } = variable;
     if (!escapes || typeof size !== "number" || size === 0 || align > MAX_ALIGNMENT) continue;
-    layout.variables.push({ variable, offset: layout.size, size });
+    const packedOffset = roundUp(layout.packedSize, align);
+    layout.variables.push({ variable, offset: layout.size, packedOffset, size });
+    layout.packedSize = packedOffset + size;
     layout.size = roundUp(layout.size + size + GAP_BYTES, MAX_ALIGNMENT);
   }
   return layout;
@@ -43,7 +47,9 @@ export function openLocals(
     `ptr ${functionSite}`,
     "ptr %cx.fallback",
   );
-  for (const { variable, offset } of variables) {
-    out.add(`${variable.name} = getelementptr i8, ptr ${block}, i32 ${offset}`);
+  const isPacked = out.value(`icmp eq ptr ${block}, %cx.fallback`);
+  for (const { variable, offset, packedOffset } of variables) {
+    const chosen = out.value(`select i1 ${isPacked}, i32 ${packedOffset}, i32 ${offset}`);
+    out.add(`${variable.name} = getelementptr i8, ptr ${block}, i32 ${chosen}`);
   }
 }

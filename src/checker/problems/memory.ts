@@ -1,4 +1,5 @@
 import { plural } from "../../base/text.ts";
+import { CALLED_FROM } from "../findings.ts";
 import { calleeAt, type Draft, spelled, theObject, type Wording } from "./draft.ts";
 import { storyOf } from "./story.ts";
 
@@ -107,7 +108,7 @@ export const MEMORY_PROBLEMS: Wording = {
       : "look at where the pointer was computed or cast",
   }),
 
-  "block-leak": ({ site, object, first: size }, guest) =>
+  "block-leak": ({ site, object, other, first: size }, guest) =>
     object
       ? {
           kind: "memory-leak",
@@ -120,6 +121,7 @@ export const MEMORY_PROBLEMS: Wording = {
           message: `the block of ${plural(size, "byte")} that ${calleeAt(site)} allocated is never freed`,
           label: "allocated here",
           help: "free it on every path, or have its owner's destructor do so",
+          notes: [[other, CALLED_FROM]],
         },
 
   "freed-twice": ({ word, origin, other }) =>

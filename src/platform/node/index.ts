@@ -17,8 +17,8 @@ import { system } from "./system.ts";
 
 const require = createRequire(import.meta.url);
 const DIST = new URL("../../../dist/", import.meta.url);
-// As deep as Python's own recursion limits assume.
-const WORKER_STACK_MEGABYTES = 16;
+// Enough for Python's own recursion limits, with the large frames of unoptimised watched code.
+const WORKER_STACK_MEGABYTES = 64;
 
 // A run needs a fraction of the functions in clang and Python. Later versions of V8 do this anyway.
 // Lazy validation would save more, but Pyodide detects features by compiling invalid code.

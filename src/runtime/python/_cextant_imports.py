@@ -1,6 +1,7 @@
 """Makes the built extensions importable, wherever their packages' Python files are."""
 
 import os
+import posix
 import sys
 from collections.abc import Callable, Sequence
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
@@ -46,13 +47,21 @@ class _MissingPackages:
         return spec
 
 
+def _files_in(folder: str) -> list[str]:
+    # Tests often replace the functions of os with mocks, and sys.path may hold anything.
+    try:
+        return posix.listdir(folder)
+    except (OSError, TypeError, ValueError):
+        return []
+
+
 def advice_for_missing(name: str) -> str | None:
     """How to supply a module that was not found, if there is anything to say."""
     package, _, last = name.rpartition(".")
     if name.partition(".")[0] in sys.stdlib_module_names:
         return None if package else f"This Pyodide's standard library has no {name}."
     for folder in getattr(sys.modules.get(package), "__path__", []) if package else sys.path:
-        for file in os.listdir(folder) if os.path.isdir(folder) else []:
+        for file in _files_in(folder):
             if file.startswith(f"{last}.") and file.endswith((".so", ".pyd")):
                 return (
                     f"{os.path.join(folder, file)} is built for another platform. "

@@ -46,7 +46,9 @@ take_value(Build *build, char needed)
     if (fit != FITS) {
         report_misfit(&build->arguments, build->unit, build->unit_length, needed, given, fit);
     }
-    if (fit == MISFITS) {
+    /* A pointer read as a number is only a wrong number, so the call can still be made. */
+    bool is_harmless = given.value && strchr("il", needed) && !strchr("qd", given.type);
+    if (fit == MISFITS && !is_harmless) {
         build->worst = CHECK_REFUSED;
         return NULL;
     }

@@ -85,7 +85,8 @@ report_bad_free(Call *call, const char *problem, Block *block)
     if (block == NULL || !block->blamed) {
         REPORT(problem, call->site, block ? object_in_block(block) : NULL, call->api->name,
                .origin = block ? block->allocated_at : NULL,
-               .other = block ? block->freed_at : NULL, .first = block ? block->family : 0);
+               .other = block && block->freed ? block->freed_at : NULL,
+               .first = block ? block->family : 0);
     }
     if (block != NULL) {
         block->blamed = true;

@@ -162,6 +162,8 @@ def from_pyproject() -> Settings:
     project = document.get("project", {})
     settings = _with_underscores(document.get("tool", {}).get("setuptools", {}))
     settings.pop("cmdclass", None)
+    if "setuptools_scm" in document.get("tool", {}):
+        settings["use_scm_version"] = document["tool"]["setuptools_scm"]
     for key, source in settings.pop("dynamic", {}).items():
         if "attr" in source:
             project[key] = _read_attribute(source["attr"], settings.get("package_dir", {}))

@@ -12,7 +12,7 @@ from typing import Any
 import _cextant_setuptools
 from _cextant_build_ext import describe_extension, run_build_ext
 from _cextant_declarations import ProjectError, Settings, from_pyproject, from_setup_cfg
-from _cextant_metadata import metadata_of
+from _cextant_metadata import metadata_of, write_version_file
 from _cextant_packages import listed_package_files, package_files
 
 
@@ -80,6 +80,7 @@ def describe(request: dict[str, Any]) -> dict[str, Any]:
     given = run_setup_script() if scripted else {}
     os.chdir(root)
     declared = from_pyproject()
+    write_version_file(declared.get("use_scm_version", {}))
     settings = {**from_setup_cfg(), **given, **declared}
     settings["ext_modules"] = [*given.get("ext_modules", []), *declared.get("ext_modules", [])]
 

@@ -20,6 +20,9 @@ _FIELDS = {
     "python_requires": "Requires-Python",
     "long_description_content_type": "Description-Content-Type",
 }
+_VERSION_MODULE = (
+    "__version__ = version = {version!r}\n__version_tuple__ = version_tuple = {version_tuple!r}\n"
+)
 _USUAL_LICENCE_FILES = ["LICEN[CS]E*", "COPYING*", "NOTICE*", "AUTHORS*"]
 
 
@@ -38,7 +41,7 @@ def write_version_file(options: dict[str, Any]) -> None:
     if not path:
         return
     version = scm_version() or "0.0.0"
-    usual = "__version__ = version = {version!r}\n" if str(path).endswith(".py") else "{version}"
+    usual = _VERSION_MODULE if str(path).endswith(".py") else "{version}"
     template = options.get("write_to_template") or options.get("version_file_template") or usual
     numbers = tuple(int(part) for part in re.findall(r"\d+", version)[:3])
     with open(path, "w", encoding="utf-8") as file:
