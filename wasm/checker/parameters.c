@@ -159,6 +159,20 @@ walk_variable(Call *call, uint32_t position, enum Phase phase)
     return CHECK_PASSED;
 }
 
+/* The view may have been filled where the checker could not see, or put together from fields. */
+static void
+release_view_object(Site *site, PyObject *object)
+{
+    Record *record = table_find(&ledger_records, object);
+    if (record == NULL || record->counted == NULL || record->claims || record->lost) {
+        return ledger_give_if_held(site, object, HOW_RELEASED);
+    }
+    if (record->counted->how != HOW_BUFFER) {
+        ledger_may_hold(object);
+    }
+    ledger_give(site, object, HOW_RELEASED, true);
+}
+
 static enum Check
 walk_view(Call *call, uint32_t position, enum Phase phase)
 {
@@ -186,9 +200,8 @@ walk_view(Call *call, uint32_t position, enum Phase phase)
             view->obj = NULL;
             return CHECK_PASSED;
         }
-        /* The view may have been filled where the checker could not see. */
         slots_take(call->site, (void **)&view->obj);
-        ledger_give_if_held(call->site, view->obj, HOW_RELEASED);
+        release_view_object(call->site, view->obj);
         note(HOW_RELEASED, view->obj, call->site);
     }
     return CHECK_PASSED;

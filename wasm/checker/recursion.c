@@ -18,8 +18,8 @@ recursion_limit_now(Call *call)
     if (recursion_limited_for == NULL && remaining > 0 &&
         Py_C_RECURSION_LIMIT - remaining >= FEWEST_COUNTED_LEVELS) {
         recursion_limited_for = call;
-        withheld_levels = remaining;
-        the_thread->c_recursion_remaining = 0;
+        withheld_levels = remaining + 1;
+        the_thread->c_recursion_remaining = -1;
     }
 }
 
