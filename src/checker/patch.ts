@@ -1,7 +1,6 @@
 // A block that the extension allocates may be freed inside Pyodide's own C++ library, and the other
 // way round. Those calls never cross a module boundary, so the only way to see them is to change
 // the interpreter's copy of free, realloc and new.
-import { concatBytes } from "../base/text.ts";
 import { ByteReader, nameBytes, sizedBytes, unsignedBytes } from "../base/wasm/bytes.ts";
 import type { InterpreterPatch } from "../runtime/machine/pyodide.ts";
 import { SECTION, WasmFile, writeWasm } from "../base/wasm/module.ts";
@@ -52,9 +51,9 @@ function items(content: Uint8Array): [Uint8Array, number] {
   return [content.subarray(reader.offset), count];
 }
 
-function appended(content: Uint8Array, added: Uint8Array[]): Uint8Array {
-  const [existing, count] = items(content);
-  return concatBytes([Uint8Array.from(unsignedBytes(count + added.length)), existing, ...added]);
+function appended([first, ...rest]: Uint8Array[], added: Uint8Array[]): Uint8Array[] {
+  const [existing, count] = items(first!);
+  return [Uint8Array.from(unsignedBytes(count + added.length)), existing, ...rest, ...added];
 }
 
 /** New functions and globals go last, so that no index changes. */
@@ -104,9 +103,7 @@ function patchAllocator(wasm: Uint8Array): Uint8Array {
   return writeWasm(
     file.sections.map((section) => {
       const content =
-        section.id === SECTION.code
-          ? concatBytes([...pieces, code.subarray(copied)])
-          : section.content;
+        section.id === SECTION.code ? [...pieces, code.subarray(copied)] : [section.content];
       const added = additions[section.id];
       return { ...section, content: added ? appended(content, added) : content };
     }),

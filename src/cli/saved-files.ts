@@ -2,7 +2,10 @@ import { readdirSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-const POLL_MILLISECONDS = 150;
+const POLL_MILLISECONDS = 25;
+// With many files, or a slow drive, polling takes at most this share of the time.
+const MOST_BUSY = 0.02;
+const LONGEST_PAUSE_MILLISECONDS = 250;
 const SOURCE = /^[^.].*\.(?:[ch](?:c|h|pp|xx|\+\+)?|inc|py|toml)$/i;
 
 function statusOf(path: string) {
@@ -68,9 +71,13 @@ export class SavedFiles {
 
   /** Waits for a save, and for a burst of them to end. Gives the first path that changed. */
   async nextSave(signal: AbortSignal): Promise<string> {
+    let pause = POLL_MILLISECONDS;
     for (let first: string | undefined; ;) {
-      await sleep(POLL_MILLISECONDS, undefined, { signal });
+      await sleep(pause, undefined, { signal });
+      const began = performance.now();
       const changed = this.#poll();
+      const fair = (performance.now() - began) / MOST_BUSY;
+      pause = Math.min(Math.max(POLL_MILLISECONDS, fair), LONGEST_PAUSE_MILLISECONDS);
       if (first !== undefined && changed.length === 0) return first;
       first ??= changed[0];
     }

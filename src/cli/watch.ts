@@ -36,7 +36,7 @@ export async function onceOrOnEachSave<Options extends CheckOptions>(
   options: Options,
   job: (options: Options) => Promise<number>,
 ): Promise<void> {
-  if (!watch) return void (process.exitCode = await job(options));
+  if (!watch) return void (process.exitCode = await job({ ...options, lastJob: !options.faults }));
   // Opening the stream makes it non-blocking, so that a program waiting for input can be stopped.
   void process.stdin;
   for (let earlier: string[] | undefined; ;) {

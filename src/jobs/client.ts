@@ -40,6 +40,11 @@ export class JobWorker {
     this.#port.setBusy(false);
   }
 
+  /** Has the worker load a task's code, ahead of the task. */
+  prepare(task: TaskName): void {
+    this.#port.post({ task });
+  }
+
   /** Ends the worker; a task under way rejects with `reason`. */
   end(reason?: unknown): void {
     if (!this.alive) return;
@@ -107,6 +112,13 @@ export class JobWorker {
 
 // Workers are kept between jobs because each has a warm compiler and interpreter.
 const idle: JobWorker[] = [];
+
+/** Starts a worker for a task whose input is not known yet. */
+export function prepareWorker(task: TaskName): void {
+  const worker = new JobWorker();
+  worker.prepare(task);
+  idle.push(worker);
+}
 
 export function takeWorker(): JobWorker {
   let worker = idle.pop();

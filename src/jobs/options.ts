@@ -2,7 +2,7 @@ import type { Extension } from "../base/extension.ts";
 import type { History, Report } from "../checker/findings.ts";
 import type { Trace } from "../checker/trace/types.ts";
 import type { Crash } from "../runtime/errors.ts";
-import type { GuestOptions } from "../runtime/interpreter.ts";
+import type { GuestOptions, InterpreterSetup } from "../runtime/interpreter.ts";
 import type { Output } from "../runtime/output.ts";
 import type { Program } from "../runtime/program.ts";
 import type { CompileOptions } from "../toolchain/context.ts";
@@ -21,6 +21,8 @@ export interface SessionOptions extends Partial<CompileOptions>, GuestOptions, J
   extensions?: readonly Extension[];
   /** Seconds that guest code may run. Building does not count. */
   timeout?: number;
+  /** @internal */
+  lastJob?: InterpreterSetup["lastJob"];
   /** @internal Connects the guest to the process's own streams, with stdout on the one given. */
   inherit?: { stdout: 1 | 2; terminals: boolean[] };
 }

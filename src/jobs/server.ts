@@ -1,3 +1,5 @@
+import { platform } from "#platform";
+import type { SessionOptions } from "./options.ts";
 import { errorToData, type Emit, type Reply, type Request } from "./protocol.ts";
 
 // Each is imported when first used, since loading code is much of a short job's time.
@@ -21,6 +23,9 @@ export type TaskResult<N extends TaskName> = Awaited<ReturnType<Task<N>>>;
 /** The message handler of a worker. The caller sends one request at a time. */
 export function serveJobs(post: (reply: Reply) => void): (request: Request) => Promise<void> {
   return async ({ task, input }) => {
+    // Without input it is only to be loaded, and a failure shows when it is really asked for.
+    if (input === undefined) return void TASKS[task as TaskName]().catch(() => {});
+    if ((input as SessionOptions).lastJob) platform.expectShortRun?.();
     try {
       const perform = (await TASKS[task as TaskName]()) as (input: unknown, emit: Emit) => unknown;
       post({ type: "result", value: await perform(input, post) });

@@ -14,6 +14,9 @@ export interface Platform {
   readAsset(name: string): Promise<Uint8Array>;
   /** Clang and the linker, as one WASI program. `onProgress` gets the fraction downloaded. */
   loadCompiler(onProgress: (fraction: number) => void): Promise<WebAssembly.Module>;
+  /** The process ends after one job, so starting quickly matters more than running quickly. */
+  expectShortRun?(): void;
+  compileWasm(bytes: Uint8Array): Promise<WebAssembly.Module>;
   /** The Pyodide in `folder`, or else the one that Cextant depends on. */
   pyodide(folder?: string): PyodideFiles;
   cache: ByteCache;

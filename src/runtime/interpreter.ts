@@ -50,6 +50,8 @@ export interface InterpreterSetup extends GuestOptions {
   folders?: readonly string[];
   /** It is never reset, so a crash ends it; and so does starting the next one of this kind. */
   forOneJob?: boolean;
+  /** No job follows, so the machine is not worth keeping. */
+  lastJob?: boolean;
 }
 
 /** A started Pyodide with the extensions installed, which survives whatever they do. */
@@ -81,7 +83,7 @@ export class Interpreter {
       const conflict = abiConflict(target, filename);
       if (conflict) throw new UsageError(`${name}: ${conflict}`);
     }
-    const lease = await (setup.forOneJob ? reuseMachine : newMachine)(
+    const lease = await (setup.forOneJob && !setup.lastJob ? reuseMachine : newMachine)(
       target,
       setup.resident?.patch,
     );

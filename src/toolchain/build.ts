@@ -42,7 +42,7 @@ export async function buildExtensions(context: BuildContext): Promise<BuildResul
       ...(await acceptPrebuilt(context, workspace.display(path), workspace.read(path))),
     );
   }
-  const wheels = inputs.wheels.map((path) => openWheel(workspace, target, path));
+  const wheels = await Promise.all(inputs.wheels.map((path) => openWheel(workspace, target, path)));
   for (const wheel of wheels) extensions.push(...(await modulesOf(context, wheel)));
 
   const projects: Project[] = [];

@@ -43,7 +43,7 @@ export async function searchPathFor(
   ]) {
     const resolved = workspace.resolve(entry);
     if (resolved.endsWith(".whl") && !workspace.files.status(resolved)?.isFolder) {
-      const wheel = openWheel(workspace, target, resolved);
+      const wheel = await openWheel(workspace, target, resolved);
       install(wheel.identity, wheel.files);
     } else {
       path.push(workspace.folder(entry, "--path"), ...editableFolders(workspace, resolved));

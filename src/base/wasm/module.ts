@@ -1,5 +1,5 @@
 import { concatBytes } from "../text.ts";
-import { ByteReader, MalformedError, nameBytes, sizedBytes } from "./bytes.ts";
+import { ByteReader, MalformedError, nameBytes, unsignedBytes } from "./bytes.ts";
 
 export const SECTION = {
   custom: 0,
@@ -152,10 +152,14 @@ function readKind(reader: ByteReader): ExternalKind {
   return kind;
 }
 
-export function writeWasm(sections: readonly Omit<Section, "offset">[]): Uint8Array<ArrayBuffer> {
-  const parts = sections.flatMap(({ id, name, content }) => [
-    Uint8Array.of(id),
-    name === undefined ? sizedBytes(content) : sizedBytes(nameBytes(name), content),
-  ]);
+export function writeWasm(
+  sections: readonly (Pick<Section, "id" | "name"> & { content: Uint8Array | Uint8Array[] })[],
+): Uint8Array<ArrayBuffer> {
+  // A section may be given in pieces, since each copy of a large one is slow.
+  const parts = sections.flatMap(({ id, name, content }) => {
+    const pieces = [name === undefined ? [] : nameBytes(name), content].flat();
+    const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
+    return [Uint8Array.of(id, ...unsignedBytes(size)), ...pieces];
+  });
   return concatBytes([HEADER, ...parts]);
 }

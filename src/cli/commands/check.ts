@@ -57,7 +57,7 @@ export function addCheckCommand(program: Command, args: string[]): void {
       helpText("check spam.c use.py", "check spam.c use.py --faults", "check . -m pytest"),
     )
     .action(async (words: string[], flags: CheckFlags) => {
-      const { output, saveSuppressions } = flags;
+      const { faults, output, saveSuppressions } = flags;
       requireSafeOutput(output);
       if (saveSuppressions !== undefined && existsSync(saveSuppressions)) {
         throw new UsageError(`${saveSuppressions} exists; remove it first, or choose another name`);
@@ -65,7 +65,9 @@ export function addCheckCommand(program: Command, args: string[]): void {
       const programStream = flags.format !== "text" && output === undefined ? 2 : 1;
       const options = programOptions(words, flags, args, programStream);
       const suppressions = saveSuppressions === undefined ? flags.suppressions : false;
-      await onceOrOnEachSave(flags, { ...options, suppressions }, (all) => checkOnce(all, flags));
+      await onceOrOnEachSave(flags, { ...options, faults, suppressions }, (all) =>
+        checkOnce(all, flags),
+      );
     });
 }
 
@@ -79,8 +81,8 @@ async function render(report: Report, { format, output }: CheckFlags): Promise<s
 }
 
 async function checkOnce(options: CheckOptions, flags: CheckFlags): Promise<number> {
-  const { faults, jobs, shard, replay, output, saveSuppressions } = flags;
-  const report = await check({ ...options, faults, jobs, shard, replay });
+  const { jobs, shard, replay, output, saveSuppressions } = flags;
+  const report = await check({ ...options, jobs, shard, replay });
   writeReport(output, await render(report, flags));
   if (saveSuppressions !== undefined) {
     writeOutputFile(saveSuppressions, formatSuppressions(report));

@@ -41,6 +41,7 @@ export const platform: Platform = {
   gunzip,
   readAsset: (name) => download(`assets/${name}`),
   loadCompiler,
+  compileWasm: (bytes) => WebAssembly.compile(bytes as BufferSource),
 
   pyodide: () => ({
     location: urlOf("pyodide/"),

@@ -2,11 +2,12 @@ import { createHash, randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
+import * as zlib from "node:zlib";
 import type { ByteCache } from "../types.ts";
-import { attempt, plainBytes } from "./files.ts";
+import { attempt, readInBackground } from "./files.ts";
 
 const DEFAULT_LIMIT_MEGABYTES = 1024;
-const DIGEST_BYTES = 20;
+const DIGEST_BYTES = 4;
 const ABANDONED_AFTER_MILLISECONDS = 3_600_000;
 // The folder may be the user's own, so only names of this form are ever removed.
 const OWN_FILE = /^[0-9a-f]{64}\.cextant(?:\.[-0-9a-f]{36})?$/;
@@ -18,7 +19,11 @@ function cacheFolder(): string {
   return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), usual), "cextant");
 }
 
-const digest = (bytes: Uint8Array) => createHash("sha1").update(bytes).digest();
+/** It only has to show damage. The quick checksum came with Node 20.15. */
+function digest(bytes: Uint8Array): Buffer {
+  if (!zlib.crc32) return createHash("sha1").update(bytes).digest().subarray(0, DIGEST_BYTES);
+  return Buffer.from(Uint32Array.of(zlib.crc32(bytes)).buffer);
+}
 
 /** Removes the entries used longest ago until the rest fit, and what killed writers left. */
 function trim(folder: string): void {
@@ -42,12 +47,12 @@ function trim(folder: string): void {
 export const diskCache: ByteCache = {
   async read(name) {
     const path = join(cacheFolder(), `${name}.cextant`);
-    const stored = attempt(() => fs.readFileSync(path));
+    const stored = await readInBackground(path).catch(() => undefined);
     if (!stored) return undefined;
     const content = stored.subarray(DIGEST_BYTES);
     if (!digest(content).equals(stored.subarray(0, DIGEST_BYTES))) return undefined;
     attempt(() => fs.utimesSync(path, new Date(), new Date()));
-    return plainBytes(content);
+    return content;
   },
 
   async write(name, bytes) {

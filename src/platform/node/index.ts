@@ -1,18 +1,17 @@
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
-import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { SHARE_ENV, Worker } from "node:worker_threads";
 import { gunzip } from "node:zlib";
 import type { Platform, WorkerPort } from "../types.ts";
 import { diskCache } from "./cache.ts";
-import { diskFiles, plainBytes, toNative, toPortable } from "./files.ts";
+import { compileWasm, expectShortRun } from "./engine.ts";
+import { diskFiles, plainBytes, readInBackground, toNative, toPortable } from "./files.ts";
 import { system } from "./system.ts";
 
 const require = createRequire(import.meta.url);
@@ -20,12 +19,8 @@ const DIST = new URL("../../../dist/", import.meta.url);
 // Enough for Python's own recursion limits, with the large frames of unoptimised watched code.
 const WORKER_STACK_MEGABYTES = 64;
 
-// A run needs a fraction of the functions in clang and Python. Later versions of V8 do this anyway.
-// Lazy validation would save more, but Pyodide detects features by compiling invalid code.
-if (process.versions.node.startsWith("20.")) setFlagsFromString("--wasm-lazy-compilation");
-
 function startWorker(): WorkerPort {
-  const worker = new Worker(new URL("platform/node/worker.js", DIST), {
+  const worker = new Worker(new URL("platform/bundled/worker.js", DIST), {
     resourceLimits: { stackSizeMb: WORKER_STACK_MEGABYTES },
     // The parent's flags, such as --input-type or a test runner's hooks, are not for this file.
     execArgv: [],
@@ -53,14 +48,16 @@ export const platform: Platform = {
 
   async loadCompiler() {
     const folder = dirname(require.resolve("@yowasp/clang"));
-    return WebAssembly.compile(readFileSync(join(folder, "llvm.core.wasm")));
+    return compileWasm(await readInBackground(join(folder, "llvm.core.wasm")));
   },
+  compileWasm,
+  expectShortRun,
 
   pyodide(folder) {
     const location = folder ? toNative(folder) : dirname(require.resolve("pyodide/package.json"));
     return {
       location,
-      read: async (name) => plainBytes(await readFile(join(location, name))),
+      read: (name) => readInBackground(join(location, name)),
       // Importing the CommonJS script would first scan its megabyte for exports.
       load: async (name) =>
         name.endsWith(".js")

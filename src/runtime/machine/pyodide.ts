@@ -1,4 +1,5 @@
 // The only file that touches Pyodide's private members.
+import { platform } from "#platform";
 import { cached } from "../../base/cache.ts";
 import { lazyByKey } from "../../base/lazy.ts";
 import type { PyodideTarget } from "../../base/pyodide-target.ts";
@@ -127,7 +128,7 @@ const readInterpreter = lazyByKey(({ files }: PyodideTarget) => files.read("pyod
 /** Left to itself, Pyodide would fetch its WebAssembly too, and wait for ever if that failed. */
 async function withoutSecondDownload(target: PyodideTarget): Promise<object | undefined> {
   if (!target.files.precompiledOptions) return undefined;
-  const compiled = await WebAssembly.compile((await readInterpreter(target)) as BufferSource);
+  const compiled = await platform.compileWasm(await readInterpreter(target));
   const cextantInstantiate: Instantiate = (imports, done) => {
     supplyErrorMarker(imports);
     void WebAssembly.instantiate(compiled, imports as WebAssembly.Imports).then((instance) =>
@@ -168,7 +169,7 @@ function forgetParameterCounter(module: EmscriptenModule): void {
 const compileInterpreter = lazyByKey(async (target: PyodideTarget) =>
   lazyByKey(async (patch: InterpreterPatch | undefined) => {
     const wasm = await readInterpreter(target);
-    return WebAssembly.compile((patch?.apply(wasm) ?? wasm) as BufferSource);
+    return platform.compileWasm(patch?.apply(wasm) ?? wasm);
   }),
 );
 
@@ -176,10 +177,11 @@ export async function startMachine(
   target: PyodideTarget,
   patch?: InterpreterPatch,
 ): Promise<Machine> {
-  const [load, snapshot, compiled] = await Promise.all([
-    loadLoader(target),
+  const [snapshot, compiled, load] = await Promise.all([
     loadSnapshot(target),
     compileInterpreter(target).then((compile) => compile(patch)),
+    // Loading its script holds this thread up, so the two large reads get under way first.
+    new Promise((resolve) => setTimeout(resolve)).then(() => loadLoader(target)),
   ]);
   const hooks: GuestHooks = {};
   let env!: Record<string, unknown>;
@@ -208,6 +210,7 @@ export async function startMachine(
 
   const module = pyodide._module;
   const { memory } = parts;
+  hideResolvedSymbols(module);
   // A number in 0.29, and a global that converts to one in 314.
   const addressOf = (symbol: string) => Number(env[symbol]);
   const addedSymbols: string[] = [];
@@ -296,6 +299,13 @@ function interceptImports(env: Record<string, unknown>, parts: Parts, hooks: Gue
     if (!target) throw new WebAssembly.RuntimeError("null function or function signature mismatch");
     return target(a!, b!, c!);
   });
+}
+
+/** After each load, the linker walks all ten thousand symbols for those that are still undefined. */
+function hideResolvedSymbols({ GOT }: EmscriptenModule): void {
+  for (const symbol of Object.keys(GOT)) {
+    if (GOT[symbol]!.value !== 0) Object.defineProperty(GOT, symbol, { enumerable: false });
+  }
 }
 
 function saveLinker({ LDSO, GOT }: EmscriptenModule): () => void {

@@ -1,4 +1,3 @@
-import { unzipSync } from "fflate";
 import { hashOf } from "../../base/cache.ts";
 import { messageOf, UsageError } from "../../base/errors.ts";
 import { basename } from "../../base/paths.ts";
@@ -21,11 +20,15 @@ export interface OpenWheel {
 }
 
 /** Unpacks a wheel in memory, once it is known to be whole and to suit the target. */
-export function openWheel(workspace: Workspace, target: PyodideTarget, path: string): OpenWheel {
+export async function openWheel(
+  workspace: Workspace,
+  target: PyodideTarget,
+  path: string,
+): Promise<OpenWheel> {
   const shown = workspace.display(path);
   const refuse = (reason: string) => new UsageError(`${shown}: ${reason}`);
   const archive = workspace.read(path);
-  const entries = unpack(archive, refuse);
+  const entries = await unpack(archive, refuse);
 
   const outside = [...entries.keys()].find((name) =>
     /^[/\\]|^\w:|(?:^|[/\\])\.\.(?:[/\\]|$)/.test(name),
@@ -68,7 +71,11 @@ function damageOf(name: string, entries: Map<string, Uint8Array>, digest: string
   return undefined;
 }
 
-function unpack(archive: Uint8Array, refuse: (reason: string) => Error): Map<string, Uint8Array> {
+async function unpack(
+  archive: Uint8Array,
+  refuse: (reason: string) => Error,
+): Promise<Map<string, Uint8Array>> {
+  const { unzipSync } = await import("fflate");
   let [count, total] = [0, 0];
   const filter = ({
     name,
