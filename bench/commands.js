@@ -90,7 +90,7 @@ export const rows = [
     work: "one forced failure",
     peer: "a native process for each",
     target: 1 / 30,
-    measure(scratch) {
+    async measure(scratch) {
       const cwd = join(ROOT, "cextensions/modpoly");
       const peer = nativePeer("plain", scratch);
       peer.compile(join(cwd, "modpoly.c"));
@@ -103,7 +103,9 @@ export const rows = [
         );
         return (forced - plain) / attempts;
       };
-      return medians(ours, () => peer.run(join(cwd, "example.py")).seconds);
+      // Not in turns: starting a process makes this one's next write to each page fault.
+      const theirs = await medians(() => peer.run(join(cwd, "example.py")).seconds);
+      return [...(await medians(ours)), ...theirs];
     },
   },
 ];

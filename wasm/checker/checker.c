@@ -24,6 +24,7 @@
 #include "own_memory.c"
 #include "parameters.c"
 #include "recursion.c"
+#include "report.c"
 #include "roles.c"
 #include "settle.c"
 #include "shadow.c"

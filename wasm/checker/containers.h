@@ -22,6 +22,18 @@ pool_take(Pool *pool)
     return record;
 }
 
+/* An initialiser would compile to a bulk fill, for which the engine leaves WebAssembly. */
+static inline __attribute__((always_inline)) void *
+pool_take_zeroed(Pool *pool, size_t size)
+{
+    uint32_t *words = pool_take(pool);
+#pragma unroll
+    for (size_t i = 0; i < size / sizeof(*words); i++) {
+        words[i] = 0;
+    }
+    return words;
+}
+
 static inline void
 pool_return(Pool *pool, void *record)
 {

@@ -17,7 +17,18 @@ typedef struct {
 } Report;
 
 CX_EXPORT void cx_host_report(const Report *report);
-#define REPORT(...) cx_host_report(&(Report){.problem = __VA_ARGS__})
+void send_report(const char *problem, Site *site, PyObject *object, const char *word,
+                 const char *text, Site *origin, Site *other, Site *taker, int32_t first,
+                 int32_t second, int32_t third);
+
+/* The fields go one by one, so that a hot function needs no stack frame for a report it never makes. */
+static inline HOT void
+report(Report r)
+{
+    send_report(r.problem, r.site, r.object, r.word, r.text, r.origin, r.other, r.taker, r.first,
+                r.second, r.third);
+}
+#define REPORT(...) report((Report){.problem = __VA_ARGS__})
 
 /* Ends the run. Without a reason, what was reported last explains it. */
 CX_EXPORT _Noreturn void cx_host_stop(const char *reason);

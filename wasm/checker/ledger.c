@@ -41,8 +41,9 @@ ledger_record(PyObject *object)
 {
     Record *record = table_find(&ledger_records, object);
     if (record == NULL) {
-        record = pool_take(&record_pool);
-        *record = (Record){.keyed.key = object, .in_table = true};
+        record = pool_take_zeroed(&record_pool, sizeof(Record));
+        record->keyed.key = object;
+        record->in_table = true;
         table_add(&ledger_records, &record->keyed);
         Block *block = block_of_object(object);
         if (block != NULL && !block->recorded) {
@@ -54,14 +55,17 @@ ledger_record(PyObject *object)
     return record;
 }
 
-static inline void
-discard_if_empty(Record *record)
+static inline HOT bool
+is_empty(const Record *record)
 {
-    if (record->claims || record->debts || record->lost || record->counted || record->loose ||
-        record->possible || record->spare || record->kept || record->opaque || record->spent_at ||
-        record->stored_at) {
-        return;
-    }
+    return !(record->claims || record->debts || record->lost || record->counted || record->loose ||
+             record->possible || record->spare || record->kept || record->opaque ||
+             record->spent_at || record->stored_at);
+}
+
+static inline void
+discard(Record *record)
+{
     if (record->touched.next != NULL) {
         record->touched.next->previous = record->touched.previous;
         record->touched.previous->next = record->touched.next;
@@ -103,7 +107,9 @@ ledger_update(Record *record)
         change = (lends ? -record->balance : 0) - record->loans;
         record->loans += change;
     }
-    discard_if_empty(record);
+    if (is_empty(record)) {
+        discard(record);
+    }
     if (unlikely(change != 0)) {
         drop_count(object, -change);
     }
@@ -217,6 +223,14 @@ ledger_acquire(Site *site, PyObject *object, const char *how)
     note(how, object, site);
 }
 
+static __attribute__((noinline)) void
+add_debt(Record *record, Site *site, const char *how)
+{
+    current_entry->made_debts = true;
+    claim_add(&record->debts,
+              (Claim){.site = site, .how = how, .time = call_stack.clock, .count = 1});
+}
+
 HOT void
 ledger_give(Site *site, PyObject *object, const char *how, bool protect)
 {
@@ -228,9 +242,7 @@ ledger_give(Site *site, PyObject *object, const char *how, bool protect)
         current_entry->holdings--;
     }
     else {
-        current_entry->made_debts = true;
-        claim_add(&record->debts,
-                  (Claim){.site = site, .how = how, .time = call_stack.clock, .count = 1});
+        add_debt(record, site, how);
     }
     if (protect || record->balance >= 0 || unprotected_count == Py_ARRAY_LENGTH(unprotected)) {
         ledger_update(record);
@@ -275,7 +287,7 @@ ledger_lose_track(PyObject *object)
     ledger_update(record);
 }
 
-static bool
+static inline HOT bool
 judge_counted(Site *site, PyObject *object, const char *use, bool null_is_valid)
 {
     enum Verdict verdict = judge_object(site, object, use);

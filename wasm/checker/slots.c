@@ -122,8 +122,10 @@ static Slot *
 add_slot(Site *site, void **address, PyObject *object)
 {
     Record *record = ledger_record(object);
-    Slot *slot = pool_take(&slot_pool);
-    *slot = (Slot){.record = record, .stored_at = site, .foreign = is_foreign(address)};
+    Slot *slot = pool_take_zeroed(&slot_pool, sizeof(Slot));
+    slot->record = record;
+    slot->stored_at = site;
+    slot->foreign = is_foreign(address);
     place(slot, address);
     enlist(slot, false);
     Claim **link = ledger_choose(record, site);

@@ -13,6 +13,9 @@ const UCS4 = 4;
 const TP_NAME_OFFSET = 12;
 // Immortal counts start at 2^30 - 1 or above, depending on the version; no real count comes near.
 const IMMORTAL_FROM = 2 ** 29;
+// An int's tag holds its number of digits, and in the low bits 0, 1 or 2 for positive, zero or negative.
+const INT = { tag: 8, digit: 12, twoDigits: 2 << 3 };
+const LARGEST_IMMORTAL_INT = 256;
 const SCRATCH_WORDS = 1024;
 
 /** The C API with references and exceptions taken care of. Use it only under a guard. */
@@ -28,6 +31,7 @@ export class Objects {
   readonly #host: Pointer;
   readonly #scratch: number;
   readonly #overflowFlag: number;
+  readonly #immortalInts = new Int32Array(LARGEST_IMMORTAL_INT + 1);
   #scratchUsed = 0;
 
   constructor(machine: Machine) {
@@ -68,8 +72,17 @@ export class Objects {
     else if (count < IMMORTAL_FROM) this.memory.setWord(object, count - 1);
   }
 
+  /** A new reference. */
+  #newInteger(value: number): Pointer {
+    if (value < 0 || value > LARGEST_IMMORTAL_INT)
+      return this.check(this.api.PyLong_FromLong(value));
+    return (this.#immortalInts[value] ||= this.api.PyLong_FromLong(value));
+  }
+
   /** The value of an int, if that fits in 32 bits. */
   smallInteger(object: Pointer): number | undefined {
+    const tag = this.memory.word(object + INT.tag);
+    if (tag < INT.twoDigits) return (1 - (tag & 3)) * this.memory.word(object + INT.digit) || 0;
     const value = this.api.PyLong_AsLongAndOverflow(object, this.#overflowFlag);
     return this.memory.word(this.#overflowFlag) ? undefined : value;
   }
@@ -125,7 +138,7 @@ export class Objects {
 
   /** Lends `words` words of guest memory. Calls may nest. */
   withScratch<T>(words: number, work: (address: number) => T): T {
-    if (this.#scratchUsed + words > SCRATCH_WORDS) {
+    if (!this.hasScratch(words)) {
       // A bytes object, since running out of memory is then an ordinary exception.
       const buffer = this.api.PyBytes_FromStringAndSize(0, words * 4 + 4);
       return this.consume(buffer, () => work(this.api.PyBytes_AsString(buffer)));
@@ -218,6 +231,24 @@ export class Objects {
       for (let i = 0; i < args.length; i++) words[(address >>> 2) + i] = args[i]!;
       return this.api.PyObject_Vectorcall(callable, address, positional, keywords);
     });
+  }
+
+  /** The same for 32-bit integers. It makes no closure or array, since a loop may call it often. */
+  tryCallWithIntegers(callable: Pointer, args: readonly number[]): Pointer {
+    const { memory } = this;
+    const used = this.#scratchUsed;
+    const address = this.#scratch + used * 4;
+    for (let i = 0; i < args.length; i++)
+      memory.setWord(address + 4 * i, this.#newInteger(args[i]!));
+    this.#scratchUsed += args.length;
+    const result = this.api.PyObject_Vectorcall(callable, address, args.length, 0);
+    this.#scratchUsed = used;
+    for (let i = 0; i < args.length; i++) this.decrement(memory.word(address + 4 * i));
+    return result;
+  }
+
+  hasScratch(words: number): boolean {
+    return this.#scratchUsed + words <= SCRATCH_WORDS;
   }
 
   /** Calls a function of `_cextant_host`. A new reference. */

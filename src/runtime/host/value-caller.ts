@@ -3,18 +3,16 @@ import type { Host } from "./host.ts";
 import type { Pointer } from "./objects.ts";
 import type { Value } from "./values.ts";
 
-const MAX_QUICK_ARGUMENTS = 8;
-
-const isSmallInteger = (value: unknown): value is number => Object.is((value as number) | 0, value);
+const isSmallInteger = (value: unknown): value is number =>
+  typeof value === "number" && Object.is(value | 0, value);
 
 /** Every call into WebAssembly costs as much as a small function does, so the usual call makes few. */
 export function valueCaller(handle: Handle): (...args: unknown[]) => Value {
   const { host } = handle;
   return (...args) => {
     const callable = handle.address;
-    const isQuick =
-      args.length <= MAX_QUICK_ARGUMENTS &&
-      args.every((value) => typeof value === "number" && isSmallInteger(value));
+    let isQuick = host.objects.hasScratch(args.length);
+    for (let i = 0; i < args.length; i++) isQuick &&= isSmallInteger(args[i]);
     return host.enter(() =>
       (isQuick ? callWithIntegers : callWithAnything)(host, callable, args as number[]),
     );
@@ -31,11 +29,8 @@ function callWithAnything(host: Host, callable: Pointer, args: unknown[]): Value
 
 function callWithIntegers(host: Host, callable: Pointer, args: number[]): Value {
   const { objects } = host;
-  const { api } = objects;
-  const pointers = args.map((value) => objects.check(api.PyLong_FromLong(value)));
   objects.increment(callable);
-  const result = objects.tryCall(callable, pointers);
-  for (const pointer of pointers) objects.decrement(pointer);
+  const result = objects.tryCallWithIntegers(callable, args);
   objects.decrement(callable);
   const isInt = objects.typeOf(objects.check(result)) === objects.intType;
   const small = isInt ? objects.smallInteger(result) : undefined;

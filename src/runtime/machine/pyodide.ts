@@ -303,9 +303,13 @@ function interceptImports(env: Record<string, unknown>, parts: Parts, hooks: Gue
 
 /** After each load, the linker walks all ten thousand symbols for those that are still undefined. */
 function hideResolvedSymbols({ GOT }: EmscriptenModule): void {
+  const resolved = Object.create(null) as typeof GOT;
   for (const symbol of Object.keys(GOT)) {
-    if (GOT[symbol]!.value !== 0) Object.defineProperty(GOT, symbol, { enumerable: false });
+    if (GOT[symbol]!.value === 0) continue;
+    resolved[symbol] = GOT[symbol]!;
+    delete GOT[symbol];
   }
+  Object.setPrototypeOf(GOT, resolved);
 }
 
 function saveLinker({ LDSO, GOT }: EmscriptenModule): () => void {
@@ -313,23 +317,12 @@ function saveLinker({ LDSO, GOT }: EmscriptenModule): () => void {
   const byHandle = { ...LDSO.loadedLibsByHandle };
   // Entries are only ever added, so a count says which were there.
   const libraryCount = Object.keys(byName).length;
-  const symbolCount = countSymbols(GOT, libraryCount);
+  const symbolCount = Object.keys(GOT).length;
   return () => {
     if (Object.keys(LDSO.loadedLibsByName).length > libraryCount) {
       for (const symbol of Object.keys(GOT).slice(symbolCount)) delete GOT[symbol];
-      symbolCounts.delete(GOT);
     }
     LDSO.loadedLibsByName = { ...byName };
     LDSO.loadedLibsByHandle = { ...byHandle };
   };
-}
-
-const symbolCounts = new WeakMap<object, { libraries: number; symbols: number }>();
-
-/** Listing ten thousand symbols is slow, and their number changes only when a library loads. */
-function countSymbols(table: object, libraries: number): number {
-  if (symbolCounts.get(table)?.libraries !== libraries) {
-    symbolCounts.set(table, { libraries, symbols: Object.keys(table).length });
-  }
-  return symbolCounts.get(table)!.symbols;
 }
