@@ -160,8 +160,8 @@ export class Guest {
     const stack: Location[] = [];
     for (let at = this.runtime.cx_python_stack(); this.memory.word(at); at += 12) {
       const [path, name] = this.memory.wordsAt(at, 2).map((text) => objects.text(text));
-      if (!isUsersPython(path!)) continue;
       const line = this.memory.word(at + 8) | 0;
+      if (!isUsersPython(path!) || line <= 0) continue;
       const isFile = path!.startsWith("/");
       const source = isFile ? workspace.lines(path!)[line - 1] : undefined;
       stack.push({ file: isFile ? workspace.display(path!) : path!, line, function: name, source });

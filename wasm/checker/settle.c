@@ -210,6 +210,17 @@ settle_claims(Record *record)
     }
 }
 
+/* What was taken out of the interpreter's memory may have been moved into a field. */
+static void
+settle_possible(Record *record)
+{
+    for (Slot *slot; record->possible > 0 && (slot = record->loose) && slot_is_fresh(slot);) {
+        slot_count(slot, &(Claim){.site = slot->stored_at});
+        slot->foreign = true;
+        record->possible--;
+    }
+}
+
 static void
 forget_entry_notes(Record *record)
 {
@@ -229,6 +240,7 @@ ledger_settle(Link *touched)
         settle_debts(record);
         if (!record->dead) {
             settle_claims(record);
+            settle_possible(record);
             /* An immortal object is shared by all code; one odd call must not hide it for good. */
             record->opaque &= !is_immortal(record_object(record));
         }

@@ -367,6 +367,20 @@ slots_moved(char *from, char *to, size_t size)
     }
 }
 
+/* An item may be stored first and counted afterwards, and its container has now released it. */
+static void
+doubt_later_increment(Slot *slot)
+{
+    Record *record = slot->record;
+    for (Claim **link = &record->claims; *link != NULL; link = &(*link)->next) {
+        if ((*link)->how == HOW_ACQUIRED && (*link)->ending == NULL) {
+            claim_take(link);
+            record->possible++;
+            return;
+        }
+    }
+}
+
 void
 slots_freed(void *start, size_t size, Block *block)
 {
@@ -375,6 +389,9 @@ slots_freed(void *start, size_t size, Block *block)
     {
         Slot *slot = current_slot(word);
         any = true;
+        if (slot != NULL && slot->foreign && !slot->counted) {
+            doubt_later_increment(slot);
+        }
         if (slot != NULL) {
             /* What is kept in a module's state is kept for good, as in a static. */
             bool owned = block && !slot->foreign &&
