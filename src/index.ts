@@ -3,7 +3,7 @@
 export { CextantError, UsageError } from "./base/errors.ts";
 export type { Diagnostic, Extension } from "./base/extension.ts";
 export type { Progress } from "./base/progress.ts";
-export { build, buildWheel, run, startRepl } from "./jobs/api.ts";
+export { build, buildWheel, run, startRepl, trace } from "./jobs/api.ts";
 export type { ForcedFailure, Watched, WatchOptions } from "./checker/watch.ts";
 export { startPython, watch } from "./jobs/live.ts";
 export type { BuildOptions, RunOptions, RunResult, SessionOptions } from "./jobs/options.ts";
@@ -26,7 +26,6 @@ export type { InspectOptions } from "./jobs/options.ts";
 export type { InspectedModule, Inspection } from "./inspector/inspection.ts";
 export { BuildError } from "./toolchain/diagnostics.ts";
 export type { Wheel } from "./toolchain/wheel/write.ts";
-export { trace } from "./jobs/trace.ts";
 export type { TraceOptions, TraceResult } from "./jobs/options.ts";
 export type { Trace, TracedCall, TraceTotal } from "./checker/trace/types.ts";
 export { check } from "./jobs/check.ts";

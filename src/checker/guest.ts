@@ -170,6 +170,6 @@ export class Guest {
   }
 }
 
-export function isUsersPython(path: string): boolean {
+function isUsersPython(path: string): boolean {
   return !path.startsWith(HOST_MODULES) && !/^<(?:frozen |shim>)|^\/lib\/python3/.test(path);
 }

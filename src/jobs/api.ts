@@ -3,7 +3,14 @@ import type { Extension } from "../base/extension.ts";
 import { CrashError } from "../runtime/errors.ts";
 import type { Wheel } from "../toolchain/wheel/write.ts";
 import { performJob, sendable } from "./client.ts";
-import type { BuildOptions, RunOptions, RunResult, SessionOptions } from "./options.ts";
+import type {
+  BuildOptions,
+  RunOptions,
+  RunResult,
+  SessionOptions,
+  TraceOptions,
+  TraceResult,
+} from "./options.ts";
 import { crashData } from "./protocol.ts";
 import { Repl } from "./repl.ts";
 
@@ -21,12 +28,25 @@ export async function buildWheel(options: BuildOptions): Promise<Wheel> {
 
 /** Builds, then runs a program in a worker. What the program does wrong is in the result. */
 export async function run(options: RunOptions): Promise<RunResult> {
-  try {
-    return await performJob("run", sendable(options), options);
-  } catch (error) {
-    if (!(error instanceof CrashError)) throw error;
-    return { exitCode: 1, stdout: "", stderr: "", crash: crashData(error) };
-  }
+  return performJob("run", sendable(options), options).catch(afterLostWorker);
+}
+
+/** Builds, runs a program in a worker, and lists the calls into and out of the extensions. */
+export async function trace(options: TraceOptions): Promise<TraceResult> {
+  return performJob("trace", sendable(options), options).catch((error: unknown) => ({
+    version: 1,
+    calls: [],
+    omitted: 0,
+    functions: [],
+    sites: [],
+    ...afterLostWorker(error),
+  }));
+}
+
+/** A worker that had to be ended from outside took the program's output with it. */
+function afterLostWorker(error: unknown): RunResult {
+  if (!(error instanceof CrashError)) throw error;
+  return { exitCode: 1, stdout: "", stderr: "", crash: crashData(error) };
 }
 
 /** Builds, then opens a Python prompt in a worker. `timeout` applies to each line. */

@@ -126,7 +126,7 @@ export function takeWorker(): JobWorker {
   return worker ?? new JobWorker();
 }
 
-export function returnWorker(worker: JobWorker): void {
+function returnWorker(worker: JobWorker): void {
   if (worker.alive && idle.length < platform.cores()) idle.push(worker);
   else worker.end();
 }

@@ -3,7 +3,7 @@ import type { Crash, StackFrame } from "../runtime/errors.ts";
 const MAX_LINES = 20;
 
 /** One line for each frame, with a run of equal frames folded into one. */
-export function stackLines(frames: readonly StackFrame[]): string[] {
+function stackLines(frames: readonly StackFrame[]): string[] {
   const runs: { text: string; count: number }[] = [];
   for (const { function: name, file, line } of frames) {
     const text = file ? `${name} at ${file}:${line}` : name;

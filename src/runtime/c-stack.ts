@@ -8,7 +8,7 @@ import type { StackFrame } from "./errors.ts";
 const WASM_FRAME = /^\s*(?:at )?(.*?)(?: \(|@)\S*wasm-function\[(\d+)\]:0x([0-9a-f]+)/gm;
 
 /** "ns::f(int) const" as "ns::f". */
-export function withoutParameters(name: string): string {
+function withoutParameters(name: string): string {
   return name.replace(/(?<!operator|^)\((?!anonymous ).*$/, "");
 }
 

@@ -2,9 +2,12 @@
  * this one file, so that the hot paths are inlined across its parts. ledger.h explains how
  * references are followed, and heap.h and frames.c how memory is. */
 #include "access.c"
+#include "blame.c"
+#include "block_leaks.c"
 #include "blocks.c"
 #include "calls.c"
 #include "containers.c"
+#include "counting.c"
 #include "entries.c"
 #include "faults.c"
 #include "formats/build.c"
@@ -26,8 +29,10 @@
 #include "recursion.c"
 #include "report.c"
 #include "roles.c"
+#include "scan.c"
 #include "settle.c"
 #include "shadow.c"
+#include "slot_ranges.c"
 #include "slots.c"
 #include "story.c"
 #include "traversal.c"

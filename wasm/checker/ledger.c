@@ -1,5 +1,4 @@
 #include "ledger.h"
-#include "access.h"
 #include "entries.h"
 #include "frames.h"
 #include "heap.h"
@@ -79,9 +78,8 @@ discard(Record *record)
     pool_return(&record_pool, record);
 }
 
-/* The count really goes down, and the object is freed if that was the last. */
-static inline void
-drop_count(PyObject *object, Py_ssize_t amount)
+HOT void
+ledger_drop_count(PyObject *object, Py_ssize_t amount)
 {
     if (!is_immortal(object) && (object->ob_refcnt -= amount) == 0) {
         if (unlikely(unprotected_count > 0)) {
@@ -111,7 +109,7 @@ ledger_update(Record *record)
         discard(record);
     }
     if (unlikely(change != 0)) {
-        drop_count(object, -change);
+        ledger_drop_count(object, -change);
     }
 }
 
@@ -285,67 +283,6 @@ ledger_lose_track(PyObject *object)
     Record *record = ledger_record(object);
     record->opaque = true;
     ledger_update(record);
-}
-
-static inline HOT bool
-judge_counted(Site *site, PyObject *object, const char *use, bool null_is_valid)
-{
-    enum Verdict verdict = judge_object(site, object, use);
-    if (unlikely(verdict == OBJECT_NULL && !null_is_valid)) {
-        REPORT_BAD_VALUE("null-count", site, .word = use);
-        entry_damaged();
-    }
-    return verdict == OBJECT_FINE;
-}
-
-CX_EXPORT PyObject *
-cx_incref(Site *site, PyObject *object, bool null_is_valid)
-{
-    site = own_site(site);
-    if (judge_counted(site, object, HOW_ACQUIRED, null_is_valid)) {
-        Py_INCREF(object);
-        ledger_acquire(site, object, HOW_ACQUIRED);
-    }
-    return object;
-}
-
-CX_EXPORT void
-cx_decref(Site *site, PyObject *object, bool null_is_valid)
-{
-    site = own_site(site);
-    if (!judge_counted(site, object, HOW_RELEASED, null_is_valid)) {
-        return;
-    }
-    if (unlikely(Py_REFCNT(object) <= 0)) {
-        REPORT("dead-object", site, object, HOW_RELEASED);
-        return;
-    }
-    if (unlikely(current_entry->still_tracked)) {
-        entry_releases_while_tracked(site);
-    }
-    ledger_give(site, object, HOW_RELEASED, true);
-    /* The story shows the count that the release leaves, but the object may not outlive that. */
-    bool mortal = !is_immortal(object);
-    object->ob_refcnt -= mortal;
-    note(HOW_RELEASED, object, site);
-    drop_count(object, 0);
-}
-
-/* Py_REFCNT, without what the ledger has lent. */
-CX_EXPORT Py_ssize_t
-cx_refcount(Site *site, PyObject *object)
-{
-    check_access(site, object, sizeof(Py_ssize_t), "read");
-    return Py_REFCNT(object) - ledger_loans(object);
-}
-
-/* Before the extension writes a count itself. */
-CX_EXPORT void
-cx_count_written(PyObject *object)
-{
-    if (looks_like_object(object)) {
-        ledger_lose_track(object);
-    }
 }
 
 /* A function of the extension returns a pointer. If it acquired that reference, it is now its

@@ -64,6 +64,12 @@ typedef struct Record {
     bool in_block : 1;
 } Record;
 
+static inline bool
+never_stored(const Claim *debt)
+{
+    return debt->site != NULL && debt->site->never_stored;
+}
+
 extern Table ledger_records;
 /* Compared by address. */
 extern const char HOW_ACQUIRED[], HOW_BUFFER[], HOW_RELEASED[], HOW_STOLEN[], HOW_RETURNED[];
@@ -97,6 +103,8 @@ void ledger_give_if_held(Site *site, PyObject *object, const char *how);
 void ledger_may_hold(PyObject *object);
 void ledger_kept(PyObject *object);
 void ledger_lose_track(PyObject *object);
+/* The count really goes down, and the object is freed if that was the last. */
+void ledger_drop_count(PyObject *object, Py_ssize_t amount);
 int32_t ledger_loans(PyObject *object);
 /* Lends to the debts that were made without protection, before anything can free their objects. */
 void ledger_protect_debts(void);
@@ -106,5 +114,10 @@ void ledger_protect_debts(void);
 extern uint32_t ledger_recent_losses;
 void ledger_settle(Link *touched);
 void ledger_object_died(PyObject *object);
+
+/* blame.c */
+/* The debt takes the slot's count, and is remembered in case that proves a mistake. */
+void spend_on_trust(struct Slot *slot, const Claim *debt);
+void report_over_release(Record *record, const Claim *debt);
 /* Reports an earlier over-release, if one explains why the object now in use is dead. */
 bool ledger_explain_death(PyObject *object, Site *site, const char *use);

@@ -1,7 +1,6 @@
 #include "shadow.h"
 #include "host.h"
 
-#define PAGE_BYTES ((size_t)1 << SHADOW_PAGE_BITS)
 /* Emscripten puts nothing below this address. */
 #define NULL_PAGE_BYTES 1024
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "entries.h"
+#include "frames.h"
 #include "heap.h"
 #include "ledger.h"
 
@@ -35,10 +36,31 @@ slot_is_fresh(const Slot *slot)
     return slot->entry >= current_entry->serial;
 }
 
+static inline uint8_t
+slot_mark(const void *address)
+{
+    return (uintptr_t)address % GRANULE ? MARK_SLOT_HIGH : MARK_SLOT_LOW;
+}
+
+static inline bool
+can_be_slot(void **address)
+{
+    return (uintptr_t)address % sizeof(void *) == 0 && !is_on_stack(address);
+}
+
 void slots_start(void);
 Slot *slot_at(const void *address);
 void slot_count(Slot *slot, const Claim *claim);
 void slot_spend(Slot *slot, const Claim *debt);
+
+/* What becomes of the count in a slot that ends. */
+enum Fate { FATE_CLAIMED, FATE_POSSIBLE, FATE_SPARE, FATE_INTERPRETERS };
+
+void slot_place(Slot *slot, void *address);
+void slot_displace(Slot *slot);
+Slot *current_slot(void **address);
+Record *end_slot(Slot *slot, enum Fate fate, const char *ending, Site *site);
+Record *overwrite_slot(Slot *slot, Site *site);
 
 /* Writes a pointer for the extension. */
 void slots_store(Site *site, void **address, void *value);
@@ -52,6 +74,7 @@ void slots_forget(void **address);
 /* The interpreter put an owned reference in a field. */
 void slots_adopt(Site *site, PyObject **address);
 
+/* slot_ranges.c */
 /* Makes the copy and returns true, if it involves references. */
 bool slots_copy(Site *site, void *target, const void *source, size_t size);
 void slots_clear(Site *site, void *start, size_t size);

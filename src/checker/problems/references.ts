@@ -1,4 +1,5 @@
 import type { Guest, Problem } from "../guest.ts";
+import type { Site } from "../sites.ts";
 import {
   calleeAt,
   type Draft,

@@ -5,22 +5,13 @@ import { lazyByKey } from "../../base/lazy.ts";
 import type { PyodideTarget } from "../../base/pyodide-target.ts";
 import { decodeUtf8 } from "../../base/text.ts";
 import { readTextAsset } from "../../base/assets.ts";
-import { GuestStop } from "../errors.ts";
 import { type CApi, cApiOf } from "./c-api.ts";
-import { type EmscriptenFs, ERRNO } from "./emscripten-fs.ts";
+import type { EmscriptenFs } from "./emscripten-fs.ts";
+import { type GuestHooks, interceptImports, type Parts } from "./imports.ts";
 import { GuestMemory } from "./memory.ts";
 
 export type HostFunction = (...args: never[]) => unknown;
 export type Exports = Record<string, (...args: number[]) => number>;
-
-/** Where the host can step in on what the guest asks of the outside world. */
-export interface GuestHooks {
-  /** Called often while Python code runs, once `enablePolling` was. Returns a signal, or 0. */
-  poll?: () => number;
-  /** Gets each reading of a clock, in milliseconds, and gives the one that the guest sees. */
-  clock?: (reading: number) => number;
-  fillRandom?: (bytes: Uint8Array) => void;
-}
 
 /** One instance of Pyodide, seen as a WebAssembly machine. */
 export interface Machine {
@@ -75,9 +66,6 @@ interface Pyodide {
   makeMemorySnapshot(): Uint8Array;
 }
 
-/** Known once the interpreter is instantiated, which is before any import is called. */
-type Parts = Pick<Machine, "memory" | "table" | "stackPointer">;
-
 type Imports = Record<string, Record<string, unknown>>;
 type Instantiate = (
   imports: Imports,
@@ -88,8 +76,6 @@ type Factory = (settings: {
   instantiateWasm?: Instantiate;
 }) => Promise<unknown>;
 
-// Below 2 GB every pointer is positive, in JavaScript too.
-const MAX_MEMORY_BYTES = 2 ** 31 - 2 ** 20;
 // A fixed hash seed gives the same order, and so the same report, on every run.
 const ENVIRONMENT = { PYTHONHASHSEED: "0", PYTHONUNBUFFERED: "1", PYTHONINSPECT: "" };
 export const HOST_MODULES = "/.cextant/python";
@@ -249,56 +235,6 @@ function supplyErrorMarker(imports: Imports): void {
   const [create, check] = [() => marker, (value: unknown) => value === marker];
   imports.sentinel = { create_sentinel: create, is_sentinel: check };
   Object.assign(imports.env!, { Jsv_GetError_import: create, JsvError_Check: check });
-}
-
-function interceptImports(env: Record<string, unknown>, parts: Parts, hooks: GuestHooks) {
-  type Import = (...args: number[]) => unknown;
-  const replace = (name: string, make: (original: Import) => Import) => {
-    const original = env[name] as (Import & { sig?: string }) | undefined;
-    if (original) env[name] = Object.assign(make(original), { sig: original.sig });
-  };
-  const stop = (reason: GuestStop["reason"], message: string, status?: number) => {
-    throw new GuestStop(reason, message, status);
-  };
-  // Emscripten's own versions shut its runtime down, which no rewind could undo.
-  for (const name of ["exit", "proc_exit"]) {
-    replace(name, () => (status) => stop("exit", `C code called exit(${status})`, status));
-  }
-  replace("_abort_js", () => () => stop("abort", "abort() was called"));
-  replace(
-    "__assert_fail",
-    () => (text) => stop("abort", `assertion failed: ${parts.memory.cString(text!)}`),
-  );
-  replace(
-    "emscripten_resize_heap",
-    (grow) => (size) => size! >>> 0 <= MAX_MEMORY_BYTES && grow(size!),
-  );
-  // In Node, Emscripten would start a real shell, which could change the user's real files.
-  replace("_emscripten_system", () => (command) => (command ? -ERRNO.notImplemented : 0));
-  replace("_Py_CheckEmscriptenSignals_Helper", () => () => hooks.poll?.() ?? 0);
-  replace("random_get", (original) => (address, size) => {
-    if (!hooks.fillRandom) return original(address!, size!);
-    hooks.fillRandom(parts.memory.view(address!, size!));
-    return 0;
-  });
-  for (const name of ["emscripten_date_now", "emscripten_get_now"]) {
-    replace(name, (now) => () => (hooks.clock ? hooks.clock(now() as number) : now()));
-  }
-  replace("clock_time_get", (original) => (clock, precision, address) => {
-    const errno = original(clock!, precision!, address!);
-    if (errno || !hooks.clock) return errno;
-    const view = new DataView(parts.memory.bytes.buffer);
-    const milliseconds = hooks.clock(Number(view.getBigUint64(address!, true)) / 1e6);
-    view.setBigUint64(address!, BigInt(Math.round(milliseconds * 1e6)), true);
-    return 0;
-  });
-  // Emscripten looks the function up anew on each call of a method, which costs more than the call.
-  const functions: Import[] = [];
-  replace("_PyEM_TrampolineCall_JS", () => (pointer, a, b, c) => {
-    const target = (functions[pointer!] ??= parts.table.get(pointer!) as Import);
-    if (!target) throw new WebAssembly.RuntimeError("null function or function signature mismatch");
-    return target(a!, b!, c!);
-  });
 }
 
 /** After each load, the linker walks all ten thousand symbols for those that are still undefined. */
