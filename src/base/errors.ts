@@ -13,3 +13,9 @@ export function messageOf(thrown: unknown): string {
   const hasMessage = typeof thrown === "object" && thrown !== null && "message" in thrown;
   return String(hasMessage ? thrown.message : thrown);
 }
+
+/** Whether a write failed only because its reader has gone. */
+export function isClosedPipe(error: unknown): boolean {
+  const { code } = error as { code?: string };
+  return code === "EPIPE" || code === "ECONNRESET";
+}

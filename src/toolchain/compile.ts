@@ -1,13 +1,10 @@
 import { hashOf, readCache, writeCache } from "../base/cache.ts";
-import { UsageError } from "../base/errors.ts";
 import type { Diagnostic } from "../base/extension.ts";
 import type { Workspace } from "../base/workspace.ts";
-import type { CompileStep, StepResult } from "./backends/backend.ts";
+import { type CompileStep, requireSourceSize, type StepResult } from "./backends/backend.ts";
 import type { BuildContext } from "./context.ts";
 import { failureOf, parseDiagnostics } from "./diagnostics.ts";
 import { stableAbiRefusal } from "./python-headers.ts";
-
-const MAX_SOURCE_MEGABYTES = 64;
 
 export interface CompiledUnit {
   step: CompileStep;
@@ -31,10 +28,7 @@ function fingerprint(workspace: Workspace, path: string): string {
 /** Compiles one file, unless the cache has it from the same source, headers, flags and tools. */
 export async function compileUnit(context: BuildContext, step: CompileStep): Promise<CompiledUnit> {
   const { workspace, backend, instrumenter } = context;
-  if ((workspace.files.status(step.source)?.size ?? 0) > MAX_SOURCE_MEGABYTES * 2 ** 20) {
-    const limit = `the limit for a source file is ${MAX_SOURCE_MEGABYTES} MB`;
-    throw new UsageError(`${workspace.display(step.source)} is too large; ${limit}`);
-  }
+  requireSourceSize(workspace.files.status(step.source)?.size ?? 0, workspace.display(step.source));
   const sourceHash = hashOf(workspace.read(step.source));
   const key = ["unit", backend.identity, instrumenter?.identity, workspace.cwd, step, sourceHash];
   const stillTrue = ([path, found]: [string, string]) => fingerprint(workspace, path) === found;

@@ -111,3 +111,13 @@ test("a function called for its value leaves every count as it was", () => {
   expect([result, findings, add.refcount]).toEqual([[1007, 2 ** 31, "ab", 1.5], [], 1]);
   expect(() => call(1, 2, 3)).toThrow(PythonError);
 });
+
+test("a history ends at its limit, and the findings are still counted", () => {
+  const { history, findings } = watch(
+    python,
+    () => void python.import("halves").call("halves", 130_000),
+  );
+  const events = history.objects.reduce((sum, object) => sum + object.events.length, 0);
+  expect([history.truncated, events]).toEqual([true, 250_000]);
+  expect(findings).toMatchObject([{ kind: "reference-leak", count: 130_000 }]);
+});

@@ -4,7 +4,9 @@ import { expect, test } from "vitest";
 import { cextant } from "../support/command.ts";
 import { ROOT, scratchFolder } from "../support/paths.ts";
 
-test.each([[[]], [["run"]], [["build"]], [["repl"]]])(
+const COMMANDS = ["run", "check", "trace", "build", "inspect", "repl", "playground"];
+
+test.each([[[]], ...COMMANDS.map((name) => [[name]])])(
   "the help of %j has examples, and the manual has its options",
   async (command: string[]) => {
     const { status, stdout } = await cextant([...command, "--help"]);
@@ -14,7 +16,7 @@ test.each([[[]], [["run"]], [["build"]], [["repl"]]])(
     ]);
     const manual = readFileSync(join(ROOT, "docs/cli.md"), "utf8");
     for (const option of stdout.match(/(?<=^ {2}(?:-\w, )?)--?[\w-]+(?=[ \n])/gm)!) {
-      expect(manual).toMatch(new RegExp(`\`${option}[ \`]`));
+      expect(manual).toMatch(new RegExp(`[\`[]${option}[ \`]`));
     }
   },
 );
@@ -35,6 +37,7 @@ test.each([
   ["run absent.c -c pass", "absent.c: no such file"],
   ["run unruly.c -c pass --timeout soon", "Expected a positive number"],
   ["run unruly.c -c pass --loud", "unknown option '--loud'"],
+  ["trace unruly.c -c pass --limit 1000001", "up to 1000000"],
   ["repl absent.c", "absent.c: no such file"],
 ])("`cextant %s` is wrong usage", async (line, message) => {
   expect(await cextant(line.split(" ").filter(Boolean))).toMatchObject({

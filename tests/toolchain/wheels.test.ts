@@ -110,6 +110,12 @@ describe("a wheel that is given", () => {
     change(files);
     return zipSync(files);
   };
+  const claimingTwoGigabytes = () => {
+    const bytes = Buffer.from(wheelOf("py3-none-any"));
+    // The unpacked size of the first entry in the central directory.
+    bytes.writeUInt32LE(2 ** 31, bytes.indexOf("PK\x01\x02") + 24);
+    return bytes;
+  };
   test.each<[string, () => Uint8Array]>([
     ["is damaged, or is no zip file", () => wheel.bytes.slice(0, 900)],
     ["is damaged, or is no zip file", () => new Uint8Array()],
@@ -123,6 +129,7 @@ describe("a wheel that is given", () => {
       ],
     ),
     ["extra.py is not in RECORD", changed((files) => (files["extra.py"] = strToU8("")))],
+    ["the limits are 1024 MB and 100000 files", claimingTwoGigabytes],
     ["both a file and a folder", () => wheelOf("py3-none-any", { a: "", "a/b.py": "" })],
     ...[
       "cp313-cp313-manylinux_2_17_x86_64",

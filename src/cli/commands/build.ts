@@ -4,7 +4,7 @@ import { build, buildWheel } from "../../index.ts";
 import { EXIT } from "../exit.ts";
 import { addBuildFlags, type BuildFlags, buildOptions, helpText } from "../options.ts";
 import { onceOrOnEachSave, type WatchFlags, watchOption } from "../watch.ts";
-import { writeOutputFile } from "../write-file.ts";
+import { printResult, writeOutputFile } from "../write-file.ts";
 
 interface Flags extends BuildFlags, WatchFlags {
   output: string;
@@ -29,7 +29,7 @@ export function addBuildCommand(program: Command): void {
         for (const { filename, bytes } of outputs) {
           const path = join(flags.output, filename);
           writeOutputFile(path, bytes);
-          console.log(path);
+          printResult(`${path}\n`);
         }
         return EXIT.fine;
       });

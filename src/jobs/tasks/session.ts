@@ -1,6 +1,6 @@
 // What the jobs that run guest code have in common.
 import { platform } from "#platform";
-import { UsageError } from "../../base/errors.ts";
+import { isClosedPipe, messageOf, UsageError } from "../../base/errors.ts";
 import type { Extension } from "../../base/extension.ts";
 import { CrashError, GuestStop } from "../../runtime/errors.ts";
 import type { Interpreter } from "../../runtime/interpreter.ts";
@@ -50,8 +50,11 @@ export function streamsFor(options: Sent<SessionOptions>, emit: Emit): JobStream
       write(stream, bytes) {
         try {
           system.writeStandard(stream === "stdout" ? inherit.stdout : 2, bytes);
-        } catch {
-          throw new GuestStop("limit", "the program's output was closed");
+        } catch (error) {
+          const problem = isClosedPipe(error)
+            ? "was closed"
+            : `cannot be written: ${messageOf(error)}`;
+          throw new GuestStop("limit", `the program's output ${problem}`);
         }
       },
       take: () => ({ stdout: "", stderr: "" }),

@@ -1,3 +1,4 @@
+import { UsageError } from "../../base/errors.ts";
 import { SYSROOT } from "../../base/extension.ts";
 import type { Diagnostic } from "../../base/extension.ts";
 
@@ -36,6 +37,14 @@ export interface Backend {
   warnings(): Promise<Diagnostic[]>;
   compile(step: CompileStep): Promise<StepResult>;
   link(step: LinkStep): Promise<StepResult>;
+}
+
+const MAX_SOURCE_MEGABYTES = 64;
+
+export function requireSourceSize(size: number, shown: string): void {
+  if (size <= MAX_SOURCE_MEGABYTES * 2 ** 20) return;
+  const limit = `the limit for a source file is ${MAX_SOURCE_MEGABYTES} MB`;
+  throw new UsageError(`${shown} is too large; ${limit}`);
 }
 
 export const TARGET_FLAGS = ["--target=wasm32-unknown-emscripten", "-fPIC"];

@@ -12,6 +12,7 @@ import {
   headerArchives,
   type Language,
   plainClangFlags,
+  requireSourceSize,
   type StepResult,
   TARGET_FLAGS,
   wasmLdFlags,
@@ -40,8 +41,12 @@ const loadSysroot = lazyByKey(async (language: Language) => {
 
 /** The user's files in UTF-8, the only encoding that clang reads, beside the sysroot. */
 function compilerView(user: Files, sysroot: Files): Files {
+  const readUsers = (path: string) => {
+    requireSourceSize(user.status(path)?.size ?? 0, platform.toNative(path));
+    return user.read(path);
+  };
   const read = (path: string) => {
-    const bytes = sysroot.read(path) ?? user.read(path);
+    const bytes = sysroot.read(path) ?? readUsers(path);
     return bytes && (contains(SYSROOT, path) ? bytes : asUtf8(bytes));
   };
   return {

@@ -1,10 +1,11 @@
 // Just enough of WASI preview 1 to run clang and wasm-ld. Unlike a general shim it reads the
 // user's files on demand, and records every path asked for, which is what the cache depends on.
+import { UsageError } from "../../base/errors.ts";
 import type { Files, FileStatus } from "../../base/files.ts";
 import { normalize } from "../../base/paths.ts";
 import { concatBytes, decodeUtf8, encodeUtf8 } from "../../base/text.ts";
 
-const ERRNO = { ok: 0, badDescriptor: 8, invalid: 28, missing: 44, unsupported: 52 };
+const ERRNO = { ok: 0, denied: 2, badDescriptor: 8, invalid: 28, missing: 44, unsupported: 52 };
 const FILE_TYPE = { device: 2, folder: 3, file: 4 };
 const OPEN_CREATE = 1;
 const ROOT_DESCRIPTOR = 3;
@@ -175,7 +176,9 @@ export async function runWasi(
       const status = statusOf(path);
       if (!status) return ERRNO.missing;
       const type = status.isFolder ? FILE_TYPE.folder : FILE_TYPE.file;
-      const content = written.get(path) ?? new Content(files.read(path));
+      const bytes = written.has(path) || status.isFolder ? new Uint8Array() : files.read(path);
+      if (!bytes) return ERRNO.denied;
+      const content = written.get(path) ?? new Content(bytes);
       return put32(at!, open.push({ path, type, content, position: 0 }) - 1);
     },
     path_rename(_: number, from: number, fromLength: number, _to: number, to: number, n: number) {
@@ -202,6 +205,7 @@ export async function runWasi(
   try {
     (exports._start as () => void)();
   } catch (thrown) {
+    if (thrown instanceof UsageError) throw thrown;
     status = thrown instanceof Exit ? thrown.status : 1;
     if (!(thrown instanceof Exit)) {
       writeFrom(log, encodeUtf8(`\nerror: the bundled compiler crashed: ${String(thrown)}\n`));
