@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { build, buildWheel } from "cextant";
 import { zipSync } from "fflate";
 import { beforeAll, describe, expect, test, type TestContext } from "vitest";
+import { ROUGH } from "../checker/support.ts";
 import { cextant, type CommandOptions, execute, MAIN } from "../support/command.ts";
 import { HOST_FIXTURES, hostFixture, scratchFolder } from "../support/paths.ts";
 import { requireTool } from "../support/tools.ts";
@@ -54,6 +55,14 @@ describe("an extension that is out of control", () => {
     expect([status, hostFixture("vandal.py")]).toEqual([1, source]);
   });
 
+  test("fails a check when it overwrites the checker's records", async () => {
+    const args = ["check", "rough.c", "-c", "import rough; rough.scribble()"];
+    expect(await cextant(args, { cwd: ROUGH.cwd })).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/^error\[/),
+    });
+  });
+
   test("is stopped by a check when it prints without end and the reader goes", async () => {
     const options: CommandOptions = { onceRunning: (child) => child.stdout.destroy() };
     const output = join(scratchFolder(), "report.txt");
@@ -69,6 +78,12 @@ describe("an extension that is out of control", () => {
     expect(stderr).toContain("No space left on device");
     expect([status, fs.existsSync(join(HOST_FIXTURES, "large"))]).toEqual([1, false]);
   });
+});
+
+test("the prompt is right after 1,000 crashes", async () => {
+  const input = `${"unruly.crash('abort')\n".repeat(1000)}unruly.state()\n`;
+  const { status, stdout, stderr } = await cextant(["repl", "unruly.c"], { input });
+  expect([status, stdout, stderr.match(/^crash: abort/gm)?.length]).toEqual([1, "(1, 0)\n", 1000]);
 });
 
 describe("a bad input", () => {

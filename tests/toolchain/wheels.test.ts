@@ -110,10 +110,10 @@ describe("a wheel that is given", () => {
     change(files);
     return zipSync(files);
   };
-  const claimingTwoGigabytes = () => {
-    const bytes = Buffer.from(wheelOf("py3-none-any"));
+  const claimingTooMuch = () => {
+    const bytes = Buffer.from(zipSync({ "a.py": strToU8("") }, { level: 0 }));
     // The unpacked size of the first entry in the central directory.
-    bytes.writeUInt32LE(2 ** 31, bytes.indexOf("PK\x01\x02") + 24);
+    bytes.writeUInt32LE(2 ** 30 + 1, bytes.indexOf("PK\x01\x02") + 24);
     return bytes;
   };
   test.each<[string, () => Uint8Array]>([
@@ -129,7 +129,7 @@ describe("a wheel that is given", () => {
       ],
     ),
     ["extra.py is not in RECORD", changed((files) => (files["extra.py"] = strToU8("")))],
-    ["the limits are 1024 MB and 100000 files", claimingTwoGigabytes],
+    ["the limits are 1024 MB and 100000 files", claimingTooMuch],
     ["both a file and a folder", () => wheelOf("py3-none-any", { a: "", "a/b.py": "" })],
     ...[
       "cp313-cp313-manylinux_2_17_x86_64",
