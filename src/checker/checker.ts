@@ -3,7 +3,7 @@ import { BAD_INDIRECT_CALL, STACK_OVERFLOW } from "../runtime/crash.ts";
 import { type Crash, GuestStop } from "../runtime/errors.ts";
 import type { Interpreter, Resident } from "../runtime/interpreter.ts";
 import { Collector } from "./collector.ts";
-import type { Finding } from "./findings.ts";
+import { type Finding, startOfProgram } from "./findings.ts";
 import { Guest, type Problem, type Runtime } from "./guest.ts";
 import { HOOKS, ALLOCATOR_PATCH } from "./patch.ts";
 import { miscast } from "./problems/calls.ts";
@@ -32,6 +32,8 @@ export interface Listeners {
 export class Checker implements Resident {
   readonly patch = ALLOCATOR_PATCH;
   listeners: Listeners = {};
+  /** The program's file, for a crash that has no stack. */
+  script: string | undefined;
   guest!: Guest;
   collector!: Collector;
   /** Functions listed under the wrong type, which is a finding only once they are called. */
@@ -148,10 +150,7 @@ export class Checker implements Resident {
       !this.#explainBadCall(crash, stack[0]) &&
       !isCascade
     ) {
-      this.collector.addCrash(explained, {
-        file: this.extensions[0]?.name ?? "<program>",
-        line: 0,
-      });
+      this.collector.addCrash(explained, startOfProgram(this.script));
     }
     try {
       // Only where the guest was stopped in good order can its memory be trusted.

@@ -177,7 +177,9 @@ export class Collector {
         ? "look at what ends the loop; if the program is only slow, allow it more time"
         : reason === "uncaught-exception"
           ? "catch every exception before it leaves the extension, and turn it into a Python exception"
-          : "the stack shows where the run stopped; the cause may lie earlier",
+          : distinct.length > 0
+            ? "the stack shows where the run stopped; the cause may lie earlier"
+            : "no stack was left to show where; run less of the program to narrow it down",
       location,
       label: reason === "uncaught-exception" ? "thrown here" : "stopped here",
       related: callers

@@ -134,6 +134,11 @@ export interface History {
   truncated: boolean;
 }
 
+/** Where a finding goes that has no better place. */
+export function startOfProgram(script: string | undefined): Location {
+  return { file: script ?? "<program>", line: 1 };
+}
+
 /** Repeats at one place are one finding. */
 export function findingKey({ kind, location }: Pick<Finding, "kind" | "location">): string {
   return `${kind} ${location.file}:${location.line}`;

@@ -1,6 +1,6 @@
 import { UsageError } from "../base/errors.ts";
 import { Workspace } from "../base/workspace.ts";
-import { type Finding, sortFindings } from "../checker/findings.ts";
+import { type Finding, sortFindings, startOfProgram } from "../checker/findings.ts";
 import { isSuppressed, parseSuppressions, type Suppression } from "../checker/suppressions.ts";
 import { CrashError } from "../runtime/errors.ts";
 import { performJob, sendable } from "./client.ts";
@@ -44,7 +44,7 @@ function afterLostWorker({ message }: CrashError, { script }: CheckOptions): Pla
     count: 1,
     message,
     help: "it was waiting or running outside of the extension; if it is only slow, allow it more time",
-    location: { file: script ?? "<program>", line: 1 },
+    location: startOfProgram(script),
     related: [],
   };
   return { exitCode: 1, stdout: "", stderr: "", findings: [finding], unwatched: [] };

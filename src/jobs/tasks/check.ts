@@ -49,6 +49,7 @@ export interface PlainRun extends Output {
 
 /** Runs the program, and then looks for leaks. Returns its exit status. */
 export function runWatched(checker: Checker, options: RunOptions, emit: Emit): number {
+  checker.script = options.script;
   const { exitCode, crash } = runToEnd(checker.guest.interpreter, options, emit);
   try {
     if (!crash) checker.findLeaks();
