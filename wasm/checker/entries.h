@@ -40,6 +40,8 @@ typedef struct Entry {
     /* For a deallocator: its object, and whether the collector can still find that. */
     PyObject *dying;
     bool still_tracked;
+    /* How many instances of its type the same function was already tearing down. */
+    uint32_t outer_type_claims;
     uint8_t field_count;
     struct {
         PyObject *holder;

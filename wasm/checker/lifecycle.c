@@ -45,10 +45,25 @@ adopt_fields(Site *site, PyObject *object, PyTypeObject *type)
     }
 }
 
+/* Deallocations may nest, and the claims that they make at one site are merged. */
+static Claim **
+type_claim(const Entry *entry, PyTypeObject *type)
+{
+    Record *record = table_find(&ledger_records, type);
+    for (Claim **link = record ? &record->claims : NULL; link && *link; link = &(*link)->next) {
+        if ((*link)->site == entry->function->site) {
+            return link;
+        }
+    }
+    return NULL;
+}
+
 void
 entry_begin_dealloc(Entry *entry)
 {
     PyObject *object = entry->dying = entry->args[0];
+    Claim **outer_claim = type_claim(entry, Py_TYPE(object));
+    entry->outer_type_claims = outer_claim ? (*outer_claim)->count : 0;
     PyTypeObject *type = deallocating_type(entry, Py_TYPE(object));
     if (type == NULL) {
         return;
@@ -59,6 +74,7 @@ entry_begin_dealloc(Entry *entry)
     }
     adopt_fields(entry->function->site, object, type);
     entry->field_count = 0;
+    entry->called_slot = false;
     entry->still_tracked = PyObject_GC_IsTracked(object);
     /* An instance of a heap type owns a reference to its type. */
     if (type->tp_flags & Py_TPFLAGS_HEAPTYPE) {
@@ -73,16 +89,12 @@ entry_end_dealloc(Entry *entry, PyTypeObject *type)
     Block *block = block_of_object(object);
     bool freed = block != NULL && block->freed;
     /* If the object lives on, or a base type's deallocator finished the job, so does the type. */
-    Record *record = table_find(&ledger_records, type);
-    for (Claim **link = record ? &record->claims : NULL; link && *link; link = &(*link)->next) {
-        if ((*link)->site == entry->function->site && (*link)->time >= entry->claims_from) {
-            if (!freed || entry->called_slot) {
-                claim_take(link);
-                record->balance--;
-                ledger_update(record);
-            }
-            break;
-        }
+    Claim **link = !freed || entry->called_slot ? type_claim(entry, type) : NULL;
+    if (link != NULL && (*link)->count > entry->outer_type_claims) {
+        Record *record = table_find(&ledger_records, type);
+        claim_take(link);
+        record->balance--;
+        ledger_update(record);
     }
     /* It may be on a free list or in the trashcan; if nothing points to it in the end, it leaked. */
     if (block != NULL && !freed && Py_REFCNT(object) == 0 && block->family == FAMILY_OBJECT) {
