@@ -1,6 +1,7 @@
+import { CALLED_FROM } from "../base/related.ts";
 import type { Crash } from "../runtime/errors.ts";
 import { type Evidence, foldCascades, lineKey } from "./cascades.ts";
-import { CALLED_FROM, type Finding, findingKey, type Location, type Related } from "./findings.ts";
+import { type Finding, findingKey, type Location, type Related } from "./findings.ts";
 import type { Guest, Problem } from "./guest.ts";
 import { CALL_PROBLEMS } from "./problems/calls.ts";
 import type { Draft, Shortage } from "./problems/draft.ts";

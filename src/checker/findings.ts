@@ -38,9 +38,6 @@ export interface Related extends Location {
   message: string;
 }
 
-/** The message of a related place that is a call under way. */
-export const CALLED_FROM = "called from here";
-
 /** The forced failure that led to a finding. */
 export interface Fault {
   call: string;

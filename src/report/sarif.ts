@@ -1,14 +1,8 @@
 // The report as SARIF 2.1.0, for code-scanning services and editors.
 import type * as Sarif from "sarif";
 import { hashOf } from "../base/cache.ts";
-import {
-  CALLED_FROM,
-  type Finding,
-  type FindingKind,
-  type Location,
-  type Related,
-  type Report,
-} from "../checker/findings.ts";
+import { CALLED_FROM } from "../base/related.ts";
+import type { Finding, FindingKind, Location, Related, Report } from "../checker/findings.ts";
 import type { TextOptions } from "./text.ts";
 
 const SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json";

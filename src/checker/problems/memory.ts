@@ -1,5 +1,5 @@
+import { CALLED_FROM } from "../../base/related.ts";
 import { plural } from "../../base/text.ts";
-import { CALLED_FROM } from "../findings.ts";
 import { calleeAt, type Draft, spelled, theObject, type Wording } from "./draft.ts";
 import { storyOf } from "./story.ts";
 
