@@ -68,3 +68,12 @@ test("with one increment or decrement dropped or added, each has just that findi
   expect(wrong.length, wrong.slice(0, 5).join("\n\n")).toBe(0);
   expect(findings).toHaveLength(COUNT);
 });
+
+test("a correct container has no finding, however its shared items are moved about", async () => {
+  const cwd = join(FIXTURES, "checker");
+  for (let seed = 0; seed < 150; seed++) {
+    const options = { cwd, sources: ["shelf.c"], script: "shuffle_shelves.py", args: [`${seed}`] };
+    const { findings, stderr } = await check(options);
+    expect({ seed, findings, stderr }).toEqual({ seed, findings: [], stderr: "" });
+  }
+});

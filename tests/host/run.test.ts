@@ -38,6 +38,11 @@ describe("a program", () => {
     expect(await run({ code })).toEqual({ exitCode, stdout: "", stderr });
   });
 
+  test("variables are destroyed at the end though a function keeps them in a cycle", async () => {
+    const code = "x = type('X', (), {'__del__': lambda _: print('died')})()";
+    expect((await run({ code })).stdout).toBe("died\n");
+  });
+
   test("exit handlers and destructors run at the end", async () => {
     const code = "import atexit, unruly; atexit.register(print, 'bye'); x = unruly.bomb(True)";
     expect(await runHere({ code })).toMatchObject({

@@ -70,6 +70,8 @@ entry_has_debts(void)
 /* lifecycle.c */
 void entry_begin_dealloc(Entry *entry);
 void entry_end_dealloc(Entry *entry, PyTypeObject *type);
+/* The deallocator is about to free its object itself. */
+void entry_frees_dying(Site *site);
 void entry_releases_while_tracked(Site *site);
 /* Whether the field is a writable object member of `type`, or its instance dict. */
 bool is_filled_by_python(PyObject *object, PyTypeObject *type, Py_ssize_t offset);

@@ -9,18 +9,48 @@
 /* A pointer may carry a tag in the bits that alignment leaves free. */
 #define TAG_BITS 7
 
+/* An object may be held by a pointer into it: to a link of an intrusive list, or to its text. */
+static Record *
+record_around(const char *inside, const char *held_at)
+{
+    Block *block = block_around(inside, MOST_FIELD_OFFSET);
+    if (block == NULL || block->freed || !block->recorded ||
+        (size_t)(inside - block_data(block)) >= block->size ||
+        (size_t)(held_at - block_data(block)) < block->size) {
+        return NULL;
+    }
+    Record *record = table_find(&ledger_records, block_data(block) + block->object_offset);
+    return record && record->counted == NULL ? record : NULL;
+}
+
+/* Which of an object's slots had a count was a guess, so one that is left may have had this one. */
+static void
+excuse_moved(Record *record)
+{
+    for (Claim **link = &record->lost; *link != NULL && record->loose != NULL;) {
+        if ((*link)->ending == NULL) {
+            link = &(*link)->next;
+            continue;
+        }
+        Claim claim = claim_take(link);
+        slot_count(record->loose, &claim);
+    }
+}
+
 /* A pointer that was stored unseen (tagged, unaligned, or by a library) may own a lost reference. */
 static void
 excuse_lost(const char *start, size_t size)
 {
     for (const char *at = start; at + sizeof(void *) <= start + size; at++) {
         uintptr_t word = load_word(at);
-        if (word < sought.lowest || word > sought.highest + TAG_BITS) {
+        if (word < sought.lowest || word > sought.highest + MOST_FIELD_OFFSET) {
             continue;
         }
         Record *record = table_find(&ledger_records, (void *)(word & ~TAG_BITS));
         record = record ? record : table_find(&ledger_records, (void *)(word & ~(TAG_BITS / 2)));
-        Slot *slot = (uintptr_t)at % sizeof(void *) == 0 ? slot_at(at) : NULL;
+        bool aligned = (uintptr_t)at % sizeof(void *) == 0;
+        Slot *slot = aligned ? slot_at(at) : NULL;
+        record = record || !aligned ? record : record_around((char *)word, at);
         if (record != NULL && record->lost != NULL && (slot == NULL || slot->record != record)) {
             claim_take(&record->lost);
             record->spare++;
@@ -47,6 +77,7 @@ report_lost_references(bool completed)
     sought.lowest = UINTPTR_MAX, sought.highest = 0;
     FOR_EACH_RECORD(record)
     {
+        excuse_moved(record);
         if (record->lost != NULL) {
             sought.lowest = Py_MIN(sought.lowest, (uintptr_t)record_object(record));
             sought.highest = Py_MAX(sought.highest, (uintptr_t)record_object(record));

@@ -48,6 +48,8 @@ typedef struct Record {
     int32_t loans;
     /* References that the extension may have come by unseen, for this entry or for good. */
     uint32_t possible, spare;
+    /* How many of the counts in its slots may not be real, and so are no leak if they are lost. */
+    uint32_t doubts;
     /* How often the interpreter was given the pointer to keep, as in a capsule. */
     uint32_t kept;
     /* What took the count from a slot that has gone in this entry, or where it was stored without. */

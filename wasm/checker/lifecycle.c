@@ -103,6 +103,32 @@ entry_end_dealloc(Entry *entry, PyTypeObject *type)
     }
 }
 
+static int
+claim_inherited(PyObject *held, void *dying)
+{
+    Record *record = is_live_object(held) ? table_find(&ledger_records, held) : NULL;
+    if (is_live_object(held) && held != (PyObject *)Py_TYPE(dying) && !is_immortal(held) &&
+        !(record && record->debts)) {
+        ledger_acquire(current_entry->function->site, held, "inherited");
+    }
+    return 0;
+}
+
+void
+entry_frees_dying(Site *site)
+{
+    PyObject *object = current_entry->dying;
+    PyTypeObject *type = Py_TYPE(object), *base = builtin_base(type);
+    if (type->tp_weaklistoffset != 0 && *(PyObject **)((char *)object + type->tp_weaklistoffset)) {
+        REPORT("weak-references-left", site, object);
+        PyUnstable_Object_ClearWeakRefsNoCallbacks(object);
+    }
+    /* The base's deallocator did not get its turn, so what the base still holds is lost. */
+    if (base->tp_traverse != NULL && base != &PyType_Type) {
+        base->tp_traverse(object, claim_inherited, object);
+    }
+}
+
 void
 entry_releases_while_tracked(Site *site)
 {

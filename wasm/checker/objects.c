@@ -125,16 +125,21 @@ extension_fields(PyObject *object, char *block_end)
                                   : Py_MIN((char *)object + last->tp_basicsize, block_end)};
 }
 
+PyTypeObject *
+builtin_base(PyTypeObject *type)
+{
+    while (type != NULL &&
+           (type->tp_flags & Py_TPFLAGS_HEAPTYPE || shadow_marks(type) & MARK_EXTENSION)) {
+        type = type->tp_base;
+    }
+    return type ? type : &PyBaseObject_Type;
+}
+
 bool
 is_extension_field(PyObject *object, const void *address)
 {
-    PyTypeObject *base = Py_TYPE(object);
-    while (base != NULL &&
-           (base->tp_flags & Py_TPFLAGS_HEAPTYPE || shadow_marks(base) & MARK_EXTENSION)) {
-        base = base->tp_base;
-    }
+    PyTypeObject *base = builtin_base(Py_TYPE(object));
     /* A built-in base manages its own part, and all of an object whose size varies. */
-    base = base ? base : &PyBaseObject_Type;
     return base != Py_TYPE(object) && base->tp_itemsize == 0 &&
            (const char *)address >= (char *)object + base->tp_basicsize;
 }

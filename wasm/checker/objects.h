@@ -56,6 +56,7 @@ typedef struct {
 
 /* The part of an object that the extension's types added, which is empty for most objects. */
 Fields extension_fields(PyObject *object, char *block_end);
+PyTypeObject *builtin_base(PyTypeObject *type);
 /* Whether the word at `address` lies past what the object's built-in base manages. */
 bool is_extension_field(PyObject *object, const void *address);
 

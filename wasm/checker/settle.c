@@ -26,6 +26,8 @@ pay(Record *record, const Claim *debt)
     }
     if (record->possible > 0) {
         record->possible--;
+        /* It may have been a slot's reference after all. */
+        record->doubts += record->counted != NULL;
         return true;
     }
     Slot *slot = record->counted;
@@ -44,6 +46,7 @@ pay(Record *record, const Claim *debt)
     }
     if (record->spare > 0 && (mortal || !never_stored(debt))) {
         record->spare--;
+        record->doubts += record->counted != NULL;
         return true;
     }
     /* To hand over a field's reference, a call has to note somewhere that it is gone. */
@@ -101,6 +104,10 @@ settle_claims(Record *record)
         if (slot != NULL && (slot_is_fresh(slot) || claim.ending || claim.how == HOW_ACQUIRED)) {
             slot_count(slot, &claim);
         }
+        else if (claim.ending && record->doubts > 0) {
+            record->doubts--;
+            record->spare++;
+        }
         else if (record->opaque || record->kept > 0 ||
                  (shadow_marks(object) & MARK_EXTENSION && PyType_Check(object))) {
             record->kept -= record->kept > 0;
@@ -124,11 +131,10 @@ settle_claims(Record *record)
 static void
 settle_possible(Record *record)
 {
-    for (Slot *slot; record->possible > 0 && (slot = record->loose) && slot_is_fresh(slot);) {
-        slot_count(slot, &(Claim){.site = slot->stored_at});
-        slot->foreign = true;
-        record->possible--;
+    for (; record->possible > 0 && record->loose != NULL; record->possible--, record->doubts++) {
+        slot_count(record->loose, &(Claim){.site = record->loose->stored_at});
     }
+    record->doubts = record->counted ? record->doubts : 0;
 }
 
 static void
@@ -180,7 +186,7 @@ ledger_object_died(PyObject *object)
         slot_spend(record->counted, &(Claim){0});
     }
     forget_entry_notes(record);
-    record->spare = record->balance = record->loans = 0;
+    record->spare = record->doubts = record->balance = record->loans = 0;
     record->opaque = false;
     /* Only a block of ours can be kept from reuse for as long as slots point to it. */
     if (!record->in_block) {

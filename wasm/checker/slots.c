@@ -127,6 +127,19 @@ add_slot(Site *site, void **address, PyObject *object)
     return slot;
 }
 
+/* A loose slot went unseen. The interpreter may have released a count that another slot stands for. */
+static void
+doubt_other_count(Record *record)
+{
+    if (record->lost != NULL && record->lost->ending != NULL) {
+        claim_take(&record->lost);
+        record->spare++;
+    }
+    else {
+        record->doubts++;
+    }
+}
+
 /* Ends a slot. The caller updates the record that is returned, once memory is consistent again. */
 Record *
 end_slot(Slot *slot, enum Fate fate, const char *ending, Site *site)
@@ -136,6 +149,9 @@ end_slot(Slot *slot, enum Fate fate, const char *ending, Site *site)
     unlist(slot);
     slot_displace(slot);
     if (!slot->counted) {
+        if (fate == FATE_SPARE || fate == FATE_INTERPRETERS) {
+            doubt_other_count(record);
+        }
         if (slot->spent_at == NULL) {
             record->stored_at = slot->stored_at;
         }

@@ -24,8 +24,7 @@ typedef struct Slot {
     /* The entry in which it last changed. */
     uint32_t entry;
     bool counted;
-    /* In the interpreter's memory, such as a list's items, where it may be released unseen; or
-     * moved here from there, so that its count is in doubt. */
+    /* In the interpreter's memory, such as a list's items, where it may be released unseen. */
     bool foreign;
 } Slot;
 

@@ -57,6 +57,13 @@ function leak(
       "call Py_XDECREF or Py_CLEAR on every object member, and on the instance dict, before tp_free",
     );
   }
+  if (word === "inherited") {
+    return draft(
+      `${what} that the base type holds is not released when the object dies`,
+      "this deallocator",
+      "end with the base type's tp_dealloc instead of tp_free, or call its tp_clear first",
+    );
+  }
   if (word === "item") {
     return draft(
       `${calleeAt(site)} overwrites an item, ${what}, without releasing it`,
@@ -201,6 +208,13 @@ export const REFERENCE_PROBLEMS: Wording = {
   leak,
   "over-release": overRelease,
   "dead-object": deadObject,
+
+  "weak-references-left": ({ object }, guest) => ({
+    kind: "use-after-free",
+    message: `${theObject(guest, object)} is freed while weak references still point to it`,
+    label: "freed here",
+    help: "call PyObject_ClearWeakRefs(self) in the deallocator, before the fields are released",
+  }),
 
   "not-traversed": ({ site, object, other }, guest) => ({
     kind: "gc-protocol",

@@ -53,13 +53,14 @@ def configure(settings: dict[str, Any]) -> None:
     sys.executable = "/.cextant/python3"
     sys.dont_write_bytecode = True
     sys.excepthook = sys.__excepthook__
-    sys.modules["__main__"] = ModuleType("__main__")
     # The snapshot would give every run the same numbers.
     random.seed()
     _cextant_imports.install(settings["extensions"])
     _modules_at_start.update(sys.modules.keys() - {"__main__"})
     # Collections then cost what the program made, not what start-up did.
     gc.freeze()
+    # Not before, or the program's variables would be frozen too, and never destroyed.
+    sys.modules["__main__"] = ModuleType("__main__")
 
 
 def seed_random(_: None) -> None:

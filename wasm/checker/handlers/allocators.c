@@ -133,8 +133,11 @@ before_freeing(Block *block)
     }
     current_entry->holdings--;
     slots_credit_unknown(block);
-    /* Outside of a deallocator too, whoever frees an instance may release its heap type. */
     PyObject *object = object_in_block(block);
+    if (object != NULL && object == current_entry->dying && !block->freed) {
+        entry_frees_dying(own_site(NULL));
+    }
+    /* Outside of a deallocator too, whoever frees an instance may release its heap type. */
     if (object && object != current_entry->dying &&
         Py_TYPE(object)->tp_flags & Py_TPFLAGS_HEAPTYPE) {
         ledger_may_hold((PyObject *)Py_TYPE(object));
