@@ -28,6 +28,8 @@ const SWIG_DEFECTS = [
   /^memory-leak in swig_varlink_dealloc /,
   // Results that it uses without a check: of malloc, of PyModule_Create, and of its own type getter.
   /^null-dereference in (SwigPyClientData_New|PyInit_\w+|SWIG_Python_newvarlink) after \w/,
+  // At exit it releases its object for global variables, which it may have failed to make.
+  /^null-dereference in SWIG_Python_DestroyModule after PyObject_New$/,
   // It goes on with the import when it cannot publish its type table, or cvar.
   /^exception-state in (SWIG_Python_SetModule|PyInit_\w+) after \w/,
   // It returns without releasing the module when it cannot make cvar.
