@@ -164,12 +164,6 @@ claim_add(Claim **list, Claim fields)
     *(*list = pool_take(&claim_pool)) = fields;
 }
 
-static inline bool
-made_since(const Claim *claim, uint32_t time)
-{
-    return (int32_t)(claim->time - time) >= 0;
-}
-
 /* References are all alike, so this only decides which line a leak is blamed on. The oldest claim
  * through the same variable in this call goes first, which leaves a needless increment as the
  * culprit; failing that, the newest claim of this entry does. */

@@ -11,6 +11,10 @@
  * debt left over is an over-release. A claim left over is *lost*. It is a leak only if no later
  * call releases it and no pointer to the object turns up in the extension's memory; see leaks.c.
  *
+ * Which of an object's slots have the counts is a guess, since references are all alike and words
+ * also change unseen. Where a guess could be wrong the record gets a *doubt*, which excuses one count
+ * lost from a slot.
+ *
  * While debts exceed all that could pay them, the ledger *lends* the object the difference. That
  * keeps it alive through an over-release, and is taken back as soon as the code pays up. */
 #pragma once
@@ -65,6 +69,12 @@ typedef struct Record {
     bool in_table : 1;
     bool in_block : 1;
 } Record;
+
+static inline bool
+made_since(const Claim *claim, uint32_t time)
+{
+    return (int32_t)(claim->time - time) >= 0;
+}
 
 static inline bool
 never_stored(const Claim *debt)

@@ -93,6 +93,13 @@ settle_debts(Record *record)
     }
 }
 
+/* A slot that was stored in this entry may have a doubtful count in place of the claim left over. */
+static inline bool
+took_its_place(const Record *record)
+{
+    return record->counted != NULL && slot_is_fresh(record->counted);
+}
+
 static void
 settle_claims(Record *record)
 {
@@ -104,7 +111,7 @@ settle_claims(Record *record)
         if (slot != NULL && (slot_is_fresh(slot) || claim.ending || claim.how == HOW_ACQUIRED)) {
             slot_count(slot, &claim);
         }
-        else if (claim.ending && record->doubts > 0) {
+        else if (record->doubts > 0 && (claim.ending || took_its_place(record))) {
             record->doubts--;
             record->spare++;
         }

@@ -109,6 +109,25 @@ is_foreign(void *address)
     return false;
 }
 
+/* A count that came out of a slot may have been another slot's all along. It can still go there,
+ * which a new reference cannot, so the new one is stored first. */
+static Claim **
+claim_to_store(Record *record, const Site *site)
+{
+    Claim **chosen = ledger_choose(record, site);
+    if (chosen == NULL ||
+        !(record->loose->next || record->doubts > 0 || (*chosen)->ended_at == site)) {
+        return chosen;
+    }
+    for (Claim **link = chosen; *link && made_since(*link, current_entry->claims_from);
+         link = &(*link)->next) {
+        if ((*link)->ending == NULL) {
+            return link;
+        }
+    }
+    return chosen;
+}
+
 static Slot *
 add_slot(Site *site, void **address, PyObject *object)
 {
@@ -119,7 +138,7 @@ add_slot(Site *site, void **address, PyObject *object)
     slot->foreign = is_foreign(address);
     slot_place(slot, address);
     enlist(slot, false);
-    Claim **link = ledger_choose(record, site);
+    Claim **link = claim_to_store(record, site);
     if (link != NULL) {
         Claim claim = claim_take(link);
         slot_count(slot, &claim);
