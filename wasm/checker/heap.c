@@ -109,15 +109,15 @@ reuse_spare(Block **spares, Block header)
     size_t granules = round_to_granule(header.size) / GRANULE;
     for (size_t i = 0; i < granules; i++) {
         ((uint64_t *)block_data(block))[i] = 0;
-        states[i] = 0;
     }
+    set_states(states, granules, 0);
     if (header.size % GRANULE != 0) {
         states[granules - 1] = header.size % GRANULE;
     }
     return block;
 }
 
-void *
+HOT void *
 heap_allocate(size_t size, enum Family family, Site *site)
 {
     Block header = {.size = size, .family = family, .allocated_at = site};
@@ -144,18 +144,9 @@ heap_allocate(size_t size, enum Family family, Site *site)
     return block_data(block);
 }
 
-static void
-recycle(Block *block)
+static __attribute__((noinline)) void
+give_back(Block *block, size_t extent)
 {
-    size_t extent = block_extent(block);
-    Block **spares = spares_for(block);
-    if (spares != NULL && spare_bytes < MOST_SPARE_BYTES &&
-        granule_index(block) + extent / GRANULE <= GRANULES_PER_PAGE) {
-        *quarantine_link(block) = *spares;
-        *spares = block;
-        spare_bytes += extent;
-        return;
-    }
     bool in_own_memory = block->in_own_memory;
     shadow_fill(block, extent, 0);
     /* Stale pointers in it would keep leaked blocks looking reachable. */
@@ -175,6 +166,20 @@ recycle(Block *block)
     }
 }
 
+static inline HOT void
+recycle(Block *block)
+{
+    size_t extent = block_extent(block);
+    Block **spares = spares_for(block);
+    if (spares == NULL || spare_bytes >= MOST_SPARE_BYTES ||
+        granule_index(block) + extent / GRANULE > GRANULES_PER_PAGE) {
+        return give_back(block, extent);
+    }
+    *quarantine_link(block) = *spares;
+    *spares = block;
+    spare_bytes += extent;
+}
+
 void
 heap_unrecord(Block *block)
 {
@@ -184,7 +189,7 @@ heap_unrecord(Block *block)
     }
 }
 
-static void
+static inline HOT void
 enqueue(Quarantine *queue, Block *block)
 {
     /* The older ones leave first, so that even a very large block is held until the next. */
@@ -204,7 +209,7 @@ enqueue(Quarantine *queue, Block *block)
     queue->bytes += block_extent(block);
 }
 
-static void
+static inline HOT void
 retire(Block *block)
 {
     bool in_extension = current_entry->outer != NULL;
@@ -226,7 +231,7 @@ retire(Block *block)
 }
 
 /* A block from before the checker started, or the C library's own. */
-static void
+static __attribute__((noinline)) void
 forget_unknown_block(char *data)
 {
     for (size_t offset = 0; offset <= MOST_OBJECT_OFFSET; offset += GRANULE) {
@@ -237,7 +242,7 @@ forget_unknown_block(char *data)
     slots_freed(data, malloc_usable_size(data), NULL);
 }
 
-void
+HOT void
 heap_free(void *data)
 {
     Block *block = block_at(data);

@@ -62,7 +62,7 @@ is_empty(const Record *record)
              record->spent_at || record->stored_at);
 }
 
-static inline void
+static inline HOT void
 discard(Record *record)
 {
     if (record->touched.next != NULL) {

@@ -4,8 +4,6 @@
 /* Emscripten puts nothing below this address. */
 #define NULL_PAGE_BYTES 1024
 
-typedef uint64_t EightStates __attribute__((aligned(1)));
-
 ShadowPage *shadow_pages[1 << (32 - SHADOW_PAGE_BITS)];
 static ShadowPage clean_page = {.shared = true};
 static ShadowPage unmapped_page = {.shared = true};

@@ -86,18 +86,31 @@ size_t shadow_room(const void *start, size_t most);
 /* The nearest granule at or before `address` in the given state, within `reach` bytes. */
 char *shadow_find_before(const void *address, uint8_t state, size_t reach);
 
+typedef uint64_t EightStates __attribute__((aligned(1)));
+
+/* Most blocks take one turn, where a loop over bytes would end unpredictably. It rewrites up to
+ * eight bytes past the end as they are, which at worst are the page's first marks. */
+static inline void
+set_states(uint8_t *states, size_t count, uint8_t state)
+{
+    uint64_t eight = state * 0x0101010101010101;
+    for (; count >= 8; count -= 8, states += 8) {
+        *(EightStates *)states = eight;
+    }
+    uint64_t kept = UINT64_MAX << 8 * count;
+    *(EightStates *)states = (*(EightStates *)states & kept) | (eight & ~kept);
+}
+
 /* The same as shadow_fill, but quick for a few granules. */
 static inline void
 shadow_fill_small(const void *start, size_t size, uint8_t state)
 {
     size_t first = granule_index(start), count = round_to_granule(size) / GRANULE;
     ShadowPage *page = shadow_page(start);
-    if (unlikely(count > 16 || first + count > GRANULES_PER_PAGE || page->shared)) {
+    if (unlikely(count > 64 || first + count > GRANULES_PER_PAGE || page->shared)) {
         return shadow_fill(start, size, state);
     }
-    for (size_t i = 0; i < count; i++) {
-        page->state[first + i] = state;
-    }
+    set_states(&page->state[first], count, state);
 }
 
 static inline bool
