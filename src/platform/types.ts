@@ -16,6 +16,8 @@ export interface Platform {
   loadCompiler(onProgress: (fraction: number) => void): Promise<WebAssembly.Module>;
   /** The process ends after one job, so starting quickly matters more than running quickly. */
   expectShortRun?(): void;
+  /** The interpreter has started, and what loads next is worth optimising at once. */
+  expectSmallModules?(): void;
   compileWasm(bytes: Uint8Array): Promise<WebAssembly.Module>;
   /** The Pyodide in `folder`, or else the one that Cextant depends on. */
   pyodide(folder?: string): PyodideFiles;

@@ -10,7 +10,7 @@ import { SHARE_ENV, Worker } from "node:worker_threads";
 import { gunzip } from "node:zlib";
 import type { Platform, WorkerPort } from "../types.ts";
 import { diskCache } from "./cache.ts";
-import { compileWasm, expectShortRun } from "./engine.ts";
+import { compileWasm, expectShortRun, expectSmallModules } from "./engine.ts";
 import { diskFiles, plainBytes, readInBackground, toNative, toPortable } from "./files.ts";
 import { system } from "./system.ts";
 
@@ -52,6 +52,7 @@ export const platform: Platform = {
   },
   compileWasm,
   expectShortRun,
+  expectSmallModules,
 
   pyodide(folder) {
     const location = folder ? toNative(folder) : dirname(require.resolve("pyodide/package.json"));

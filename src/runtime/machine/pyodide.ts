@@ -197,6 +197,7 @@ export async function startMachine(
   const module = pyodide._module;
   const { memory } = parts;
   hideResolvedSymbols(module);
+  platform.expectSmallModules?.();
   // A number in 0.29, and a global that converts to one in 314.
   const addressOf = (symbol: string) => Number(env[symbol]);
   const addedSymbols: string[] = [];
