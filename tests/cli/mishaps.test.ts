@@ -39,7 +39,7 @@ function unprivileged(context: TestContext, args: string[], options: CommandOpti
 
 describe("an extension that is out of control", () => {
   const provoke = (command: string, how: string, options?: CommandOptions, ...more: string[]) =>
-    cextant([command, "unruly.c", "vandal.py", ...more, "--", how], options);
+    cextant([command, "unruly.c", "misbehave.py", ...more, "--", how], options);
 
   test.each([
     ["exit", /^error\[crash\]: C code called exit\(7\)\n {2}--> unruly.c/],
@@ -49,10 +49,10 @@ describe("an extension that is out of control", () => {
     ["hoard", /the program used up all memory|\nMemoryError\n/],
     ["overwrite", /^error\[/],
   ])("fails a check clearly, and harms no file: %s", async (how, message) => {
-    const source = hostFixture("vandal.py");
+    const source = hostFixture("misbehave.py");
     const { status, stdout, stderr } = await provoke("check", how);
     expect(stdout + stderr).toMatch(message);
-    expect([status, hostFixture("vandal.py")]).toEqual([1, source]);
+    expect([status, hostFixture("misbehave.py")]).toEqual([1, source]);
   });
 
   test("fails a check when it overwrites the checker's records", async () => {
