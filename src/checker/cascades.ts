@@ -1,6 +1,8 @@
-// One missing reference can show on several lines: on each path that releases it, and wherever the
-// object is used after it has died. The findings that share evidence become one.
-import type { Finding, Location } from "./findings.ts";
+// One mistake can show on several lines. A missing reference does on each path that releases it, and
+// wherever the object is used after it has died; a missing release does on each line that acquires
+// what it leaks. The findings that share evidence become one.
+import { compareFindings, type Finding, type Location } from "./findings.ts";
+import type { MissingRelease } from "./problems/draft.ts";
 
 const MAX_CONSEQUENCES = 4;
 
@@ -16,19 +18,17 @@ export interface Evidence {
 
 export const lineKey = ({ file, line }: Location): string => `${file}:${line}`;
 
-/** Keeps the likeliest culprit of each cascade, which lists the rest among its related places. */
-export function foldCascades(
-  findings: ReadonlyMap<string, Finding>,
-  evidence: ReadonlyMap<Finding, Evidence>,
-): Map<string, Finding> {
+/** Each culprit, with the findings that follow from it. */
+type Cascades = Map<Finding, Finding[]>;
+
+function cascadesOfShortages(evidence: ReadonlyMap<Finding, Evidence>): Cascades {
   const blamedByOthers = new Set([...evidence.values()].flatMap(({ involved }) => [...involved]));
   const guilt = (finding: Finding) =>
     Number(finding.severity === "error") * 4 +
     Number(evidence.get(finding)!.givesAway) * 2 +
     Number(finding.kind === "over-release" && blamedByOthers.has(lineKey(finding.location)));
   const culprits = new Map<string, Finding>();
-  const consequences = new Map<Finding, Finding[]>();
-  const folded = new Set<Finding>();
+  const cascades: Cascades = new Map();
 
   // Each joins only a likelier one, so two mistakes that come to light on one line stay apart.
   for (const finding of [...evidence.keys()].sort((a, b) => guilt(b) - guilt(a))) {
@@ -43,16 +43,45 @@ export function foldCascades(
     const culprit = culprits.get(sought.find((mark) => culprits.has(mark)) ?? "") ?? finding;
     for (const mark of marks(own, [...involved]))
       if (!culprits.has(mark)) culprits.set(mark, culprit);
-    if (culprit === finding) consequences.set(finding, []);
+    if (culprit === finding) cascades.set(finding, []);
+    else cascades.get(culprit)!.push(finding);
+  }
+  return cascades;
+}
+
+function cascadesOfLeaks(releases: ReadonlyMap<Finding, MissingRelease>): Cascades {
+  // The fix is nearest to a line in the function that lacks the release.
+  const nearness = ([{ severity, location }, { site }]: [Finding, MissingRelease]) =>
+    Number(severity === "error") * 2 + Number(location.function === site.location.function);
+  const ordered = [...releases].sort(
+    (a, b) => nearness(b) - nearness(a) || compareFindings(a[0], b[0]),
+  );
+  const culprits = new Map<string, Finding>();
+  const cascades: Cascades = new Map();
+  for (const [finding, { site, of }] of ordered) {
+    const place = `${lineKey(site.location)}:${site.location.column} ${of}`;
+    const culprit = culprits.get(place);
+    if (culprit) cascades.get(culprit)!.push(finding);
     else {
-      consequences.get(culprit)!.push(finding);
-      folded.add(finding);
+      culprits.set(place, finding);
+      cascades.set(finding, []);
     }
   }
+  return cascades;
+}
+
+/** Keeps the likeliest culprit of each cascade, which lists the rest among its related places. */
+export function foldCascades(
+  findings: ReadonlyMap<string, Finding>,
+  shortages: ReadonlyMap<Finding, Evidence>,
+  releases: ReadonlyMap<Finding, MissingRelease>,
+): Map<string, Finding> {
+  const cascades = new Map([...cascadesOfShortages(shortages), ...cascadesOfLeaks(releases)]);
+  const folded = new Set([...cascades.values()].flat());
   return new Map(
     [...findings]
       .filter(([, finding]) => !folded.has(finding))
-      .map(([key, finding]) => [key, withConsequences(finding, consequences.get(finding) ?? [])]),
+      .map(([key, finding]) => [key, withConsequences(finding, cascades.get(finding) ?? [])]),
   );
 }
 

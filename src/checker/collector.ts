@@ -4,7 +4,7 @@ import { type Evidence, foldCascades, lineKey } from "./cascades.ts";
 import { type Finding, findingKey, type Location, type Related } from "./findings.ts";
 import type { Guest, Problem } from "./guest.ts";
 import { CALL_PROBLEMS } from "./problems/calls.ts";
-import type { Draft, Shortage } from "./problems/draft.ts";
+import type { Draft, MissingRelease, Shortage } from "./problems/draft.ts";
 import { MEMORY_PROBLEMS } from "./problems/memory.ts";
 import { REFERENCE_PROBLEMS } from "./problems/references.ts";
 import type { Site } from "./sites.ts";
@@ -19,15 +19,21 @@ const MAX_CRASH_FRAMES = 12;
 const samePlace = (a: Location, b: Location) =>
   a.file === b.file && a.line === b.line && a.column === b.column;
 
+interface Suspect {
+  finding: Finding;
+  missingRelease: MissingRelease | undefined;
+}
+
 /** Turns the runtime's problems into findings, one for each kind and line. */
 export class Collector {
   readonly findings = new Map<string, Finding>();
   readonly unwatched = new Set<string>();
   /** The leak that each site would be, worded while its story was fresh. */
-  readonly suspects = new Map<string, Finding>();
+  readonly suspects = new Map<string, Suspect>();
   /** The finding that each problem at each site came to, so that a repeat costs a look-up. */
   readonly #repeats = new Map<Site | undefined, Map<string, Finding | undefined>>();
   readonly #evidence = new Map<Finding, Evidence>();
+  readonly #missingReleases = new Map<Finding, MissingRelease>();
   readonly #habits = new Map<string, Finding>();
   readonly #guest: Guest;
 
@@ -45,9 +51,10 @@ export class Collector {
       );
     }
     if (name === "lost") {
-      const finding = this.#compose(WORDING.leak!(problem, this.#guest), problem);
+      const draft = WORDING.leak!(problem, this.#guest);
+      const finding = this.#compose(draft, problem);
       if (finding && !this.suspects.has(suspectKey(finding)))
-        this.suspects.set(suspectKey(finding), finding);
+        this.suspects.set(suspectKey(finding), { finding, missingRelease: draft.missingRelease });
       return undefined;
     }
     const times = name === "leak" ? second : 1;
@@ -62,9 +69,11 @@ export class Collector {
     }
     const draft = WORDING[name]!(problem, this.#guest);
     let finding = this.#compose(draft, problem);
-    if (finding && name === "leak") finding = this.suspects.get(suspectKey(finding)) ?? finding;
-    finding &&= this.add({ ...finding, count: times });
+    const suspect = finding && name === "leak" ? this.suspects.get(suspectKey(finding)) : undefined;
+    finding &&= this.add({ ...(suspect?.finding ?? finding), count: times });
     seen.set(variant, finding);
+    const { missingRelease } = suspect ?? draft;
+    if (finding && missingRelease) this.#missingReleases.set(finding, missingRelease);
     if (finding && draft.shortage) this.#noteShortage(finding, draft.shortage);
     this.#noteInvolved(finding, problem);
     return finding;
@@ -90,7 +99,7 @@ export class Collector {
 
   /** The findings to report, by their keys: one for each mistake. */
   distinct(): Map<string, Finding> {
-    return foldCascades(this.findings, this.#evidence);
+    return foldCascades(this.findings, this.#evidence, this.#missingReleases);
   }
 
   add(finding: Finding): Finding {

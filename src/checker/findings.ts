@@ -141,11 +141,11 @@ export function findingKey({ kind, location }: Pick<Finding, "kind" | "location"
   return `${kind} ${location.file}:${location.line}`;
 }
 
+export const compareFindings = (a: Finding, b: Finding): number =>
+  compareText(a.location.file, b.location.file) ||
+  a.location.line - b.location.line ||
+  compareText(a.kind, b.kind);
+
 export function sortFindings(findings: Iterable<Finding>): Finding[] {
-  return [...findings].sort(
-    (a, b) =>
-      compareText(a.location.file, b.location.file) ||
-      a.location.line - b.location.line ||
-      compareText(a.kind, b.kind),
-  );
+  return [...findings].sort(compareFindings);
 }

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseSuppressions } from "../../src/checker/suppressions.ts";
 import { cextant } from "../support/command.ts";
-import { brief } from "../support/expectations.ts";
+import { brief, expectationsOf } from "../support/expectations.ts";
 import { scratchFolder } from "../support/paths.ts";
 import { checkFixture, fixtures } from "./fixtures.ts";
 import { cwd, HALVES, lineOf, ROUGH, sourceOf } from "./support.ts";
@@ -98,6 +98,26 @@ describe("the report", () => {
       function: "fire",
       message: expect.stringMatching(/^for the same reason, .* after it has been freed$/),
     });
+  });
+
+  test.for([
+    ["field_of_two_lines_forgotten", "entry_set_text"],
+    ["setter_overwrites_initial_value", "box_init"],
+    ["either_branch_acquires", "count_items"],
+  ])("lists the other line that leaks in %s under its one finding", async ([wanted, other]) => {
+    const { findings } = await checkFixture(fixtures("fail").find(({ name }) => name === wanted)!);
+    expect(findings).toHaveLength(1);
+    expect(findings[0].related.at(-1)).toMatchObject({
+      function: other,
+      message: expect.stringMatching(/^for the same reason, .* released/),
+    });
+  });
+
+  test("keeps leaks apart that need a release each", async () => {
+    const source = join(import.meta.dirname, "../fixtures/checker/separate_leaks.c");
+    const script = source.replace(/c$/, "py");
+    const { findings } = await checkFixture({ name: "separate_leaks", source, script });
+    expect(findings.map(brief)).toEqual(expectationsOf(source).map(brief));
   });
 
   test("names who called the wrapper that allocated a leaked block", async () => {

@@ -24,7 +24,8 @@ report_heap_access(Site *site, const char *bad, uint8_t state, size_t size, cons
     if (!block->blamed && block->freed && !before) {
         if (object == NULL || !ledger_explain_death(object, site, "read")) {
             REPORT("freed-memory", site, object, verb, .origin = block->allocated_at,
-                   .other = block->freed_at, .first = block->size, .second = block->by_extension);
+                   .other = block->freed_at, .taker = ledger_taker(object), .first = block->size,
+                   .second = block->by_extension);
         }
     }
     else if (!block->blamed) {

@@ -1,4 +1,4 @@
-/* Which line to name, once an object has proved short of a reference. */
+/* Which line to name, once an object has proved to have too few references or too many. */
 #include "entries.h"
 #include "heap.h"
 #include "ledger.h"
@@ -51,6 +51,13 @@ static Site *
 use_taker(Record *record)
 {
     return record->taken > 0 ? (record->taken--, record->taker) : NULL;
+}
+
+Site *
+ledger_taker(PyObject *object)
+{
+    Record *record = object ? table_find(&ledger_records, object) : NULL;
+    return record ? use_taker(record) : NULL;
 }
 
 void
@@ -111,4 +118,14 @@ ledger_explain_death(PyObject *object, Site *site, const char *use)
         return true;
     }
     return false;
+}
+
+void
+report_claim(const char *problem, PyObject *object, const Claim *claim)
+{
+    const char *ending = claim->ending == ENDED_OVERWRITTEN   ? "overwritten"
+                         : claim->ending == ENDED_WITH_HOLDER ? "holder-freed"
+                                                              : NULL;
+    REPORT(problem, claim->site, object, claim->how, ending, claim->origin, claim->ended_at,
+           .first = is_immortal(object), .second = claim->count, .third = claim->field);
 }

@@ -28,7 +28,7 @@ static void
 excuse_moved(Record *record)
 {
     for (Claim **link = &record->lost; *link != NULL && record->loose != NULL;) {
-        if ((*link)->ending == NULL) {
+        if ((*link)->ending == NEVER_IN_SLOT) {
             link = &(*link)->next;
             continue;
         }
@@ -97,8 +97,7 @@ report_lost_references(bool completed)
             /* A run that was cut short might yet have let go of an object that it pinned. */
             if (!record->opaque && !awaits_callback(object) &&
                 (completed || claim->how != HOW_ACQUIRED || claim->ending)) {
-                REPORT("leak", claim->site, object, claim->how, claim->ending, claim->origin,
-                       claim->ended_at, .first = is_immortal(object), .second = claim->count);
+                report_claim("leak", object, claim);
             }
             record->spare += claim->count;
             claim->count = 1;

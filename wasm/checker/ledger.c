@@ -293,7 +293,7 @@ cx_return(Site *site, void *pointer)
         Claim claim = claim_take(link);
         claim.site = frame_at(call_stack.depth - 1)->site;
         claim.time = call_stack.clock++;
-        claim.ending = NULL;
+        claim.ending = NEVER_IN_SLOT;
         claim.ended_at = NULL;
         claim_add(&record->claims, claim);
     }

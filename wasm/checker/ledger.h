@@ -21,6 +21,9 @@
 
 #include "containers.h"
 
+/* How a claim came out of a slot. */
+enum Ending { NEVER_IN_SLOT, ENDED_OVERWRITTEN, ENDED_WITH_HOLDER, ENDED_REPLACED };
+
 /* Claims and debts alike. */
 typedef struct Claim {
     struct Claim *next;
@@ -30,8 +33,9 @@ typedef struct Claim {
     Site *origin;
     /* "new", "acquired", "buffer", "item", "member", "type"; "released", "stolen", "returned". */
     const char *how;
-    /* If it came out of a slot: "overwritten" or "holder-freed", and where. */
-    const char *ending;
+    uint16_t ending;
+    /* The slot's offset in the holder that was freed. */
+    uint16_t field;
     Site *ended_at;
     uint32_t time;
     uint32_t count;
@@ -131,5 +135,9 @@ void ledger_object_died(PyObject *object);
 /* The debt takes the slot's count, and is remembered in case that proves a mistake. */
 void spend_on_trust(struct Slot *slot, const Claim *debt);
 void report_over_release(Record *record, const Claim *debt);
+/* As "lost" while its story is fresh, and as a "leak" once that is certain. */
+void report_claim(const char *problem, PyObject *object, const Claim *claim);
+/* What took a slot's count on trust, and so may be why the object died early. */
+Site *ledger_taker(PyObject *object);
 /* Reports an earlier over-release, if one explains why the object now in use is dead. */
 bool ledger_explain_death(PyObject *object, Site *site, const char *use);

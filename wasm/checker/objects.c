@@ -60,7 +60,8 @@ judge_odd_object(Site *site, PyObject *object, const char *use)
     Block *block = state == SHADOW_FREED ? block_of_object(object) : NULL;
     if (block != NULL && block->family == FAMILY_OBJECT) {
         if (!block->blamed && !ledger_explain_death(object, site, use)) {
-            REPORT("dead-object", site, object, use, .other = block->freed_at);
+            REPORT("dead-object", site, object, use, .other = block->freed_at,
+                   .taker = ledger_taker(object));
         }
         block->blamed = true;
         entry_damaged();

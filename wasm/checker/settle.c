@@ -127,8 +127,7 @@ settle_claims(Record *record)
             uint8_t flag = is_immortal(object) ? SITE_LOST_IMMORTAL : SITE_LOST_MORTAL;
             if (claim.site != NULL && (heap_marking_recent || !(claim.site->notes & flag))) {
                 claim.site->notes |= flag;
-                REPORT("lost", claim.site, object, claim.how, claim.ending, claim.origin,
-                       claim.ended_at, .first = is_immortal(object));
+                report_claim("lost", object, &claim);
             }
         }
     }

@@ -84,7 +84,7 @@ doubt_later_increment(Slot *slot)
 {
     Record *record = slot->record;
     for (Claim **link = &record->claims; *link != NULL; link = &(*link)->next) {
-        if ((*link)->how == HOW_ACQUIRED && (*link)->ending == NULL) {
+        if ((*link)->how == HOW_ACQUIRED && (*link)->ending == NEVER_IN_SLOT) {
             claim_take(link);
             record->possible++;
             return;
@@ -108,8 +108,7 @@ slots_freed(void *start, size_t size, Block *block)
             bool owned = block && !slot->foreign &&
                          (block->by_extension || !(shadow_marks(word) & MARK_EXTENSION));
             Site *site = current_entry->outer ? own_site(NULL) : NULL;
-            ledger_update(
-                end_slot(slot, owned ? FATE_CLAIMED : FATE_INTERPRETERS, "holder-freed", site));
+            ledger_update(end_slot(slot, owned ? FATE_CLAIMED : FATE_INTERPRETERS, site, start));
         }
     }
     if (unlikely(shadow_marks(start) & MARK_EXTENSION) && !(block && block->by_extension)) {

@@ -121,7 +121,7 @@ claim_to_store(Record *record, const Site *site)
     }
     for (Claim **link = chosen; *link && made_since(*link, current_entry->claims_from);
          link = &(*link)->next) {
-        if ((*link)->ending == NULL) {
+        if ((*link)->ending == NEVER_IN_SLOT) {
             return link;
         }
     }
@@ -150,7 +150,7 @@ add_slot(Site *site, void **address, PyObject *object)
 static void
 doubt_other_count(Record *record)
 {
-    if (record->lost != NULL && record->lost->ending != NULL) {
+    if (record->lost != NULL && record->lost->ending != NEVER_IN_SLOT) {
         claim_take(&record->lost);
         record->spare++;
     }
@@ -159,9 +159,10 @@ doubt_other_count(Record *record)
     }
 }
 
-/* Ends a slot. The caller updates the record that is returned, once memory is consistent again. */
+/* Ends a slot that is overwritten, or whose holder is freed. The caller updates the record that is
+ * returned, once memory is consistent again. */
 Record *
-end_slot(Slot *slot, enum Fate fate, const char *ending, Site *site)
+end_slot(Slot *slot, enum Fate fate, Site *site, const void *freed_holder)
 {
     Record *record = slot->record;
     ledger_touch(record);
@@ -188,11 +189,14 @@ end_slot(Slot *slot, enum Fate fate, const char *ending, Site *site)
     else {
         record->balance--;
         if (fate == FATE_CLAIMED) {
-            ledger_gain(record, (Claim){.site = slot->acquired_at,
-                                        .origin = slot->origin,
-                                        .how = slot->how,
-                                        .ending = ending,
-                                        .ended_at = site});
+            ledger_gain(
+                record,
+                (Claim){.site = slot->acquired_at,
+                        .origin = slot->origin,
+                        .how = slot->how,
+                        .ending = freed_holder ? ENDED_WITH_HOLDER : ENDED_OVERWRITTEN,
+                        .field = freed_holder ? (char *)slot->keyed.key - (char *)freed_holder : 0,
+                        .ended_at = site});
         }
     }
     pool_return(&slot_pool, slot);
@@ -220,7 +224,7 @@ overwrite_slot(Slot *slot, Site *site)
         slot->record->possible++;
         slot->record->balance++;
     }
-    return end_slot(slot, slot->foreign ? FATE_POSSIBLE : FATE_CLAIMED, "overwritten", site);
+    return end_slot(slot, slot->foreign ? FATE_POSSIBLE : FATE_CLAIMED, site, NULL);
 }
 
 void
@@ -284,7 +288,7 @@ slots_take(Site *site, void **address)
         state_changes++;
         Slot *slot = current_slot(address);
         if (slot != NULL) {
-            ledger_update(end_slot(slot, FATE_CLAIMED, "overwritten", site));
+            ledger_update(end_slot(slot, FATE_CLAIMED, site, NULL));
         }
         else if (is_live_object(*address)) {
             ledger_may_hold(*address);

@@ -58,7 +58,7 @@ enum Fate { FATE_CLAIMED, FATE_POSSIBLE, FATE_SPARE, FATE_INTERPRETERS };
 void slot_place(Slot *slot, void *address);
 void slot_displace(Slot *slot);
 Slot *current_slot(void **address);
-Record *end_slot(Slot *slot, enum Fate fate, const char *ending, Site *site);
+Record *end_slot(Slot *slot, enum Fate fate, Site *site, const void *freed_holder);
 Record *overwrite_slot(Slot *slot, Site *site);
 
 /* Writes a pointer for the extension. */

@@ -14,6 +14,15 @@ export interface Draft {
   notes?: Note[];
   /** Set if the object had too few references, which can show in several places. */
   shortage?: Shortage;
+  /** Set for a leak if it is known where the release belongs, which may mend other lines too. */
+  missingRelease?: MissingRelease;
+}
+
+export interface MissingRelease {
+  /** The release belongs beside this. */
+  site: Site;
+  /** What it would release: a variable's name, or a field's offset. */
+  of: string | number;
 }
 
 export interface Shortage {

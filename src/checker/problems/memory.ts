@@ -40,7 +40,7 @@ const invalidFree = (message: string, help: string, notes?: Draft["notes"]): Dra
 });
 
 export const MEMORY_PROBLEMS: Wording = {
-  "freed-memory": ({ object, word, origin, other, first: size, second: ours }, guest) => ({
+  "freed-memory": ({ object, word, origin, other, taker, first: size, second: ours }, guest) => ({
     kind: "use-after-free",
     message: object
       ? `the memory of ${theObject(guest, object)} is ${word} after the object has been freed`
@@ -54,6 +54,7 @@ export const MEMORY_PROBLEMS: Wording = {
       ...(object ? storyOf(guest, object) : []),
       [other, "freed here"],
     ],
+    shortage: taker && { givesAway: false },
   }),
 
   "outside-block": ({ object, word, origin, first, second }, guest) => ({

@@ -3,23 +3,34 @@ import type { Site } from "../sites.ts";
 import {
   calleeAt,
   type Draft,
+  type MissingRelease,
   type Note,
   type Shortage,
   theObject,
   type Wording,
 } from "./draft.ts";
-import { keptBy, stepOf, storyOf } from "./story.ts";
+import { keptBy, lastUseOf, stepOf, storyOf } from "./story.ts";
 
 const IMMORTAL = "it is immortal here, but not before Python 3.12";
 
 const dropping = (name: string | undefined) =>
   name ? `Py_DECREF(${name});` : "keep it in a variable, and Py_DECREF that";
 
-/** `word` is how the reference was come by, `text` how it left a field, and `other` where. */
-function leak(
-  { site, object, word, text, origin, other, first: immortal }: Problem,
+function missingRelease(
+  { site, object, word, text, other, third: field }: Problem,
   guest: Guest,
-): Draft {
+): MissingRelease | undefined {
+  // Those of other kinds are at the deallocator or the store already.
+  if (!["new", "acquired", "buffer"].includes(word)) return undefined;
+  if (text) return other && { site: other, of: field };
+  if (!site?.variable) return undefined;
+  const lastUse = lastUseOf(guest, object, site);
+  return lastUse && { site: lastUse, of: site.variable };
+}
+
+/** `word` is how the reference was come by, `text` how it left a field, and `other` where. */
+function leak(problem: Problem, guest: Guest): Draft {
+  const { site, object, word, text, origin, other, first: immortal } = problem;
   const what = theObject(guest, object);
   const story = storyOf(guest, object, origin ?? site);
   const ending: Note[] =
@@ -33,6 +44,7 @@ function leak(
     kind: "reference-leak",
     warning: !!immortal,
     notes: [...fromHelper, ...story, ...ending],
+    missingRelease: missingRelease(problem, guest),
   } as const;
   const suffix = immortal ? ` (${IMMORTAL})` : "";
   const draft = (message: string, label: string, help: string): Draft => ({

@@ -33,8 +33,8 @@ function wordStep({ event, site }: StoryEvent): Note[] {
   return STEPS[event] && site ? [[site, STEPS[event]]] : [];
 }
 
-/** The last steps in an object's life; with `from`, those since it was last at that site. */
-export function storyOf(guest: Guest, object: number, from?: Site): Note[] {
+/** The object's events; with `from`, those since it was last at that site. */
+function eventsOf(guest: Guest, object: number, from?: Site): StoryEvent[] {
   let events = guest.story(object);
   // The address may have been another object's before.
   const isEnd = ({ event }: StoryEvent, index: number) =>
@@ -43,11 +43,24 @@ export function storyOf(guest: Guest, object: number, from?: Site): Note[] {
   const start = events.findLastIndex(
     ({ site, event }) => site === from && event !== "passed" && event !== "used",
   );
-  if (from) events = start < 0 ? [] : events.slice(start);
+  return !from ? events : start < 0 ? [] : events.slice(start);
+}
+
+/** The last call that was given the reference acquired at `from`, if it never left that function. */
+export function lastUseOf(guest: Guest, object: number, from: Site): Site | undefined {
+  const later = eventsOf(guest, object, from).slice(1);
+  const last = later.at(-1)?.site;
+  // Any other event may concern another reference to the object.
+  const onlyUsed = later.every(({ event }) => event === "passed" || event === "used");
+  return onlyUsed && last?.inFunction === from.inFunction ? last : undefined;
+}
+
+/** The last steps in an object's life; with `from`, those since it was last at that site. */
+export function storyOf(guest: Guest, object: number, from?: Site): Note[] {
   // A release that frees is one step.
-  events = events.filter(
-    ({ event, site }, i) =>
-      !(event === "released" && events[i + 1]?.event === "freed" && events[i + 1]?.site === site),
+  const events = eventsOf(guest, object, from).filter(
+    ({ event, site }, i, all) =>
+      !(event === "released" && all[i + 1]?.event === "freed" && all[i + 1]?.site === site),
   );
   const steps = events.flatMap(wordStep);
   const distinct = steps.filter(

@@ -108,7 +108,10 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
       recording: world.recording,
       plan: discovered.plan,
       polls: { ...discovered.polls },
-      known: [...collector.findings.values(), ...collector.suspects.values()].map(findingKey),
+      known: [
+        ...collector.findings.keys(),
+        ...[...collector.suspects.values()].map(({ finding }) => findingKey(finding)),
+      ],
       reached: [...discovered.reached],
       calls: guest.sites
         .fallible()

@@ -120,7 +120,8 @@ set_item(Call *call)
     if (is_live_object(old)) {
         if (index < Py_SIZE(sequence) && resized_in_entry != current_entry->serial) {
             Record *record = ledger_record(old);
-            ledger_gain(record, (Claim){.site = call->site, .how = "item", .ending = "replaced"});
+            ledger_gain(record,
+                        (Claim){.site = call->site, .how = "item", .ending = ENDED_REPLACED});
             ledger_update(record);
         }
         else {
