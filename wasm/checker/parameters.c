@@ -281,7 +281,10 @@ walk_format(Call *call, uint32_t position, enum Phase phase)
     }
     Arguments arguments = variadic_arguments(call, call->api->count - 1);
     if (kind == PARAM_PARSE_FORMAT) {
-        return walk_parse_format(format, arguments, phase);
+        /* What stands between a format and its arguments is the list of keywords. */
+        bool has_keywords = position + 2 < call->api->count;
+        return walk_parse_format(format, has_keywords ? call->args[position + 1].pointer : NULL,
+                                 arguments, phase);
     }
     if (kind == PARAM_BUILD_FORMAT) {
         return walk_build_format(format, arguments, phase);

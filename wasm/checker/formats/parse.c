@@ -163,15 +163,33 @@ parse_text(Parse *parse, char modifier, bool encoded)
     }
 }
 
+/* A list that lacks its NULL is reported, and refused. */
+static size_t
+count_keywords(Parse *parse, char **keywords)
+{
+    for (size_t count = 0;; count++) {
+        if (parse->phase == PHASE_CHECK &&
+            !check_access(parse->arguments.call->site, &keywords[count], sizeof(char *), "read")) {
+            parse->refused = true;
+        }
+        if (parse->refused || keywords[count] == NULL) {
+            return count;
+        }
+    }
+}
+
 enum Check
-walk_parse_format(const char *format, Arguments arguments, enum Phase phase)
+walk_parse_format(const char *format, char **keywords, Arguments arguments, enum Phase phase)
 {
     static const char number_units[] = "bBchHiICplknLKfd", number_types[] = "sssHHIIIILLLQQFD";
     Parse parse = {.arguments = arguments, .phase = phase};
     if (phase == PHASE_FAILED || phase == PHASE_FORCED_FAILURE) {
         return CHECK_PASSED;
     }
-    for (const char *at = format; *at && *at != ':' && *at != ';' && !parse.refused;
+    /* The interpreter never looks at the units that have no keyword. */
+    size_t items_left = keywords ? count_keywords(&parse, keywords) : SIZE_MAX;
+    int nesting = 0;
+    for (const char *at = format; *at && *at != ':' && *at != ';' && items_left && !parse.refused;
          at += parse.unit_length) {
         parse.unit = at;
         bool encoded = at[0] == 'e' && (at[1] == 's' || at[1] == 't');
@@ -202,6 +220,8 @@ walk_parse_format(const char *format, Arguments arguments, enum Phase phase)
             /* The interpreter raises an error of its own for a unit that it does not know. */
             break;
         }
+        nesting += (*at == '(') - (*at == ')');
+        items_left -= nesting == 0 && *at != '|' && *at != '$';
     }
     return parse.refused ? CHECK_REFUSED : CHECK_PASSED;
 }
