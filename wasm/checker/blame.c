@@ -127,5 +127,6 @@ report_claim(const char *problem, PyObject *object, const Claim *claim)
                          : claim->ending == ENDED_WITH_HOLDER ? "holder-freed"
                                                               : NULL;
     REPORT(problem, claim->site, object, claim->how, ending, claim->origin, claim->ended_at,
-           .first = is_immortal(object), .second = claim->count, .third = claim->field);
+           .first = is_immortal(object), .second = claim->count,
+           .third = claim->ending ? claim->field : 0);
 }

@@ -249,7 +249,7 @@ finish(Call *call)
     }
     call_stack.inside = true;
     if (is_new && !failed) {
-        ledger_acquire(call->site, result, "new");
+        ledger_acquire_result(call->site, result);
     }
     else if (api->result == RESULT_BORROWED && !failed) {
         note("borrowed", result, call->site);

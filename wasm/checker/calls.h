@@ -53,6 +53,7 @@ void receive_object(Call *call, PyObject **variable, bool owned);
 void receive_view(Call *call, Py_buffer *view);
 
 /* formats/ */
-enum Check walk_parse_format(const char *format, Arguments arguments, enum Phase phase);
+enum Check walk_parse_format(const char *format, char **keywords, Arguments arguments,
+                             enum Phase phase);
 enum Check walk_build_format(const char *format, Arguments arguments, enum Phase phase);
 enum Check check_text_format(Call *call, const char *format, Arguments arguments, bool is_printf);

@@ -164,9 +164,31 @@ claim_add(Claim **list, Claim fields)
     *(*list = pool_take(&claim_pool)) = fields;
 }
 
+static inline bool
+is_out_of_reach(const Claim *claim)
+{
+    return claim->ending == NEVER_IN_SLOT && claim->depth != 0 &&
+           (claim->depth > call_stack.depth || !made_since(claim, frame_at(claim->depth)->born));
+}
+
+/* The newest claim of this entry that no helper has dropped, or else just the newest. */
+static __attribute__((noinline)) Claim **
+newest_in_reach(Record *record)
+{
+    int searched = 0;
+    for (Claim **link = &record->claims;
+         *link && made_since(*link, current_entry->claims_from) && searched < MOST_CLAIMS_SEARCHED;
+         link = &(*link)->next, searched++) {
+        if (!is_out_of_reach(*link)) {
+            return link;
+        }
+    }
+    return &record->claims;
+}
+
 /* References are all alike, so this only decides which line a leak is blamed on. The oldest claim
  * through the same variable in this call goes first, which leaves a needless increment as the
- * culprit; failing that, the newest claim of this entry does. */
+ * culprit; failing that, the newest claim in reach does. */
 Claim **
 ledger_choose(Record *record, const Site *site)
 {
@@ -174,7 +196,7 @@ ledger_choose(Record *record, const Site *site)
     if (*newest == NULL || !made_since(*newest, current_entry->claims_from)) {
         return NULL;
     }
-    Claim **chosen = newest;
+    Claim **chosen = (*newest)->next && is_out_of_reach(*newest) ? newest_in_reach(record) : newest;
     if ((*newest)->next != NULL && site != NULL && site->variable != 0) {
         uint32_t born = frame_at(call_stack.depth)->born;
         int searched = 0;
@@ -205,14 +227,36 @@ ledger_gain(Record *record, Claim claim)
     claim_add(&record->claims, claim);
 }
 
-void
-ledger_acquire(Site *site, PyObject *object, const char *how)
+static inline HOT void
+acquire(Site *site, PyObject *object, const char *how, uint16_t depth)
 {
     Record *record = ledger_record(object);
-    ledger_gain(record, (Claim){.site = site, .origin = site, .how = how});
+    ledger_gain(record, (Claim){.site = site, .origin = site, .how = how, .depth = depth});
     current_entry->holdings++;
     ledger_update(record);
     note(how, object, site);
+}
+
+void
+ledger_acquire(Site *site, PyObject *object, const char *how)
+{
+    acquire(site, object, how, 0);
+}
+
+void
+ledger_acquire_result(Site *site, PyObject *object)
+{
+    acquire(site, object, "new", call_stack.depth);
+}
+
+void
+ledger_pass_on(void *pointer)
+{
+    Record *record = table_find(&ledger_records, pointer);
+    Claim **link = record ? ledger_choose(record, NULL) : NULL;
+    if (link != NULL && (*link)->ending == NEVER_IN_SLOT && !is_out_of_reach(*link)) {
+        (*link)->depth = 0;
+    }
 }
 
 static __attribute__((noinline)) void
@@ -293,6 +337,7 @@ cx_return(Site *site, void *pointer)
         Claim claim = claim_take(link);
         claim.site = frame_at(call_stack.depth - 1)->site;
         claim.time = call_stack.clock++;
+        claim.depth = claim.ending || claim.depth == 0 ? 0 : call_stack.depth - 1;
         claim.ending = NEVER_IN_SLOT;
         claim.ended_at = NULL;
         claim_add(&record->claims, claim);

@@ -34,8 +34,12 @@ typedef struct Claim {
     /* "new", "acquired", "buffer", "item", "member", "type"; "released", "stolen", "returned". */
     const char *how;
     uint16_t ending;
-    /* The slot's offset in the holder that was freed. */
-    uint16_t field;
+    union {
+        /* With an ending: the slot's offset in the holder that was freed. */
+        uint16_t field;
+        /* Without: the depth of the call that got it as a result and alone can reach it, or 0. */
+        uint16_t depth;
+    };
     Site *ended_at;
     uint32_t time;
     uint32_t count;
@@ -112,6 +116,10 @@ Claim **ledger_choose(Record *record, const Site *site);
 void ledger_gain(Record *record, Claim claim);
 
 void ledger_acquire(Site *site, PyObject *object, const char *how);
+/* The same for the result of a call, which is lost if the caller returns without passing it on. */
+void ledger_acquire_result(Site *site, PyObject *object);
+/* The pointer is stored in a variable that may be a caller's. */
+void ledger_pass_on(void *pointer);
 /* Call it before the count goes down. With `protect`, a debt gets its loan at once. */
 void ledger_give(Site *site, PyObject *object, const char *how, bool protect);
 /* Gives up a claim if there is one; without one, nothing is wrong. */

@@ -232,7 +232,7 @@ slots_store(Site *site, void **address, void *value)
 {
     if (is_on_stack(address)) {
         *address = value;
-        return;
+        return ledger_pass_on(value);
     }
     state_changes++;
     bool aligned = (uintptr_t)address % sizeof(void *) == 0;
