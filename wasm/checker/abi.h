@@ -31,6 +31,8 @@ enum SiteNote {
     SITE_REACHED = 4,
     SITE_BLAMED = 8,
     SITE_OVER_RELEASED = 16,
+    SITE_NOT_TRAVERSED = 32,
+    SITE_UNPINS = 64,
 };
 
 /* A function whose address is taken or that is visible outside its file. */

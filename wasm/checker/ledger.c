@@ -263,6 +263,11 @@ static __attribute__((noinline)) void
 add_debt(Record *record, Site *site, const char *how)
 {
     current_entry->made_debts = true;
+    /* An object may hold one count on None for all its fields, and release that by name at its end. */
+    if (site != NULL && how == HOW_RELEASED && is_immortal(record_object(record)) &&
+        current_entry->roles & (ROLE_DEALLOC | ROLE_SILENT)) {
+        site->notes |= SITE_UNPINS;
+    }
     claim_add(&record->debts,
               (Claim){.site = site, .how = how, .time = call_stack.clock, .count = 1});
 }

@@ -87,7 +87,7 @@ made_since(const Claim *claim, uint32_t time)
 static inline bool
 never_stored(const Claim *debt)
 {
-    return debt->site != NULL && debt->site->never_stored;
+    return debt->site != NULL && debt->site->never_stored && !(debt->site->notes & SITE_UNPINS);
 }
 
 extern Table ledger_records;

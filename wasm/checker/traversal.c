@@ -8,6 +8,8 @@
 
 /* A traversal costs the size of the object, so each function and each store gets only so many. */
 #define MOST_TRAVERSALS 100
+/* Asking every object counts as this many. */
+#define CENSUS_COST 10
 #define MOST_TUPLE_DEPTH 4
 
 void
@@ -37,21 +39,21 @@ can_join_cycle(PyObject *object, int depth)
 
 typedef struct {
     PyObject *wanted;
-    bool seen;
+    uint32_t seen;
 } Search;
 
 static int
 look_for(PyObject *visited, void *argument)
 {
     Search *search = argument;
-    search->seen |= visited == search->wanted;
+    search->seen += visited == search->wanted;
     return 0;
 }
 
-static bool
-is_visited(traverseproc traverse, PyObject *holder, PyObject *wanted)
+static uint32_t
+count_visits(traverseproc traverse, PyObject *holder, PyObject *wanted)
 {
-    Search search = {wanted, false};
+    Search search = {wanted, 0};
     /* The program did not make this call, so it is not shown. */
     uint32_t tracing = story.tracing;
     story.tracing = false;
@@ -75,6 +77,32 @@ own_traverse(PyTypeObject *type)
     return NULL;
 }
 
+static Search census;
+
+static void
+add_to_census(Block *block)
+{
+    PyObject *object = object_in_block(block);
+    if (object != NULL && Py_REFCNT(object) > 0 && PyObject_GC_IsTracked(object)) {
+        Function *traverse = own_traverse(Py_TYPE(object));
+        census.seen += traverse ? count_visits(traverse->address, object, census.wanted) : 0;
+    }
+}
+
+/* Any object may speak for a reference, as a linked list does for the links between its nodes. */
+static bool
+is_visited_by_others(PyObject *held)
+{
+    census = (Search){held, 0};
+    heap_each_block(add_to_census);
+    Record *record = table_find(&ledger_records, held);
+    uint32_t references = 0;
+    for (Slot *slot = record ? record->counted : NULL; slot != NULL; slot = slot->next) {
+        references += !slot->foreign;
+    }
+    return census.seen >= references;
+}
+
 /* Asks each object that was given a reference in this entry whether it tells the collector. */
 void
 entry_check_traversal(Entry *entry)
@@ -95,9 +123,15 @@ entry_check_traversal(Entry *entry)
         }
         Site *stored_at = slot->stored_at;
         stored_at->traversals++;
-        if (!is_visited(Py_TYPE(holder)->tp_traverse, holder, held)) {
-            REPORT("not-traversed", traverse->site, held, .other = stored_at);
+        if (count_visits(Py_TYPE(holder)->tp_traverse, holder, held) > 0) {
+            continue;
         }
+        if (!(stored_at->notes & SITE_NOT_TRAVERSED) && is_visited_by_others(held)) {
+            stored_at->traversals += CENSUS_COST;
+            continue;
+        }
+        stored_at->notes |= SITE_NOT_TRAVERSED;
+        REPORT("not-traversed", traverse->site, held, .other = stored_at);
     }
 }
 
@@ -118,7 +152,7 @@ entry_check_traverse_function(Function *traverse, PyObject *object)
     }
     site->traversals++;
     if (type->tp_flags & Py_TPFLAGS_HEAPTYPE &&
-        !is_visited(traverse->address, object, (PyObject *)Py_TYPE(object))) {
+        !count_visits(traverse->address, object, (PyObject *)Py_TYPE(object))) {
         site->notes |= SITE_BLAMED;
         return REPORT("type-not-traversed", site, object);
     }
@@ -128,7 +162,7 @@ entry_check_traverse_function(Function *traverse, PyObject *object)
         /* What the extension stored itself has a record, and was looked at then. */
         if (is_live_object(*field) && !table_find(&ledger_records, *field) &&
             is_filled_by_python(object, type, offset) && can_join_cycle(*field, 0) &&
-            !is_visited(traverse->address, object, *field)) {
+            !count_visits(traverse->address, object, *field)) {
             site->notes |= SITE_BLAMED;
             return REPORT("not-traversed", site, *field);
         }
