@@ -242,6 +242,19 @@ forget_unknown_block(char *data)
     slots_freed(data, malloc_usable_size(data), NULL);
 }
 
+/* The C library's munmap reads a block just after freeing it, so each is wiped only at the next. */
+static void *last_unknown_block;
+
+void
+heap_flush_unknown(void)
+{
+    if (last_unknown_block != NULL) {
+        memset(last_unknown_block, 0, malloc_usable_size(last_unknown_block));
+        cx_real_free(last_unknown_block);
+        last_unknown_block = NULL;
+    }
+}
+
 HOT void
 heap_free(void *data)
 {
@@ -261,10 +274,10 @@ heap_free(void *data)
         /* A type with the collector's header whose tp_free is for one without. */
         REPORT("free-inside-block", .site = own_site(NULL), .object = data, .word = "tp_free");
     }
-    else if (data != NULL) {
+    else if (data != NULL && data != last_unknown_block) {
         forget_unknown_block(data);
-        memset(data, 0, malloc_usable_size(data));
-        cx_real_free(data);
+        heap_flush_unknown();
+        last_unknown_block = data;
     }
 }
 

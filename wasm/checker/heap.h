@@ -93,6 +93,8 @@ void heap_start(void);
 void *heap_allocate(size_t size, enum Family family, Site *site);
 void *heap_reallocate(void *data, size_t size, enum Family family, Site *site);
 void heap_free(void *data);
+/* Wipes the last of the C library's blocks to be freed, whose pointers could hide a leak. */
+void heap_flush_unknown(void);
 void heap_hand_to_extension(void *data, Site *site);
 void heap_mark_recent(Block *block);
 /* The ledger no longer needs the block. */

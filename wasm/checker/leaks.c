@@ -110,6 +110,7 @@ report_lost_references(bool completed)
 CX_EXPORT void
 cx_find_leaks(bool completed)
 {
+    heap_flush_unknown();
     /* Below this are only the search's own frames, and what earlier calls left there. */
     scan_start((char *)emscripten_stack_get_current());
     bool only_recent = heap_marking_recent;
