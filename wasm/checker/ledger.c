@@ -263,6 +263,7 @@ static __attribute__((noinline)) void
 add_debt(Record *record, Site *site, const char *how)
 {
     current_entry->made_debts = true;
+    record->releasing_field = false;
     /* An object may hold one count on None for all its fields, and release that by name at its end. */
     if (site != NULL && how == HOW_RELEASED && is_immortal(record_object(record)) &&
         current_entry->roles & (ROLE_DEALLOC | ROLE_SILENT)) {
@@ -276,7 +277,7 @@ HOT void
 ledger_give(Site *site, PyObject *object, const char *how, bool protect)
 {
     Record *record = ledger_record(object);
-    Claim **claim = ledger_choose(record, site);
+    Claim **claim = unlikely(record->releasing_field) ? NULL : ledger_choose(record, site);
     record->balance--;
     if (likely(claim != NULL)) {
         claim_take(claim);

@@ -74,6 +74,8 @@ typedef struct Record {
     bool dead : 1;
     /* Something was done to its count that cannot be followed. */
     bool opaque : 1;
+    /* The release that comes next is of a slot's count, so it leaves the claims alone. */
+    bool releasing_field : 1;
     bool in_table : 1;
     bool in_block : 1;
 } Record;

@@ -79,14 +79,26 @@ slot_spend(Slot *slot, const Claim *debt)
     slot->spent_how = debt->how;
 }
 
+/* As in Py_INCREF(self->field), which a Py_DECREF(self->field) may be meant to undo. */
+static inline bool
+names_no_variable(const Claim *claim)
+{
+    return claim->how == HOW_ACQUIRED && claim->site == claim->origin &&
+           (claim->site == NULL || claim->site->variable == 0);
+}
+
 /* Before the extension releases what it has just read from `address`. Any slot could pay for that,
  * but this is the one that is meant, so it goes first. */
 CX_EXPORT void
 cx_releasing_field(void **address)
 {
     Slot *slot = (uintptr_t)address % sizeof(void *) == 0 ? slot_at(address) : NULL;
-    if (slot != NULL && record_object(slot->record) == *address &&
-        ledger_choose(slot->record, NULL) == NULL) {
+    if (slot == NULL || record_object(slot->record) != *address) {
+        return;
+    }
+    Claim **claim = ledger_choose(slot->record, NULL);
+    if (claim == NULL || (slot->counted && !(*claim)->ending && !names_no_variable(*claim))) {
+        slot->record->releasing_field = claim != NULL;
         uint32_t changed_in = slot->entry;
         unlist(slot);
         enlist(slot, slot->counted);
