@@ -21,6 +21,7 @@ export const PARAMETER_CODES = {
   "view-fill": "v",
   "view-release": "V",
   parse: "P",
+  keywords: "K",
   build: "B",
   text: "T",
   printf: "F",

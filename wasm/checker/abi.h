@@ -89,6 +89,7 @@ enum ParameterKind {
     PARAM_VIEW_FILL = 'v',
     PARAM_VIEW_RELEASE = 'V',
     PARAM_PARSE_FORMAT = 'P',
+    PARAM_KEYWORDS = 'K',
     PARAM_BUILD_FORMAT = 'B',
     PARAM_TEXT_FORMAT = 'T',
     PARAM_PRINTF_FORMAT = 'F',

@@ -281,8 +281,7 @@ walk_format(Call *call, uint32_t position, enum Phase phase)
     }
     Arguments arguments = variadic_arguments(call, call->api->count - 1);
     if (kind == PARAM_PARSE_FORMAT) {
-        /* What stands between a format and its arguments is the list of keywords. */
-        bool has_keywords = position + 2 < call->api->count;
+        bool has_keywords = call->api->parameters[position + 1].kind == PARAM_KEYWORDS;
         return walk_parse_format(format, has_keywords ? call->args[position + 1].pointer : NULL,
                                  arguments, phase);
     }
@@ -361,6 +360,8 @@ walk_special_parameter(Call *call, uint32_t position, enum Phase phase)
     case PARAM_COUNTED_OBJECTS:
     case PARAM_OUT_OBJECTS:
         return walk_variadic_objects(call, position, phase);
+    /* These are walked with the format before them. */
+    case PARAM_KEYWORDS:
     case PARAM_VARIADIC:
     case PARAM_VA_LIST:
         return CHECK_PASSED;
