@@ -1,6 +1,7 @@
 /* Entries: calls from the interpreter into the extension. */
 #pragma once
 
+#include "frames.h"
 #include "host.h"
 #include "ledger.h"
 #include "roles.h"
@@ -62,6 +63,13 @@ static inline bool
 entry_has_debts(void)
 {
     return current_entry->made_debts;
+}
+
+/* Whether the running function was called by the extension, rather than by the interpreter. */
+static inline bool
+entry_in_helper(void)
+{
+    return call_stack.depth > current_entry->depth + 1;
 }
 
 /* Reports a NULL or wild value, unless an earlier finding in this call may have produced it. */

@@ -90,8 +90,7 @@ heap_hand_to_extension(void *data, Site *site)
     if (block != NULL && !block->freed && (block->allocated_at || block->family >= FAMILY_MEM)) {
         block->by_extension = true;
         block->allocated_at = site;
-        bool has_caller = call_stack.depth > current_entry->depth + 1;
-        block->allocated_for = has_caller ? frame_at(call_stack.depth - 1)->site : NULL;
+        block->allocated_for = entry_in_helper() ? frame_at(call_stack.depth - 1)->site : NULL;
         shadow_mark_extension(data, block->size, true);
         heap_mark_recent(block);
     }

@@ -335,7 +335,7 @@ CX_EXPORT void
 cx_return(Site *site, void *pointer)
 {
     Record *record = table_find(&ledger_records, pointer);
-    if (record == NULL || call_stack.depth <= current_entry->depth + 1) {
+    if (record == NULL || !entry_in_helper()) {
         return;
     }
     Claim **link = ledger_choose(record, site);

@@ -136,8 +136,7 @@ entry_releases_while_tracked(Site *site)
     current_entry->still_tracked = false;
     if (looks_like_object(object) && Py_REFCNT(object) == 0 && PyObject_GC_IsTracked(object)) {
         /* The fix belongs in the deallocator, even if a helper makes the release. */
-        bool in_helper = call_stack.depth > current_entry->depth + 1;
-        site = in_helper ? frame_at(current_entry->depth + 1)->site : site;
+        site = entry_in_helper() ? frame_at(current_entry->depth + 1)->site : site;
         REPORT("torn-down-tracked", site, object, .origin = current_entry->function->site);
     }
 }

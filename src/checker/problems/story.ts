@@ -33,6 +33,8 @@ function wordStep({ event, site }: StoryEvent): Note[] {
   return STEPS[event] && site ? [[site, STEPS[event]]] : [];
 }
 
+const isUse = ({ event }: StoryEvent) => event === "passed" || event === "used";
+
 /** The object's events; with `from`, those since it was last at that site. */
 function eventsOf(guest: Guest, object: number, from?: Site): StoryEvent[] {
   let events = guest.story(object);
@@ -40,9 +42,7 @@ function eventsOf(guest: Guest, object: number, from?: Site): StoryEvent[] {
   const isEnd = ({ event }: StoryEvent, index: number) =>
     event === "freed" && events[index + 1]?.event === "new";
   events = events.slice(events.findLastIndex(isEnd) + 1);
-  const start = events.findLastIndex(
-    ({ site, event }) => site === from && event !== "passed" && event !== "used",
-  );
+  const start = events.findLastIndex((step) => step.site === from && !isUse(step));
   return !from ? events : start < 0 ? [] : events.slice(start);
 }
 
@@ -51,8 +51,7 @@ export function lastUseOf(guest: Guest, object: number, from: Site): Site | unde
   const later = eventsOf(guest, object, from).slice(1);
   const last = later.at(-1)?.site;
   // Any other event may concern another reference to the object.
-  const onlyUsed = later.every(({ event }) => event === "passed" || event === "used");
-  return onlyUsed && last?.inFunction === from.inFunction ? last : undefined;
+  return later.every(isUse) && last?.inFunction === from.inFunction ? last : undefined;
 }
 
 /** The last steps in an object's life; with `from`, those since it was last at that site. */
