@@ -32,7 +32,7 @@ test("a Python loop that never ends is a time-out at its line", async () => {
   const { findings } = await check({
     ...ROUGH,
     code: "import rough\nwhile True: pass",
-    timeout: 0.5,
+    timeout: 2,
   });
   expect(findings).toMatchObject([{ kind: "timeout", location: { file: "<code>", line: 2 } }]);
 });

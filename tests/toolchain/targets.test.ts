@@ -44,7 +44,7 @@ describe("Pyodide 314", () => {
   });
 
   test("stops an endless loop, and says how to supply a module", async () => {
-    const { crash } = await run({ pyodide, code: "while True: pass", timeout: 0.2 });
+    const { crash } = await run({ pyodide, code: "while True: pass", timeout: 2 });
     expect(crash).toMatchObject({ reason: "timeout", pythonStack: [{ line: 1 }] });
     expect((await run({ pyodide, code: "import pytz" })).stderr).toContain("To supply pytz");
   });
