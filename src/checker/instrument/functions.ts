@@ -6,15 +6,15 @@ import {
   MEMORY_INTRINSIC,
   padsOf,
 } from "./analysis.ts";
-import { type CallContext, CallRewriter, signatureOf } from "./calls.ts";
+import { type CallContext, CallRewriter } from "./calls.ts";
 import { type DebugInfo, isSystemFile } from "./debug-info.ts";
 import { callStackField, Emitter, sourceName } from "./emitter.ts";
+import { writeEntry, writeExit } from "./entry.ts";
 import { layOutLocals, type LocalsLayout, openLocals } from "./locals.ts";
 import type { CallInstruction, Instruction, IrFunction } from "./module.ts";
 import type { UnitTables } from "./unit.ts";
 
 const FRAME_RING = 16384;
-const MAX_ENTRY_ARGUMENTS = 6;
 const UNINITIALISED_POINTER = `inttoptr (i32 ${0xcdcdcdcd | 0} to ptr)`;
 /** After these, the calls that were under way below this function are over. */
 const RESUMES = /^@(?:__cxa_begin_catch|_?setjmp|sigsetjmp)$/;
@@ -41,6 +41,7 @@ export class FunctionRewriter {
   readonly #framed: boolean;
   readonly #site: string | undefined;
   readonly #addressable: boolean;
+  readonly #definitions: string[] = [];
 
   constructor(
     private readonly irFunction: IrFunction,
@@ -98,7 +99,7 @@ export class FunctionRewriter {
         this.#rewriteInstruction(instruction, passed);
       }
     }
-    return [...out.lines, "}"];
+    return [...out.lines, "}", ...this.#definitions];
   }
 
   #writePrologue(): void {
@@ -112,7 +113,7 @@ export class FunctionRewriter {
     if (moved.size > 0)
       out.add(`%cx.fallback = alloca [${this.#locals.packedSize} x i8], align 16`);
     if (this.#site && analysis.variables.has("%retval")) out.add("%cx.returned = alloca ptr");
-    if (this.#addressable) this.#writeEntry();
+    if (this.#addressable) this.#definitions.push(...writeEntry(out, irFunction, this.#site));
     // A function may also fall off its end.
     if (this.#site && analysis.variables.has("%retval"))
       out.add(`store ptr ${this.#site}, ptr %cx.returned`);
@@ -150,32 +151,6 @@ export class FunctionRewriter {
       "  unreachable",
       "cx.room:",
     );
-  }
-
-  /** Called from outside the extension, the function has the runtime call it back. */
-  #writeEntry(): void {
-    const { name, parameters, resultType, variadic } = this.irFunction;
-    const out = this.#out;
-    const signature = signatureOf(this.irFunction);
-    const descriptor = this.context.tables.addFunction(name, { site: this.#site, signature });
-    const isWord = (type: string) => type === "ptr" || type === "i32";
-    const suits =
-      parameters.length <= MAX_ENTRY_ARGUMENTS && parameters.every(({ type }) => isWord(type));
-    if (!this.#site || variadic || !suits || !(isWord(resultType) || resultType === "void")) return;
-
-    out.add(`%cx.args = alloca [${MAX_ENTRY_ARGUMENTS} x i32]`);
-    const inside = out.value(`load i32, ptr ${callStackField("inside")}`);
-    out.add(`br i1 ${out.value(`icmp eq i32 ${inside}, 0`)}, label %cx.enter, label %cx.body`);
-    out.lines.push("cx.enter:");
-    for (const [index, { type, value }] of parameters.entries()) {
-      out.add(
-        `store ${type} ${value}, ptr ${out.value(`getelementptr i32, ptr %cx.args, i32 ${index}`)}`,
-      );
-    }
-    const result = out.askRuntime("cx_enter", `ptr ${descriptor}`, "ptr %cx.args");
-    const value = resultType === "i32" ? out.value(`ptrtoint ptr ${result} to i32`) : result;
-    out.add(resultType === "void" ? "ret void" : `ret ${resultType} ${value}`);
-    out.lines.push("cx.body:");
   }
 
   #enter(site: string): void {
@@ -232,6 +207,7 @@ export class FunctionRewriter {
 
   #writeEpilogue(returned: string): void {
     const out = this.#out;
+    if (this.#addressable) writeExit(out, this.irFunction, this.#site);
     if (!this.#site) return;
     const value = returned.slice(returned.indexOf(" ") + 1);
     const { resultType } = this.irFunction;
