@@ -5,8 +5,8 @@ import type { Interpreter, Resident } from "../runtime/interpreter.ts";
 import { Collector } from "./collector.ts";
 import { type Finding, startOfProgram } from "./findings.ts";
 import { Guest, type Problem, type Runtime } from "./guest.ts";
+import { Miscasts } from "./miscasts.ts";
 import { HOOKS, ALLOCATOR_PATCH } from "./patch.ts";
-import { miscast } from "./problems/calls.ts";
 import { type Site, Sites } from "./sites.ts";
 
 const RUNTIME_PATH = "/.cextant/checker.so";
@@ -36,8 +36,7 @@ export class Checker implements Resident {
   script: string | undefined;
   guest!: Guest;
   collector!: Collector;
-  /** Functions listed under the wrong type, which is a finding only once they are called. */
-  readonly #miscast = new Map<Site | undefined, ReturnType<typeof miscast>>();
+  readonly #miscasts = new Miscasts(this);
 
   constructor(
     private readonly runtimeBytes: Uint8Array,
@@ -66,6 +65,13 @@ export class Checker implements Resident {
       },
       cx_host_unit: (id: number, start: number) =>
         sites.place(id >>> 0, start, interpreter.loading),
+      cx_host_adapt: (site: number, address: number, actual: number, expected: number) =>
+        this.#miscasts.adapt(
+          sites.at(site),
+          address,
+          this.guest.text(actual),
+          this.guest.text(expected),
+        ),
       cx_host_poll: () => (on().poll?.(), interpreter.poll()),
       cx_host_event: (...args: Parameters<Required<Listeners>["event"]>) => on().event?.(...args),
       cx_host_call_began: (...args: Parameters<Required<Listeners>["callBegan"]>) =>
@@ -99,18 +105,12 @@ export class Checker implements Resident {
   }
 
   #take(problem: Problem): void {
-    if (problem.name === "miscast") this.#miscast.set(problem.site, miscast(problem, this.guest));
-    else if (problem.name === "miscast-called")
-      this.#miscastCalled(this.#miscast.get(problem.site)!);
+    if (problem.name === "miscast") this.#miscasts.list(problem);
+    else if (problem.name === "miscast-called") this.#miscasts.called(problem.site);
     else {
       const finding = this.collector.take(problem);
       if (finding) this.listeners.found?.(finding, problem);
     }
-  }
-
-  #miscastCalled(draft: ReturnType<typeof miscast>): void {
-    if (draft.habit) this.collector.addHabit(draft);
-    else this.collector.addDraft(draft);
   }
 
   /** Reports what is still unaccounted for. Call it when no extension code is running. */
@@ -167,9 +167,7 @@ export class Checker implements Resident {
     const linkerStub = /^signature_mismatch:(.*)/.exec(cStack[0]?.function ?? "")?.[1];
     if (message !== BAD_INDIRECT_CALL && !linkerStub) return false;
     const { sites, runtime } = this.guest;
-    const listed = linkerStub
-      ? []
-      : [...this.#miscast.values()].filter(({ forgiven }) => !forgiven);
+    const listed = linkerStub ? [] : this.#miscasts.trapping();
     const site = linkerStub ? caller : sites.at(runtime.cx_indirect_call_site());
     for (const draft of listed) this.collector.addDraft(draft);
     if (listed.length > 0 || !site) return listed.length > 0;

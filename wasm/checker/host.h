@@ -33,6 +33,8 @@ report(Report r)
 /* Ends the run. Without a reason, what was reported last explains it. */
 CX_EXPORT _Noreturn void cx_host_stop(const char *reason);
 CX_EXPORT void cx_host_unit(uint32_t id, Site *sites);
+/* Follows a "miscast" report. Returns what to call in the function's place, which may be itself. */
+CX_EXPORT void *cx_host_adapt(Site *site, void *address, const char *actual, const char *expected);
 CX_EXPORT void cx_host_poll(void);
 CX_EXPORT void cx_host_event(const char *event, PyObject *object, Site *site);
 CX_EXPORT void cx_host_call_began(Site *site, const char *name, const char *shape, Value *args);

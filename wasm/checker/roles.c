@@ -4,13 +4,13 @@
 #include "objects.h"
 #include "units.h"
 
-/* Gives a role to the function at `address`, which is called as `signature` there. */
-static void
-assign(void *address, uint16_t roles, const char *signature, const char *place, const char *name)
+/* Gives a role to a function that is called as `signature`. Returns whether it has another type. */
+static bool
+give_role(Function *function, uint16_t roles, const char *signature, const char *place,
+          const char *name)
 {
-    Function *function = function_at(address);
     if (function == NULL || function->site == NULL) {
-        return;
+        return false;
     }
     size_t expected = strlen(signature) - 1, actual = parameter_count(function);
     bool result_differs =
@@ -20,14 +20,34 @@ assign(void *address, uint16_t roles, const char *signature, const char *place, 
     for (size_t i = 0; i <= Py_MIN(expected, actual); i++) {
         kinds_differ |= signature[i] != function->signature[i];
     }
-    if (expected != actual || kinds_differ) {
-        function->miscast = true;
+    bool miscast = expected != actual || kinds_differ;
+    if (miscast) {
         /* The host keeps this until the function is called, or a call through a pointer traps. */
         REPORT("miscast", function->site, (PyObject *)name, place, signature,
                .first = (uintptr_t)function->signature);
     }
     if (!result_differs) {
         function->roles |= roles;
+    }
+    return miscast;
+}
+
+/* The same for a field of a table. Where the call would trap, an adapter takes the function's place. */
+static void
+assign(const void *field, uint16_t roles, const char *signature, const char *place,
+       const char *name)
+{
+    void **pointer = (void **)field;
+    Function *function = function_at(*pointer);
+    if (!give_role(function, roles, signature, place, name)) {
+        return;
+    }
+    *pointer = cx_host_adapt(function->site, function->address, function->signature, signature);
+    if (*pointer == function->address) {
+        function->miscast = true;
+    }
+    else {
+        add_adapter(*pointer);
     }
 }
 
@@ -49,7 +69,7 @@ roles_of_method(const PyMethodDef *method)
     else if (flags & (METH_NOARGS | METH_O)) {
         place = flags & METH_O ? "METH_O" : "METH_NOARGS";
     }
-    assign(method->ml_meth, ROLE_RETURNS_OBJECT, signature, place, method->ml_name);
+    assign(&method->ml_meth, ROLE_RETURNS_OBJECT, signature, place, method->ml_name);
 }
 
 /* A table without its closing row ends at the redzone after it. */
@@ -67,29 +87,32 @@ roles_of_methods(const PyMethodDef *methods)
 void
 roles_of_getset(const PyGetSetDef *getset)
 {
-    assign(getset->get, ROLE_RETURNS_OBJECT, "ppp", "getter", getset->name);
-    assign(getset->set, ROLE_STATUS, "ippp", "setter", getset->name);
+    assign(&getset->get, ROLE_RETURNS_OBJECT, "ppp", "getter", getset->name);
+    assign(&getset->set, ROLE_STATUS, "ippp", "setter", getset->name);
 }
 
 void
 roles_of_destructor(void *destructor)
 {
-    assign(destructor, ROLE_CLEANUP, "vp", "capsule destructor", NULL);
+    Function *function = function_at(destructor);
+    if (give_role(function, ROLE_CLEANUP, "vp", "capsule destructor", NULL)) {
+        function->miscast = true;
+    }
 }
 
 void
 roles_of_module(const PyModuleDef *definition)
 {
     roles_of_methods(definition->m_methods);
-    assign(definition->m_traverse, ROLE_SILENT, "ippp", "m_traverse", NULL);
-    assign(definition->m_clear, ROLE_SILENT, "ip", "m_clear", NULL);
-    assign(definition->m_free, ROLE_CLEANUP, "vp", "m_free", NULL);
+    assign(&definition->m_traverse, ROLE_SILENT, "ippp", "m_traverse", NULL);
+    assign(&definition->m_clear, ROLE_SILENT, "ip", "m_clear", NULL);
+    assign(&definition->m_free, ROLE_CLEANUP, "vp", "m_free", NULL);
     for (const PyModuleDef_Slot *slot = definition->m_slots; IS_ROW(slot, slot); slot++) {
         if (slot->slot == Py_mod_create) {
-            assign(slot->value, ROLE_RETURNS_OBJECT | ROLE_SETUP, "ppp", "Py_mod_create", NULL);
+            assign(&slot->value, ROLE_RETURNS_OBJECT | ROLE_SETUP, "ppp", "Py_mod_create", NULL);
         }
         else if (slot->slot == Py_mod_exec) {
-            assign(slot->value, ROLE_STATUS | ROLE_SETUP | ROLE_MAY_FAIL_POSITIVE, "ip",
+            assign(&slot->value, ROLE_STATUS | ROLE_SETUP | ROLE_MAY_FAIL_POSITIVE, "ip",
                    "Py_mod_exec", NULL);
         }
     }
@@ -99,19 +122,27 @@ typedef struct {
     const char *name;
     /* Where the type points to the slot's table, or 0 if the slot is in the type itself. */
     uint16_t table, offset;
+    /* Where it is in a heap type, which is how a slot wrapper names it. */
+    uint16_t heap_offset;
     uint16_t roles;
     char signature[6];
 } TypeSlot;
 
-#define TYPE_SLOT(name, roles, signature) {#name, 0, offsetof(PyTypeObject, name), roles, signature}
+#define TYPE_SLOT(name, roles, signature)                                                          \
+    {#name, 0, offsetof(PyTypeObject, name), offsetof(PyTypeObject, name), roles, signature}
 #define TABLE_SLOT(table, type, name, roles, signature)                                            \
-    {#name, offsetof(PyTypeObject, table), offsetof(type, name), roles, signature}
-#define NUMBER(name, signature) TABLE_SLOT(tp_as_number, PyNumberMethods, name, OBJECT, signature)
+    {#name,                                                                                        \
+     offsetof(PyTypeObject, tp_##table),                                                           \
+     offsetof(type, name),                                                                         \
+     offsetof(PyHeapTypeObject, table.name),                                                       \
+     roles,                                                                                        \
+     signature}
+#define NUMBER(name, signature) TABLE_SLOT(as_number, PyNumberMethods, name, OBJECT, signature)
 #define BINARY(name) NUMBER(nb_##name, "ppp"), NUMBER(nb_inplace_##name, "ppp")
-#define SEQUENCE(...) TABLE_SLOT(tp_as_sequence, PySequenceMethods, __VA_ARGS__)
-#define MAPPING(...) TABLE_SLOT(tp_as_mapping, PyMappingMethods, __VA_ARGS__)
-#define ASYNC(...) TABLE_SLOT(tp_as_async, PyAsyncMethods, __VA_ARGS__)
-#define BUFFER(...) TABLE_SLOT(tp_as_buffer, PyBufferProcs, __VA_ARGS__)
+#define SEQUENCE(...) TABLE_SLOT(as_sequence, PySequenceMethods, __VA_ARGS__)
+#define MAPPING(...) TABLE_SLOT(as_mapping, PyMappingMethods, __VA_ARGS__)
+#define ASYNC(...) TABLE_SLOT(as_async, PyAsyncMethods, __VA_ARGS__)
+#define BUFFER(...) TABLE_SLOT(as_buffer, PyBufferProcs, __VA_ARGS__)
 #define OBJECT ROLE_RETURNS_OBJECT
 
 static const TypeSlot type_slots[] = {
@@ -161,7 +192,7 @@ static const TypeSlot type_slots[] = {
     NUMBER(nb_int, "pp"),
     NUMBER(nb_float, "pp"),
     NUMBER(nb_index, "pp"),
-    TABLE_SLOT(tp_as_number, PyNumberMethods, nb_bool, ROLE_STATUS, "ip"),
+    TABLE_SLOT(as_number, PyNumberMethods, nb_bool, ROLE_STATUS, "ip"),
     SEQUENCE(sq_length, ROLE_STATUS, "ip"),
     SEQUENCE(sq_concat, OBJECT, "ppp"),
     SEQUENCE(sq_repeat, OBJECT, "ppi"),
@@ -183,6 +214,24 @@ static const TypeSlot type_slots[] = {
 
 #undef OBJECT
 
+/* A type that is ready already has copies of the pointer in its wrappers, such as __iter__. */
+static void
+assign_slot(PyTypeObject *type, const TypeSlot *slot, void **field)
+{
+    void *listed = *field;
+    assign(field, slot->roles, slot->signature, slot->name, NULL);
+    PyObject *value;
+    Py_ssize_t position = 0;
+    while (*field != listed && type->tp_dict != NULL &&
+           PyDict_Next(type->tp_dict, &position, NULL, &value)) {
+        PyWrapperDescrObject *wrapper = (PyWrapperDescrObject *)value;
+        if (Py_IS_TYPE(value, &PyWrapperDescr_Type) && wrapper->d_wrapped == listed &&
+            wrapper->d_base->offset == slot->heap_offset) {
+            wrapper->d_wrapped = *field;
+        }
+    }
+}
+
 void
 roles_of_type(PyTypeObject *type)
 {
@@ -191,8 +240,7 @@ roles_of_type(PyTypeObject *type)
              slot++) {
             char *table = slot->table ? *(char **)((char *)type + slot->table) : (char *)type;
             if (table != NULL) {
-                assign(*(void **)(table + slot->offset), slot->roles, slot->signature, slot->name,
-                       NULL);
+                assign_slot(type, slot, (void **)(table + slot->offset));
             }
         }
         roles_of_methods(type->tp_methods);
@@ -213,9 +261,9 @@ search_arguments(Function *function, void **args)
         }
         PyTypeObject *type = Py_TYPE(object);
         roles_of_type(PyType_Check(object) ? (PyTypeObject *)object : type);
-        if (i == 0 && type->tp_vectorcall_offset > 0 &&
-            *(void **)((char *)object + type->tp_vectorcall_offset) == function->address) {
-            assign(function->address, ROLE_RETURNS_OBJECT, "pppip", "vectorcall", NULL);
+        void **vectorcall = (void **)((char *)object + type->tp_vectorcall_offset);
+        if (i == 0 && type->tp_vectorcall_offset > 0 && *vectorcall == function->address) {
+            assign(vectorcall, ROLE_RETURNS_OBJECT, "pppip", "vectorcall", NULL);
         }
     }
 }

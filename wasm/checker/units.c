@@ -52,6 +52,16 @@ add_function(Function *function)
     }
 }
 
+void
+add_adapter(void *address)
+{
+    if (function_at(address) == NULL) {
+        Function *adapter = internal_allocate(sizeof(Function));
+        *adapter = (Function){.address = address};
+        add_function(adapter);
+    }
+}
+
 /* Each unit's first constructor calls this. */
 CX_EXPORT void
 cx_register_unit(const Unit *unit)

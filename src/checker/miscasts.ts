@@ -1,0 +1,62 @@
+// Functions that a table lists under the wrong type, which is a finding only once they are called.
+import type { Checker } from "./checker.ts";
+import type { Collector } from "./collector.ts";
+import type { Problem } from "./guest.ts";
+import { miscast } from "./problems/calls.ts";
+import type { Site } from "./sites.ts";
+
+type Miscast = ReturnType<typeof miscast>;
+type WasmFunction = (...args: (number | bigint)[]) => number | bigint | undefined;
+
+const ONLY_INTEGERS = /^[vpij]+$/;
+
+export class Miscasts {
+  readonly #listed = new Map<Site | undefined, Miscast>();
+  /** A rewind does not shrink the table of functions, so each adapter is made once. */
+  readonly #adapters = new Map<string, number>();
+
+  constructor(private readonly checker: Pick<Checker, "guest" | "collector">) {}
+
+  list(problem: Problem): void {
+    this.#listed.set(problem.site, miscast(problem, this.checker.guest));
+  }
+
+  called(site: Site | undefined): void {
+    const draft = this.#listed.get(site)!;
+    if (draft.habit) this.checker.collector.addHabit(draft);
+    else this.checker.collector.addDraft(draft);
+  }
+
+  /** Those that WebAssembly would refuse to call. */
+  trapping(): Miscast[] {
+    return [...this.#listed.values()].filter(({ forgiven }) => !forgiven);
+  }
+
+  /**
+   * For the function just listed: a pointer of the expected type that reports the mistake and calls
+   * it, with zero for whatever is missing. Or its own address, where that is needless or impossible.
+   */
+  adapt(site: Site | undefined, address: number, actual: string, expected: string): number {
+    const draft = this.#listed.get(site)!;
+    if (draft.forgiven || !ONLY_INTEGERS.test(actual)) return address;
+    this.#listed.set(site, { ...draft, forgiven: true });
+    const key = `${address} ${actual} ${draft.message}`;
+    if (!this.#adapters.has(key))
+      this.#adapters.set(key, this.#newAdapter(draft, address, actual, expected));
+    return this.#adapters.get(key)!;
+  }
+
+  #newAdapter(draft: Miscast, address: number, actual: string, expected: string): number {
+    const { checker } = this;
+    const { machine } = checker.guest.interpreter;
+    const parameters = [...actual.slice(1)];
+    let told: Collector | undefined;
+    const adapter = (...given: number[]) => {
+      if (told !== checker.collector) (told = checker.collector).addDraft(draft);
+      const args = parameters.map((type, at) => (type === "j" ? BigInt : Number)(given[at] ?? 0));
+      const result = (machine.table.get(address) as WasmFunction)(...args) ?? 0;
+      return typeof result === "bigint" ? Number(BigInt.asIntN(32, result)) : result;
+    };
+    return machine.addFunction(adapter, expected.replaceAll("p", "i"));
+  }
+}
