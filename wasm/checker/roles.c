@@ -2,6 +2,7 @@
 #include "access.h"
 #include "host.h"
 #include "objects.h"
+#include "shadow.h"
 #include "units.h"
 
 /* Gives a role to a function that is called as `signature`. Returns whether it has another type. */
@@ -248,6 +249,28 @@ roles_of_type(PyTypeObject *type)
             roles_of_getset(getset);
         }
     }
+}
+
+void
+roles_of_instance(PyObject *object)
+{
+    typedef struct Seen {
+        struct Seen *next;
+        PyTypeObject *type;
+    } Seen;
+    static Seen *unready_types;
+    if (object == NULL || likely(Py_TYPE(object)->tp_flags & Py_TPFLAGS_READY)) {
+        return;
+    }
+    for (Seen *seen = unready_types; seen != NULL; seen = seen->next) {
+        if (seen->type == Py_TYPE(object)) {
+            return;
+        }
+    }
+    Seen *seen = internal_allocate(sizeof(Seen));
+    *seen = (Seen){unready_types, Py_TYPE(object)};
+    unready_types = seen;
+    roles_of_type(seen->type);
 }
 
 /* A type may be readied by its subclass or on first use, and a slot may be filled in later. */

@@ -38,6 +38,8 @@ void roles_of_method(const PyMethodDef *method);
 void roles_of_methods(const PyMethodDef *methods);
 void roles_of_getset(const PyGetSetDef *getset);
 void roles_of_type(PyTypeObject *type);
+/* For a new instance: old code makes some of a type that it never readies. */
+void roles_of_instance(PyObject *object);
 void roles_of_module(const PyModuleDef *definition);
 void roles_of_destructor(void *destructor);
 /* For a function with no role yet, or with a type that does not suit its role. */

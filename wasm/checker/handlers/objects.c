@@ -42,6 +42,7 @@ made_alive(Call *call)
 static void
 initialised(Call *call)
 {
+    roles_of_instance(call->result.object);
     Block *block = block_at(call->result.pointer);
     if (block != NULL && block->by_extension && block->family == FAMILY_OBJECT) {
         shadow_mark_extension(block_data(block), block->size, false);
@@ -55,6 +56,7 @@ static void
 left_uninitialised(Call *call)
 {
     PyObject *object = call->result.object;
+    roles_of_instance(object);
     size_t header = call->count > 1 ? sizeof(PyVarObject) : sizeof(PyObject);
     if (object != NULL && (size_t)Py_TYPE(object)->tp_basicsize > header) {
         memset((char *)object + header, UNINITIALISED_BYTE, Py_TYPE(object)->tp_basicsize - header);
