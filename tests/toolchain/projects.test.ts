@@ -4,6 +4,7 @@ import { build, type Diagnostic, run, startRepl } from "cextant";
 import { describe, expect, test } from "vitest";
 import { cextant, execute } from "../support/command.ts";
 import { scratchFolder } from "../support/paths.ts";
+import { buildFixtures, CAPSULES, LISTOPS } from "../support/python.ts";
 import { findTool, missing } from "../support/tools.ts";
 import {
   answerOf,
@@ -198,4 +199,13 @@ test.each([
     onWarning: (warning) => warnings.push(warning),
   });
   expect(warnings.map(({ message }) => message)).toEqual(expected);
+});
+
+test("many extensions that are never imported are counted, not listed", async () => {
+  const extensions = await buildFixtures(LISTOPS, CAPSULES, "unruly.c", "throwing.cpp");
+  const warnings: string[] = [];
+  await run({ extensions, code: "pass", onWarning: ({ message }) => warnings.push(message) });
+  expect(warnings).toEqual([
+    `the program never imported any of the 5 modules, such as ${extensions[0].name}, so no C code ran`,
+  ]);
 });

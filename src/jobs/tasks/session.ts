@@ -98,10 +98,16 @@ export function runToEnd(
   }
 }
 
+const MAX_MODULES_NAMED = 3;
+
 /** Many packages fall back to pure Python in silence, and then a passing run proves nothing. */
 function warnIfUnused({ setup, loaded }: Interpreter, emit: Emit): void {
   if (setup.extensions.length === 0 || loaded.size > 0) return;
-  const names = setup.extensions.map(({ name }) => name).join(" or ");
+  const { extensions } = setup;
+  const names =
+    extensions.length > MAX_MODULES_NAMED
+      ? `any of the ${extensions.length} modules, such as ${extensions[0]!.name}`
+      : extensions.map(({ name }) => name).join(" or ");
   const message = `the program never imported ${names}, so no C code ran`;
   emit({ type: "warning", diagnostic: { severity: "warning", message } });
 }
