@@ -206,6 +206,6 @@ test("many extensions that are never imported are counted, not listed", async ()
   const warnings: string[] = [];
   await run({ extensions, code: "pass", onWarning: ({ message }) => warnings.push(message) });
   expect(warnings).toEqual([
-    `the program never imported any of the 5 modules, such as ${extensions[0].name}, so no C code ran`,
+    `the program never imported any of the 4 modules, such as ${extensions[0].name}, so no C code ran`,
   ]);
 });
