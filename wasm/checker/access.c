@@ -100,10 +100,27 @@ report_access(Site *site, const void *address, size_t size, const char *verb)
     }
 }
 
+/* What a dead owner points to mostly died with it, so following the pointer is the same mistake. */
+static __attribute__((noinline)) void
+excuse_freed_target(const void *address, size_t size)
+{
+    if (size != sizeof(void *) || (uintptr_t)address % sizeof(void *) != 0 ||
+        shadow_state(address) != SHADOW_FREED) {
+        return;
+    }
+    const void *target = *(const void *const *)address;
+    Block *block = shadow_state(target) == SHADOW_FREED ? block_around(target, SIZE_MAX) : NULL;
+    if (block != NULL) {
+        block->blamed = true;
+    }
+}
+
 CX_EXPORT void
 cx_read(Site *site, const void *address, size_t size)
 {
-    check_access(site, address, size, "read");
+    if (!check_access(site, address, size, "read")) {
+        excuse_freed_target(address, size);
+    }
 }
 
 /* Returns where to write. */
