@@ -171,6 +171,21 @@ doubt_other_count(Record *record)
     }
 }
 
+/* An increment after the store is the slot's. Settling would see to that, had the slot lasted. */
+static void
+count_later_increment(Slot *slot)
+{
+    Record *record = slot->record;
+    bool is_only_loose = record->loose == slot && slot->next == NULL;
+    Claim **link = is_only_loose && slot->spent_at == NULL && slot_is_fresh(slot)
+                       ? ledger_choose(record, NULL)
+                       : NULL;
+    if (link != NULL && (*link)->how == HOW_ACQUIRED && (*link)->ending == NEVER_IN_SLOT) {
+        Claim claim = claim_take(link);
+        slot_count(slot, &claim);
+    }
+}
+
 /* Ends a slot that is overwritten, or whose holder is freed. The caller updates the record that is
  * returned, once memory is consistent again. */
 Record *
@@ -178,6 +193,9 @@ end_slot(Slot *slot, enum Fate fate, Site *site, const void *freed_holder)
 {
     Record *record = slot->record;
     ledger_touch(record);
+    if (fate == FATE_CLAIMED && freed_holder != NULL) {
+        count_later_increment(slot);
+    }
     unlist(slot);
     slot_displace(slot);
     if (!slot->counted) {
