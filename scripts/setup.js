@@ -58,7 +58,7 @@ await step("the headers", ["scripts/headers.js"], `${ASSETS}/licences/python.txt
 
 await step(
   "the C runtime",
-  ["wasm", "scripts/wasm.js"],
+  ["wasm", "src/checker", "scripts/wasm.js", "scripts/abi.js", "scripts/wiring.js"],
   `${ASSETS}/checker/runtime.so`,
   async () => {
     await (await import("./wasm.js")).buildWasmAssets(ASSETS);

@@ -1,9 +1,12 @@
 // Turns wasm/ into assets, with the bundled compiler that dist/ already holds.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
-import { compileRuntime } from "../dist/checker/watched-build.js";
+import { parseApiTable } from "../dist/checker/abi/api-table.js";
+import { compileRuntime } from "../dist/checker/build/watched-build.js";
 import { createBuildContext } from "../dist/toolchain/context.js";
+import { abiHeaders } from "./abi.js";
 import { writeArchive } from "./headers.js";
+import { wholeRuntime } from "./wiring.js";
 
 const WARNINGS = ["-Wall", "-Wextra", "-Werror"];
 
@@ -30,13 +33,17 @@ export async function buildWasmAssets(assets) {
   writeFileSync(`${assets}/libcxx-compat.o`, output);
 
   mkdirSync(`${assets}/checker`, { recursive: true });
-  writeFileSync(
-    `${assets}/checker/table.api`,
-    filesUnder("wasm/api")
-      .map(({ data }) => data)
-      .join("\n"),
-  );
+  const table = filesUnder("wasm/api")
+    .map(({ data }) => data)
+    .join("\n");
+  writeFileSync(`${assets}/checker/table.api`, table);
+  const handlers = [...parseApiTable(table).values()].flatMap(({ handler }) => handler || []);
+  const files = new Map(filesUnder("wasm/checker").map(({ name, data }) => [name, `${data}`]));
+  const generated = { ...abiHeaders(), "generated_whole.c": wholeRuntime(files, handlers) };
   // The sources go along, for the headers that watched builds include and for other Pythons.
-  writeArchive(`${assets}/checker/sources.tar.gz`, filesUnder("wasm/checker"));
+  writeArchive(
+    `${assets}/checker/sources.tar.gz`,
+    [...files, ...Object.entries(generated)].map(([name, data]) => ({ name, data })),
+  );
   writeFileSync(`${assets}/checker/runtime.so`, await compileRuntime(context, WARNINGS));
 }

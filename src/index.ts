@@ -42,4 +42,4 @@ export type {
   ReferenceEvent,
   Related,
   Report,
-} from "./checker/findings.ts";
+} from "./checker/findings/findings.ts";

@@ -2,28 +2,26 @@ import type { Extension } from "../base/extension.ts";
 import { BAD_INDIRECT_CALL, STACK_OVERFLOW } from "../runtime/crash.ts";
 import { type Crash, GuestStop } from "../runtime/errors.ts";
 import type { Interpreter, Resident } from "../runtime/interpreter.ts";
-import { Collector } from "./collector.ts";
-import { type Finding, startOfProgram } from "./findings.ts";
-import { Guest, type Problem, type Runtime } from "./guest.ts";
-import { Miscasts } from "./miscasts.ts";
-import { HOOKS, ALLOCATOR_PATCH } from "./patch.ts";
-import { type Site, Sites } from "./sites.ts";
+import { Miscasts } from "./calls/miscasts.ts";
+import { Collector } from "./collect/collector.ts";
+import { PROBLEMS } from "./collect/problems.ts";
+import { type Finding, startOfProgram } from "./findings/findings.ts";
+import { bindRuntime, type Host, hostImports } from "./support/bindings.ts";
+import { Guest } from "./support/guest.ts";
+import { ALLOCATOR_HOOKS, ALLOCATOR_PATCH } from "./support/patch.ts";
+import type { Problem } from "./support/problem.ts";
+import { type Site, Sites } from "./support/sites.ts";
 
 const RUNTIME_PATH = "/.cextant/checker.so";
 const STACK_TO_REPORT = 64 * 1024;
 const STOPPED_BY_FINDING = "the checker stopped the run at an error that would have crashed it";
 
-/** What the runtime can tell beyond findings. Sites and strings are addresses; see wasm/checker/host.h. */
-export interface Listeners {
-  event?(event: number, object: number, site: number): void;
-  callBegan?(site: number, name: number, shape: number, args: number): void;
-  callEnded?(result: number): void;
+type Told =
+  "step" | "callBegan" | "callEnded" | "fallible" | "reached" | "failed" | "explore" | "shouldFail";
+
+/** What the runtime can tell beyond findings; abi/functions.ts explains each. */
+export interface Listeners extends Partial<Pick<Host, Told>> {
   found?(finding: Finding, problem: Problem): void;
-  fallible?(site: number, name: number, entered: number, entry: number, call: number): void;
-  reached?(site: number): void;
-  failed?(site: number, name: number): void;
-  explore?(entered: number, entry: number): void;
-  shouldFail?(site: number, name: number, allocates: number): boolean;
   /** Called every so many turns of a loop. */
   poll?(): void;
 }
@@ -46,16 +44,33 @@ export class Checker implements Resident {
   install(interpreter: Interpreter): void {
     const { machine, workspace } = interpreter;
     const sites = new Sites(this.extensions, workspace);
+    machine.provide(hostImports(this.#host(interpreter, sites)));
+    machine.fs.writeFile(RUNTIME_PATH, this.runtimeBytes);
+    const exports = machine.loadLibrary(RUNTIME_PATH, { global: true });
+    const runtime = bindRuntime(exports);
+    runtime.start();
+    for (const { name } of ALLOCATOR_HOOKS) {
+      const target = machine.exports[`cx_${name}_target`] as WebAssembly.Global;
+      target.value = machine.addFunction(exports[`cx_${name}_hook`]!, "");
+    }
+    runtime.setInterpreterFunctions({ count: machine.table.length });
+    this.guest = new Guest(interpreter, runtime, sites);
+    this.collector = new Collector(this.guest);
+  }
+
+  #host(interpreter: Interpreter, sites: Sites): Host {
+    const { machine } = interpreter;
     const on = () => this.listeners;
-    machine.provide({
-      cx_host_report: (report: number) => this.#take(this.guest.problem(report)),
-      cx_host_stop: (reason: number) => {
+    const text = (address: number) => this.guest.text(address);
+    return {
+      report: ({ problem, fields }) => this.#take(PROBLEMS[problem]![1].read(fields, this.guest)),
+      stop: ({ reason }) => {
         throw new GuestStop(
           reason ? "limit" : "trap",
           reason ? machine.memory.cString(reason) : STOPPED_BY_FINDING,
         );
       },
-      cx_host_stack_overflow: () => {
+      stackOverflow: () => {
         // Reading the stacks needs some stack of its own.
         machine.stackPointer.value = Math.max(
           machine.stackPointer.value as number,
@@ -63,38 +78,34 @@ export class Checker implements Resident {
         );
         throw new GuestStop(STACK_OVERFLOW.reason, STACK_OVERFLOW.message);
       },
-      cx_host_unit: (id: number, start: number) =>
-        sites.place(id >>> 0, start, interpreter.loading),
-      cx_host_adapt: (site: number, address: number, actual: number, expected: number) =>
-        this.#miscasts.adapt(
-          sites.at(site),
-          address,
-          this.guest.text(actual),
-          this.guest.text(expected),
-        ),
-      cx_host_poll: () => (on().poll?.(), interpreter.poll()),
-      cx_host_event: (...args: Parameters<Required<Listeners>["event"]>) => on().event?.(...args),
-      cx_host_call_began: (...args: Parameters<Required<Listeners>["callBegan"]>) =>
-        on().callBegan?.(...args),
-      cx_host_call_ended: (result: number) => on().callEnded?.(result),
-      cx_host_fallible: (...args: Parameters<Required<Listeners>["fallible"]>) =>
-        on().fallible?.(...args),
-      cx_host_reached: (site: number) => on().reached?.(site),
-      cx_host_failed: (site: number, name: number) => on().failed?.(site, name),
-      cx_host_explore: (entered: number, entry: number) => on().explore?.(entered, entry),
-      cx_host_should_fail: (...args: Parameters<Required<Listeners>["shouldFail"]>) =>
-        on().shouldFail?.(...args),
-    });
-    machine.fs.writeFile(RUNTIME_PATH, this.runtimeBytes);
-    const runtime = machine.loadLibrary(RUNTIME_PATH, { global: true }) as Runtime;
-    runtime.cx_start();
-    for (const { name } of HOOKS) {
-      const target = machine.exports[`cx_${name}_target`] as WebAssembly.Global;
-      target.value = machine.addFunction(runtime[`cx_${name}_hook`]!, "");
-    }
-    runtime.cx_set_interpreter_functions(machine.table.length);
-    this.guest = new Guest(interpreter, runtime, sites);
-    this.collector = new Collector(this.guest);
+      poll: () => (on().poll?.(), interpreter.poll()),
+      unit: ({ id, sites: start }) => sites.place(id, start, interpreter.loading),
+      unwatched: ({ site, name }) => {
+        const { file, line } = sites.at(site)?.location ?? {};
+        this.collector.unwatched.add(
+          text(name) || `the function of another module called at ${file}:${line}`,
+        );
+      },
+      miscastListed: ({ site, row, place, actual, expected }) =>
+        this.#miscasts.list({
+          site: sites.at(site)!,
+          row: text(row),
+          place: text(place),
+          actual: text(actual),
+          expected: text(expected),
+        }),
+      adapt: ({ site, address, actual, expected }) =>
+        this.#miscasts.adapt(sites.at(site), address, text(actual), text(expected)),
+      miscastCalled: ({ site }) => this.#miscasts.called(sites.at(site)),
+      step: (args) => on().step?.(args),
+      callBegan: (args) => on().callBegan?.(args),
+      callEnded: (args) => on().callEnded?.(args),
+      fallible: (args) => on().fallible?.(args),
+      reached: (args) => on().reached?.(args),
+      failed: (args) => on().failed?.(args),
+      explore: (args) => on().explore?.(args),
+      shouldFail: (args) => on().shouldFail?.(args) ?? false,
+    };
   }
 
   /** Starts a new set of findings, and returns the one before. */
@@ -105,17 +116,13 @@ export class Checker implements Resident {
   }
 
   #take(problem: Problem): void {
-    if (problem.name === "miscast") this.#miscasts.list(problem);
-    else if (problem.name === "miscast-called") this.#miscasts.called(problem.site);
-    else {
-      const finding = this.collector.take(problem);
-      if (finding) this.listeners.found?.(finding, problem);
-    }
+    const finding = this.collector.take(problem);
+    if (finding) this.listeners.found?.(finding, problem);
   }
 
   /** Reports what is still unaccounted for. Call it when no extension code is running. */
   findLeaks(): void {
-    this.guest.interpreter.guard(() => this.guest.runtime.cx_find_leaks(1));
+    this.guest.interpreter.guard(() => this.guest.runtime.findLeaks({ completed: true }));
   }
 
   /** The modules that ran without being watched. */
@@ -142,9 +149,7 @@ export class Checker implements Resident {
     const unwatched = crash.cStack.filter(({ file }) => file !== undefined);
     const explained = { ...crash, cStack: [...unwatched, ...own] };
     const isCascade =
-      guest.runtime.cx_was_damaged() &&
-      crash.reason !== "timeout" &&
-      this.collector.findings.size > 0;
+      guest.runtime.wasDamaged() && crash.reason !== "timeout" && this.collector.findings.size > 0;
     if (
       crash.message !== STOPPED_BY_FINDING &&
       !this.#explainBadCall(crash, stack[0]) &&
@@ -155,7 +160,7 @@ export class Checker implements Resident {
     try {
       // Only where the guest was stopped in good order can its memory be trusted.
       if (crash.message === STOPPED_BY_FINDING || crash.reason === "timeout")
-        guest.runtime.cx_find_leaks(0);
+        guest.runtime.findLeaks({ completed: false });
     } catch {
       // It was not in such good order; what has been found stands.
     }
@@ -168,7 +173,7 @@ export class Checker implements Resident {
     if (message !== BAD_INDIRECT_CALL && !linkerStub) return false;
     const { sites, runtime } = this.guest;
     const listed = linkerStub ? [] : this.#miscasts.trapping();
-    const site = linkerStub ? caller : sites.at(runtime.cx_indirect_call_site());
+    const site = linkerStub ? caller : sites.at(runtime.indirectCallSite());
     for (const draft of listed) this.collector.addDraft(draft);
     if (listed.length > 0 || !site) return listed.length > 0;
     this.collector.addDraft({

@@ -2,8 +2,8 @@ import { UsageError } from "../base/errors.ts";
 import { CrashError } from "../runtime/errors.ts";
 import type { Checker } from "./checker.ts";
 import { faultName, setFaultMode } from "./faults/plan.ts";
-import { type Finding, type History, type Location, sortFindings } from "./findings.ts";
-import { recordHistory } from "./history.ts";
+import { type Finding, type History, type Location, sortFindings } from "./findings/findings.ts";
+import { recordHistory } from "./trace/history.ts";
 
 /** Which of the extension's calls to fail. */
 export interface ForcedFailure {
@@ -38,7 +38,7 @@ function failOneCall(
     throw new UsageError(`there is no watched module ${module}`);
   let seen = 0;
   let failed: Watched<never>["failed"];
-  listeners.shouldFail = (address, nameAddress, allocates) => {
+  listeners.shouldFail = ({ site: address, name: nameAddress, allocates }) => {
     const site = guest.sites.at(address);
     if (!site || (module !== undefined && guest.sites.moduleAt(address) !== module)) return false;
     const name = faultName(guest.constant(nameAddress), site);
@@ -51,7 +51,7 @@ function failOneCall(
 }
 
 export function watchCalls<T>(checker: Checker, work: () => T, { fail }: WatchOptions): Watched<T> {
-  if (checker.listeners.event) throw new UsageError("one watch cannot be inside another");
+  if (checker.listeners.step) throw new UsageError("one watch cannot be inside another");
   // What leaked before is not this work's doing. A site is suspected only once, so that is kept.
   checker.findLeaks();
   const { suspects } = checker.renewCollector();

@@ -1,7 +1,11 @@
 import { UsageError } from "../base/errors.ts";
 import { Workspace } from "../base/workspace.ts";
-import { type Finding, sortFindings, startOfProgram } from "../checker/findings.ts";
-import { isSuppressed, parseSuppressions, type Suppression } from "../checker/suppressions.ts";
+import { type Finding, sortFindings, startOfProgram } from "../checker/findings/findings.ts";
+import {
+  isSuppressed,
+  parseSuppressions,
+  type Suppression,
+} from "../checker/findings/suppressions.ts";
 import { CrashError } from "../runtime/errors.ts";
 import { performJob, sendable } from "./client.ts";
 import { exploreFaults } from "./faults.ts";

@@ -2,7 +2,12 @@ import { platform } from "#platform";
 import { compareText } from "../base/text.ts";
 import type { Attempted } from "../checker/faults/explorer.ts";
 import type { PlannedFault } from "../checker/faults/plan.ts";
-import { type Coverage, type FallibleCall, type Finding, findingKey } from "../checker/findings.ts";
+import {
+  type Coverage,
+  type FallibleCall,
+  type Finding,
+  findingKey,
+} from "../checker/findings/findings.ts";
 import { performJob, sendable } from "./client.ts";
 import type { CheckOptions } from "./options.ts";
 import type { Discovery } from "./tasks/check.ts";

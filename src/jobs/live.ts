@@ -1,6 +1,6 @@
 import { UsageError } from "../base/errors.ts";
 import type { Checker } from "../checker/checker.ts";
-import { unitsOf } from "../checker/unit-info.ts";
+import { unitsOf } from "../checker/abi/unit-info.ts";
 import { type Watched, watchCalls, type WatchOptions } from "../checker/watch.ts";
 import { Interpreter } from "../runtime/interpreter.ts";
 import { OutputCollector } from "../runtime/output.ts";

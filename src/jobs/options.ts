@@ -1,5 +1,5 @@
 import type { Extension } from "../base/extension.ts";
-import type { History, Report } from "../checker/findings.ts";
+import type { History, Report } from "../checker/findings/findings.ts";
 import type { Trace } from "../checker/trace/types.ts";
 import type { Crash } from "../runtime/errors.ts";
 import type { GuestOptions, InterpreterSetup } from "../runtime/interpreter.ts";

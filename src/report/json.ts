@@ -1,4 +1,4 @@
-import type { Report } from "../checker/findings.ts";
+import type { Report } from "../checker/findings/findings.ts";
 
 /** Just the report's own fields, whatever else the object holds. */
 export function formatJson({

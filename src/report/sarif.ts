@@ -2,7 +2,13 @@
 import type * as Sarif from "sarif";
 import { hashOf } from "../base/cache.ts";
 import { CALLED_FROM } from "../base/related.ts";
-import type { Finding, FindingKind, Location, Related, Report } from "../checker/findings.ts";
+import type {
+  Finding,
+  FindingKind,
+  Location,
+  Related,
+  Report,
+} from "../checker/findings/findings.ts";
 import type { TextOptions } from "./text.ts";
 
 const SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json";

@@ -1,7 +1,7 @@
 import pc from "picocolors";
 import { CALLED_FROM } from "../base/related.ts";
 import { plural } from "../base/text.ts";
-import type { Coverage, Finding, Location, Report } from "../checker/findings.ts";
+import type { Coverage, Finding, Location, Report } from "../checker/findings/findings.ts";
 
 const MAX_SOURCE_CHARACTERS = 160;
 const TAB = "    ";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { build, check, UsageError } from "cextant";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { parseSuppressions } from "../../src/checker/suppressions.ts";
+import { parseSuppressions } from "../../src/checker/findings/suppressions.ts";
 import { cextant } from "../support/command.ts";
 import { brief, expectationsOf } from "../support/expectations.ts";
 import { scratchFolder } from "../support/paths.ts";

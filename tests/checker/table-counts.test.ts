@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { run } from "cextant";
 import { beforeAll, expect, test } from "vitest";
-import type { ApiEntry } from "../../src/checker/api-table.ts";
+import type { ApiEntry } from "../../src/checker/abi/api-table.ts";
 import { ROOT } from "../support/paths.ts";
 import { exportedFunctions, TABLE } from "./table.ts";
 

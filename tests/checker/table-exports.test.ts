@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { isPythonName } from "../../src/checker/api-table.ts";
+import { isPythonName } from "../../src/checker/abi/api-table.ts";
 import { exportedFunctions, INLINE, TABLE } from "./table.ts";
 
 const exported = exportedFunctions();

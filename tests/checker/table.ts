@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { WasmFile } from "../../src/base/wasm/module.ts";
-import { parseApiTable } from "../../src/checker/api-table.ts";
+import { parseApiTable } from "../../src/checker/abi/api-table.ts";
 import { ROOT } from "../support/paths.ts";
 
 const FOLDER = join(ROOT, "wasm/api");

@@ -1,10 +1,11 @@
 import { GuestStop } from "../../runtime/errors.ts";
+import { FAULTS } from "../abi/layouts.ts";
 import type { Checker } from "../checker.ts";
-import { type Finding, findingKey } from "../findings.ts";
-import type { OutsideWorld } from "../outside-world.ts";
+import { type Finding, findingKey } from "../findings/findings.ts";
+import { readField } from "../support/bindings.ts";
+import type { OutsideWorld } from "../support/outside-world.ts";
 import {
   describeFault,
-  FAULTS,
   functionKey,
   type PlannedFault,
   setFaultMode,
@@ -80,8 +81,8 @@ export class Explorer {
         c > 2 * plainPolls.c + SPARE_POLLS.c || python > 2 * plainPolls.python + SPARE_POLLS.python;
       if (this.#attempting && hangs) throw new GuestStop("timeout", HANGS);
     });
-    listeners.reached = (site) => void this.reached.add(siteKey(guest.sites.at(site)!));
-    listeners.explore = (entered, entry) => {
+    listeners.reached = ({ site }) => void this.reached.add(siteKey(guest.sites.at(site)!));
+    listeners.explore = ({ entered, entry }) => {
       if (this.#attempting || !this.#entries.has(entry)) return;
       const key = `${functionKey(guest.sites.at(entered)!)} ${entry}`;
       const faults = this.#waiting.get(key);
@@ -125,7 +126,7 @@ export class Explorer {
     const survives = (work: () => void) => {
       try {
         work();
-        runtime.cx_find_leaks(1);
+        runtime.findLeaks({ completed: true });
         return true;
       } catch (thrown) {
         if (interpreter.isOutOfTime) throw thrown;
@@ -138,15 +139,15 @@ export class Explorer {
         (finding) => !this.known.has(findingKey(finding)),
       );
 
-    checker.listeners.failed = (site) => {
+    checker.listeners.failed = ({ site }) => {
       failedSites.add(site);
       if (++failures > MAX_FAILURES_IN_A_ROW) throw new GuestStop("timeout", HANGS);
     };
     checker.renewCollector();
     Object.assign(this.#polls, { c: 0, python: 0 });
-    const state = runtime.cx_faults();
-    runtime.cx_arm(fault.call, Number(persistent));
-    const returned = survives(runtime.cx_attempt);
+    const state = runtime.faults();
+    runtime.arm({ call: fault.call, persistent });
+    const returned = survives(runtime.attempt);
     const failedKeys = [...failedSites].flatMap((site) => sites.at(site) ?? []).map(siteKey);
     if (failedKeys[0] !== fault.site) return undefined;
 
@@ -161,9 +162,9 @@ export class Explorer {
       })),
     );
     if (!returned) return 0;
-    const laterCalls = memory.word(state + FAULTS.laterCalls);
+    const laterCalls = readField(memory, FAULTS, state, "laterCalls");
     if (findings.length === 0) {
-      survives(runtime.cx_tear_down);
+      survives(runtime.tearDown);
       this.hints.push(
         ...news().map((finding) => ({ fault, persistent, key: findingKey(finding) })),
       );

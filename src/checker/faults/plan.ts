@@ -1,8 +1,10 @@
 import { UsageError } from "../../base/errors.ts";
+import { FAULTS } from "../abi/layouts.ts";
 import type { Checker } from "../checker.ts";
-import type { Fault, Finding } from "../findings.ts";
-import { spelled } from "../problems/draft.ts";
-import type { Site } from "../sites.ts";
+import type { Fault, Finding } from "../findings/findings.ts";
+import { writeFields } from "../support/bindings.ts";
+import { spelled } from "../support/draft.ts";
+import type { Site } from "../support/sites.ts";
 
 /** One call to fail: the `call`th fallible one of the `entry`th entry to a function. */
 export interface Target {
@@ -22,9 +24,6 @@ export interface PlannedFault extends Target {
   line: number;
 }
 
-/** Fields of the runtime's `Faults`. */
-export const FAULTS = { watching: 0, discovering: 4, asking: 8, laterCalls: 12 };
-
 export const functionKey = ({ location }: Site): string => `${location.file}:${location.line}`;
 
 export const siteKey = ({ location, callee }: Site): string =>
@@ -35,8 +34,11 @@ export function setFaultMode(
   mode: "off" | "discovering" | "exploring" | "asking",
 ): void {
   const { runtime, memory } = checker.guest;
-  const words = [mode !== "off", mode === "discovering", mode === "asking"].map(Number);
-  memory.words.set(words, runtime.cx_faults() >>> 2);
+  writeFields(memory, FAULTS, runtime.faults(), {
+    watching: mode !== "off",
+    discovering: mode === "discovering",
+    asking: mode === "asking",
+  });
 }
 
 /** Notes, during a plain run, each call that could have failed in a context not met before. */
@@ -44,8 +46,8 @@ export function discoverFaults(checker: Checker): { plan: PlannedFault[]; reache
   const { guest, listeners } = checker;
   const plan: PlannedFault[] = [];
   const reached = new Set<string>();
-  listeners.reached = (address) => void reached.add(siteKey(guest.sites.at(address)!));
-  listeners.fallible = (address, name, entered, entry, call) => {
+  listeners.reached = ({ site }) => void reached.add(siteKey(guest.sites.at(site)!));
+  listeners.fallible = ({ site: address, name, entered, entry, call }) => {
     const site = guest.sites.at(address)!;
     const { file, line } = site.location;
     const target = { entered: functionKey(guest.sites.at(entered)!), entry, call };
@@ -117,16 +119,16 @@ export function armFault(
 ): () => Fault | undefined {
   const { guest, listeners } = checker;
   let fault: Fault | undefined;
-  listeners.explore = (entered, entry) => {
+  listeners.explore = ({ entered, entry }) => {
     if (
       !fault &&
       entry === target.entry &&
       functionKey(guest.sites.at(entered)!) === target.entered
     ) {
-      guest.runtime.cx_arm(target.call, Number(persistent));
+      guest.runtime.arm({ call: target.call, persistent });
     }
   };
-  listeners.failed = (address, name) => {
+  listeners.failed = ({ site: address, name }) => {
     const site = guest.sites.at(address)!;
     fault ??= describeFault(
       { ...target, ...site.location, name: faultName(guest.text(name), site) },

@@ -1,11 +1,11 @@
 // Puts a check before each load, store and block copy that is not certainly in bounds.
+import { CONSTANTS } from "../abi/layouts.ts";
 import { type Emitter, sourceName } from "./emitter.ts";
 import type { GlobalVariable } from "./globals.ts";
 import type { Access, CallInstruction, Instruction } from "./module.ts";
 import type { Types } from "./types.ts";
 
-// The size of the runtime's stand-in for memory that may not be touched.
-const MAX_REDIRECTED_BYTES = 64;
+const { MOST_REDIRECTED_BYTES } = CONSTANTS;
 
 export interface AccessContext {
   types: Types;
@@ -17,9 +17,14 @@ function checkIndex(out: Emitter, context: AccessContext, address: string, size:
   const { root, offset } = out.analysis.originOf(address);
   const variable = out.analysis.variables.get(root);
   const global = context.globals.get(root);
-  const common = [out.site(), `ptr ${address}`, `i32 ${size}`, `ptr ${root}`];
+  const common = { site: out.site(), address, size };
   if (global)
-    return out.askRuntime("cx_within", ...common, `i32 ${global.size}`, `ptr ${global.site}`);
+    return out.askRuntime("within", {
+      ...common,
+      variable: root,
+      extent: global.size,
+      declared: global.site,
+    });
   if (variable) {
     const { size: bytes } = variable;
     const extent =
@@ -27,11 +32,11 @@ function checkIndex(out: Emitter, context: AccessContext, address: string, size:
     const declared = out.site({
       variable: typeof bytes === "number" ? sourceName(variable) : undefined,
     });
-    return out.askRuntime("cx_within", ...common, `i32 ${extent}`, declared);
+    return out.askRuntime("within", { ...common, variable: root, extent, declared });
   }
   // A redzone catches a field that is a little way out, but not an index that leaps over it.
-  return offset === undefined || offset > MAX_REDIRECTED_BYTES * 8
-    ? out.askRuntime("cx_indexed", ...common)
+  return offset === undefined || offset > MOST_REDIRECTED_BYTES * 8
+    ? out.askRuntime("indexed", { ...common, base: root })
     : address;
 }
 
@@ -47,27 +52,26 @@ export function rewriteAccess(
   const isLocal = analysis.variables.has(root);
   const isOthersGlobal = root.startsWith("@") && !context.globals.has(root) && offset !== undefined;
   let address = access.address;
-  if (size > MAX_REDIRECTED_BYTES) return out.add(instruction.text);
+  if (size > MOST_REDIRECTED_BYTES) return out.add(instruction.text);
   const list =
     access.value === undefined && access.type === "ptr" ? analysis.listOf(root) : undefined;
-  if (list) address = out.askRuntime("cx_list_item", out.site(), `ptr ${list}`, `ptr ${address}`);
+  if (list) address = out.askRuntime("listItem", { site: out.site(), list, item: address });
   else if (!analysis.isWithin(address, size) && !isOthersGlobal)
     address = checkIndex(out, context, address, size);
 
   if (access.value === undefined) {
     if (!isLocal && !context.globals.has(root) && !isOthersGlobal) {
-      out.callRuntime("cx_read", out.site(), `ptr ${address}`, `i32 ${size}`);
+      out.callRuntime("read", { site: out.site(), address, size });
     }
   } else if (!isLocal && access.type === "ptr") {
-    return out.callRuntime(
-      "cx_store",
-      out.site(out.valueFacts(access.value)),
-      `ptr ${address}`,
-      `ptr ${access.value}`,
-    );
+    return out.callRuntime("store", {
+      site: out.site(out.valueFacts(access.value)),
+      address,
+      value: access.value,
+    });
   } else if (!isLocal) {
-    if (countOf) out.callRuntime("cx_count_written", `ptr ${countOf}`);
-    address = out.askRuntime("cx_write", out.site(), `ptr ${address}`, `i32 ${size}`);
+    if (countOf) out.callRuntime("countWritten", { object: countOf });
+    address = out.askRuntime("write", { site: out.site(), address, size });
   }
   const at = instruction.text.lastIndexOf(`, ptr ${access.address}`) + ", ptr ".length;
   out.add(
@@ -91,6 +95,7 @@ export function rewriteBlockOperation(
     call.args[2]!.type === "i32"
       ? length
       : out.value(`trunc ${call.args[2]!.type} ${length} to i32`);
-  const from = fills ? `i32 ${out.value(`zext i8 ${source} to i32`)}` : `ptr ${source}`;
-  out.callRuntime(fills ? "cx_fill" : "cx_copy", out.site(), `ptr ${target}`, from, `i32 ${bytes}`);
+  const common = { site: out.site(), target, size: bytes };
+  if (fills) out.callRuntime("fill", { ...common, byte: out.value(`zext i8 ${source} to i32`) });
+  else out.callRuntime("copy", { ...common, source });
 }

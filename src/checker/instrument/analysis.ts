@@ -1,6 +1,6 @@
 // What can be known about one function's values without running it. The compiler has not
 // optimised yet, so each variable is an alloca, and each use of one a load or a store.
-import type { ApiEntry } from "../api-table.ts";
+import type { ApiEntry } from "../abi/api-table.ts";
 import type { GlobalVariable } from "./globals.ts";
 import {
   type Access,

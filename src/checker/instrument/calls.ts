@@ -1,7 +1,8 @@
 // Sends each call that the checker has to see through a wrapper, or straight to the ledger.
-import type { ApiEntry } from "../api-table.ts";
+import type { ApiEntry } from "../abi/api-table.ts";
 import type { Emitter } from "./emitter.ts";
 import type { CallInstruction, Instruction, IrFunction } from "./module.ts";
+import { hookCall } from "./shared.ts";
 import { typeLetter } from "./syntax.ts";
 import type { SiteFacts } from "./unit.ts";
 import type { Wrappers } from "./wrappers.ts";
@@ -9,15 +10,15 @@ import type { Wrappers } from "./wrappers.ts";
 export const TYPES_MARKER = "@__cextant_types";
 
 /** Python's inline functions that change or read a count: the runtime's own, and whether NULL is valid. */
-const COUNTING: Record<string, [runtime: string, result: string, nullIsValid?: boolean]> = {
-  Py_INCREF: ["cx_incref", "ptr", false],
-  Py_XINCREF: ["cx_incref", "ptr", true],
-  _Py_NewRef: ["cx_incref", "ptr", false],
-  _Py_XNewRef: ["cx_incref", "ptr", true],
-  Py_DECREF: ["cx_decref", "void", false],
-  Py_XDECREF: ["cx_decref", "void", true],
-  Py_REFCNT: ["cx_refcount", "i32"],
-  _Py_REFCNT: ["cx_refcount", "i32"],
+const COUNTING: Record<string, [hook: "incref" | "decref" | "refcount", nullIsValid: boolean]> = {
+  Py_INCREF: ["incref", false],
+  Py_XINCREF: ["incref", true],
+  _Py_NewRef: ["incref", false],
+  _Py_XNewRef: ["incref", true],
+  Py_DECREF: ["decref", false],
+  Py_XDECREF: ["decref", true],
+  Py_REFCNT: ["refcount", false],
+  _Py_REFCNT: ["refcount", false],
 };
 
 export interface CallContext {
@@ -72,7 +73,7 @@ export class CallRewriter {
 
     const wrapper = context.wrappers.for({ call, api, cTypes: api && this.#takeTypes(call, api) });
     const args = [
-      site,
+      `ptr ${site}`,
       ...(api ? [] : [`ptr ${call.callee}`]),
       ...call.args.map(({ type, value }) => `${type} ${value}`),
     ];
@@ -85,20 +86,16 @@ export class CallRewriter {
 
   #rewriteCounting(instruction: Instruction, call: CallInstruction, name: string): void {
     const { out } = this;
-    const [runtime, resultType, nullIsValid] = COUNTING[name]!;
+    const [hook, nullIsValid] = COUNTING[name]!;
     const object = call.args.at(-1)!.value;
     const destination = out.analysis.destinationOf(instruction.result);
     const facts = { ...out.valueFacts(object), ...(destination && out.variableFacts(destination)) };
     const site = out.site({ ...facts, callee: name.replace(/^_/, "") });
     this.enter(site);
-    const field = runtime === "cx_decref" && out.analysis.fieldOf(object);
-    if (field) out.callRuntime("cx_releasing_field", `ptr ${field}`);
-    const args = [
-      site,
-      `ptr ${object}`,
-      ...(nullIsValid === undefined ? [] : [`i1 zeroext ${nullIsValid}`]),
-    ];
-    this.#replace(instruction, call, `${resultType} @${runtime}(${args.join(", ")})`);
+    const field = hook === "decref" && out.analysis.fieldOf(object);
+    if (field) out.callRuntime("releasingField", { address: field });
+    const operands = { site, object, nullIsValid };
+    this.#replace(instruction, call, hookCall(hook, operands));
   }
 
   #factsOf({ result }: Instruction, call: CallInstruction, api: ApiEntry | undefined): SiteFacts {

@@ -1,12 +1,8 @@
+import type { HOOKS } from "../abi/functions.ts";
 import type { FunctionAnalysis, Variable } from "./analysis.ts";
 import type { Place } from "./debug-info.ts";
+import { hookCall, type Operands } from "./shared.ts";
 import type { SiteFacts, UnitTables } from "./unit.ts";
-
-/** Offsets in the runtime's `CallStack`. */
-export const callStackField = (
-  name: "depth" | "clock" | "inside" | "returnedAt" | "stackLimit" | "frames",
-): string =>
-  `getelementptr (i8, ptr @cx_calls, i32 ${{ depth: 0, clock: 4, inside: 8, returnedAt: 12, stackLimit: 16, frames: 24 }[name]})`;
 
 /** A variable's name in the source, or nothing for one that the compiler made up. */
 export function sourceName(variable: Variable | undefined): string | undefined {
@@ -40,19 +36,21 @@ export class Emitter {
     return name;
   }
 
-  callRuntime(name: string, ...args: string[]): void {
-    this.add(`call void @${name}(${args.join(", ")})${this.bundle}`);
+  callRuntime<Name extends keyof typeof HOOKS>(name: Name, operands: Operands<Name>): void {
+    this.add(`call ${hookCall(name, operands)}${this.bundle}`);
   }
 
-  askRuntime(name: string, ...args: string[]): string {
-    return this.value(`call ptr @${name}(${args.join(", ")})${this.bundle}`);
+  askRuntime<Name extends keyof typeof HOOKS>(name: Name, operands: Operands<Name>): string {
+    return this.value(`call ${hookCall(name, operands)}${this.bundle}`);
   }
 
-  /** The current place, as an argument. */
+  /** The current place, as an operand. */
   site(facts?: SiteFacts): string {
     const { tables, functionIndex, place } = this;
-    if (functionIndex === undefined) return "ptr null";
-    return `ptr ${facts ? tables.newSite(place, functionIndex, facts) : tables.sharedSite(place, functionIndex)}`;
+    if (functionIndex === undefined) return "null";
+    return facts
+      ? tables.newSite(place, functionIndex, facts)
+      : tables.sharedSite(place, functionIndex);
   }
 
   variableFacts(variable: Variable | undefined): SiteFacts {

@@ -1,9 +1,11 @@
 // The way into a function from outside the extension: it has the runtime call it back.
+import { CONSTANTS } from "../abi/layouts.ts";
 import { signatureOf } from "./calls.ts";
-import { callStackField, type Emitter } from "./emitter.ts";
+import type { Emitter } from "./emitter.ts";
 import type { IrFunction } from "./module.ts";
+import { callStackField } from "./shared.ts";
 
-const MAX_ENTRY_ARGUMENTS = 6;
+const { MOST_ENTRY_ARGUMENTS } = CONSTANTS;
 
 const isWord = (type: string) => type === "ptr" || type === "i32";
 
@@ -18,12 +20,12 @@ export function writeEntry(
   out.add(`%cx.inside = load i32, ptr ${callStackField("inside")}`);
   if (!site || variadic) return [];
   const hasOnlyWords =
-    parameters.length <= MAX_ENTRY_ARGUMENTS &&
+    parameters.length <= MOST_ENTRY_ARGUMENTS &&
     parameters.every(({ type }) => isWord(type)) &&
     (isWord(resultType) || resultType === "void");
 
   const types = hasOnlyWords
-    ? Array<string>(MAX_ENTRY_ARGUMENTS).fill("i32")
+    ? Array<string>(MOST_ENTRY_ARGUMENTS).fill("i32")
     : fieldsOf(irFunction);
   const record = `{ ${types.join(", ")} }`;
   out.add(`%cx.args = alloca ${record}`);
@@ -52,7 +54,7 @@ const fieldAt = (record: string, index: number) =>
   `getelementptr ${record}, ptr %cx.args, i32 0, i32 ${index}`;
 
 function enterDirectly(out: Emitter, { resultType }: IrFunction, descriptor: string): string[] {
-  const result = out.askRuntime("cx_enter", `ptr ${descriptor}`, "ptr %cx.args");
+  const result = out.askRuntime("enter", { function: descriptor, args: "%cx.args" });
   const value = resultType === "i32" ? out.value(`ptrtoint ptr ${result} to i32`) : result;
   out.add(resultType === "void" ? "ret void" : `ret ${resultType} ${value}`);
   return [];
@@ -73,7 +75,7 @@ function enterThroughThunk(
   const isInRecord = !returnsPointer && resultType !== "void";
 
   out.add(`store ptr %cx.args, ptr ${pending}`);
-  const pointer = out.askRuntime("cx_enter", `ptr ${descriptor}`, "ptr %cx.args");
+  const pointer = out.askRuntime("enter", { function: descriptor, args: "%cx.args" });
   const result = isInRecord
     ? out.value(`load ${resultType}, ptr ${out.value(resultField)}`)
     : pointer;

@@ -1,4 +1,5 @@
 // Rewrites one function: its entry from the interpreter, its frame, and each instruction in turn.
+import { CONSTANTS, FRAME } from "../abi/layouts.ts";
 import { type AccessContext, rewriteAccess, rewriteBlockOperation } from "./accesses.ts";
 import {
   type AnalysisContext,
@@ -8,14 +9,15 @@ import {
 } from "./analysis.ts";
 import { type CallContext, CallRewriter } from "./calls.ts";
 import { type DebugInfo, isSystemFile } from "./debug-info.ts";
-import { callStackField, Emitter, sourceName } from "./emitter.ts";
+import { Emitter, sourceName } from "./emitter.ts";
 import { writeEntry, writeExit } from "./entry.ts";
 import { layOutLocals, type LocalsLayout, openLocals } from "./locals.ts";
 import type { CallInstruction, Instruction, IrFunction } from "./module.ts";
+import { callStackField, STACK_OVERFLOW_CALL } from "./shared.ts";
 import type { UnitTables } from "./unit.ts";
 
-const FRAME_RING = 16384;
-const UNINITIALISED_POINTER = `inttoptr (i32 ${0xcdcdcdcd | 0} to ptr)`;
+const { FRAME_RING, UNINITIALISED_BYTE } = CONSTANTS;
+const UNINITIALISED_POINTER = `inttoptr (i32 ${(UNINITIALISED_BYTE * 0x01010101) | 0} to ptr)`;
 /** After these, the calls that were under way below this function are over. */
 const RESUMES = /^@(?:__cxa_begin_catch|_?setjmp|sigsetjmp)$/;
 
@@ -123,10 +125,12 @@ export class FunctionRewriter {
       out.add("%cx.depth = add i32 %cx.outer, 1");
       out.add(`store i32 %cx.depth, ptr ${callStackField("depth")}`);
       const index = out.value(`and i32 %cx.depth, ${FRAME_RING - 1}`);
-      out.add(`%cx.frame = getelementptr i64, ptr ${callStackField("frames")}, i32 ${index}`);
-      out.add(`store ptr ${this.#site}, ptr %cx.frame`);
+      const frameField = (name: keyof typeof FRAME.offsets) =>
+        `getelementptr [${FRAME.size} x i8], ptr ${callStackField("frames")}, i32 ${index}, i32 ${FRAME.offsets[name]}`;
+      out.add(`%cx.calling = ${frameField("site")}`);
+      this.#enter(this.#site!);
       const clock = out.value(`load i32, ptr ${callStackField("clock")}`);
-      out.add(`store i32 ${clock}, ptr ${out.value("getelementptr i8, ptr %cx.frame, i32 4")}`);
+      out.add(`store i32 ${clock}, ptr ${out.value(frameField("born"))}`);
     }
     if (this.#framed) this.#writeStackCheck();
     if (moved.size > 0) openLocals(out, this.#locals, this.#site!);
@@ -145,16 +149,11 @@ export class FunctionRewriter {
       `icmp slt ptr ${out.value("call ptr @llvm.stacksave.p0()")}, ${limit}`,
     );
     out.add(`br i1 ${overflows}, label %cx.overflow, label %cx.room`);
-    out.lines.push(
-      "cx.overflow:",
-      "  call void @cx_host_stack_overflow()",
-      "  unreachable",
-      "cx.room:",
-    );
+    out.lines.push("cx.overflow:", `  ${STACK_OVERFLOW_CALL}`, "  unreachable", "cx.room:");
   }
 
   #enter(site: string): void {
-    if (this.#framed) this.#out.add(`store ${site}, ptr %cx.frame`);
+    if (this.#framed) this.#out.add(`store ptr ${site}, ptr %cx.calling`);
   }
 
   #rewriteInstruction(instruction: Instruction, passed: Set<string>): void {
@@ -165,7 +164,7 @@ export class FunctionRewriter {
     const call = analysis.calls.get(instruction);
     if (opcode === "alloca" && typeof analysis.variables.get(result!)!.size === "number") return;
     if (access?.address === "%retval" && access.value && this.#site) {
-      out.add(`store ${out.site(out.valueFacts(access.value))}, ptr %cx.returned`);
+      out.add(`store ptr ${out.site(out.valueFacts(access.value))}, ptr %cx.returned`);
     }
     if (access) return rewriteAccess(out, context, instruction, access);
     if (call) return this.#rewriteCall(instruction, call);
@@ -176,11 +175,11 @@ export class FunctionRewriter {
       opcode === "br" &&
       [...rest.matchAll(/label (%[^,]+)/g)].some(([, target]) => passed.has(target!))
     ) {
-      out.callRuntime("cx_loop", out.site());
+      out.callRuntime("loop", { site: out.site() });
     }
     out.add(instruction.text);
     if (this.#framed && (opcode === "catchpad" || opcode === "cleanuppad")) {
-      out.callRuntime("cx_resume", "i32 %cx.depth", "i1 zeroext false");
+      out.callRuntime("resume", { depth: "%cx.depth", caught: false });
     }
   }
 
@@ -192,15 +191,15 @@ export class FunctionRewriter {
       const local = this.#locals.variables.find(
         ({ variable }) => variable.name === call.args.at(-1)!.value,
       );
-      const hook = callee.includes(".start") ? "cx_scope_open" : "cx_scope_close";
-      if (local) out.callRuntime(hook, `ptr ${local.variable.name}`, `i32 ${local.size}`);
+      const hook = callee.includes(".start") ? "scopeOpen" : "scopeClose";
+      if (local) out.callRuntime(hook, { variable: local.variable.name, size: local.size });
     } else if (callee.startsWith("@llvm.")) {
       if (mayTrap(instruction)) this.#enter(out.site());
       out.add(instruction.text);
     } else {
       this.#calls.rewrite(instruction, call);
       if (this.#framed && RESUMES.test(callee) && instruction.opcode === "call") {
-        out.callRuntime("cx_resume", "i32 %cx.depth", "i1 zeroext true");
+        out.callRuntime("resume", { depth: "%cx.depth", caught: true });
       }
     }
   }
@@ -217,12 +216,12 @@ export class FunctionRewriter {
         this.analysis.sourceOf(value)?.name === "%retval" &&
         this.analysis.variables.get("%retval")!.stored.length > 0;
       const site = joins
-        ? `ptr ${out.value("load ptr, ptr %cx.returned")}`
+        ? out.value("load ptr, ptr %cx.returned")
         : out.site(resultType === "ptr" ? out.valueFacts(value) : undefined);
-      if (this.#addressable) out.add(`store ${site}, ptr ${callStackField("returnedAt")}`);
-      if (this.#framed && resultType === "ptr") out.callRuntime("cx_return", site, `ptr ${value}`);
+      if (this.#addressable) out.add(`store ptr ${site}, ptr ${callStackField("returnedAt")}`);
+      if (this.#framed && resultType === "ptr") out.callRuntime("return", { site, pointer: value });
     }
-    if (this.#locals.variables.length > 0) out.callRuntime("cx_locals_close");
+    if (this.#locals.variables.length > 0) out.callRuntime("localsClose", {});
     if (this.#framed) out.add(`store i32 %cx.outer, ptr ${callStackField("depth")}`);
   }
 }

@@ -1,6 +1,6 @@
+import { roundUp } from "../abi/types.ts";
 import type { IrModule } from "./module.ts";
 import { splitOutside } from "./syntax.ts";
-import { roundUp } from "./types.ts";
 
 const REDZONE_BYTES = 32;
 // The linker may pick another file's copy of these, or lay them out by rules of its own.

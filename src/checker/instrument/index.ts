@@ -1,44 +1,16 @@
 // Turns the compiler's unoptimised output for one file into code that reports to the runtime in
-// wasm/checker/. docs/checker.md says why this is done here and not with macros or the linker.
-import type { ApiEntry } from "../api-table.ts";
+// wasm/checker/. docs/architecture.md says why this is done here and not with macros or the linker.
+import type { ApiEntry } from "../abi/api-table.ts";
 import { FunctionAnalysis } from "./analysis.ts";
 import { isMiscast, TYPES_MARKER } from "./calls.ts";
 import { isSystemFile } from "./debug-info.ts";
 import { type FunctionContext, FunctionRewriter } from "./functions.ts";
 import { padGlobals } from "./globals.ts";
 import { type IrFunction, type IrModule, parseModule } from "./module.ts";
+import { RUNTIME_DECLARATIONS } from "./shared.ts";
 import { GLOBAL_NAME } from "./syntax.ts";
 import { hash32, UnitTables } from "./unit.ts";
 import { Wrappers } from "./wrappers.ts";
-
-const RUNTIME_DECLARATIONS = [
-  "@cx_calls = external global i8, align 8",
-  "declare void @cx_register_unit(ptr)",
-  "declare ptr @cx_enter(ptr, ptr)",
-  "declare void @cx_resume(i32, i1 zeroext)",
-  "declare void @cx_return(ptr, ptr)",
-  "declare void @cx_loop(ptr)",
-  "declare ptr @cx_list_item(ptr, ptr, ptr)",
-  "declare void @cx_host_stack_overflow()",
-  "declare zeroext i1 @cx_before(ptr)",
-  "declare void @cx_after(ptr)",
-  "declare ptr @cx_incref(ptr, ptr, i1 zeroext)",
-  "declare void @cx_decref(ptr, ptr, i1 zeroext)",
-  "declare void @cx_releasing_field(ptr)",
-  "declare i32 @cx_refcount(ptr, ptr)",
-  "declare void @cx_count_written(ptr)",
-  "declare void @cx_read(ptr, ptr, i32)",
-  "declare ptr @cx_write(ptr, ptr, i32)",
-  "declare void @cx_store(ptr, ptr, ptr)",
-  "declare ptr @cx_within(ptr, ptr, i32, ptr, i32, ptr)",
-  "declare ptr @cx_indexed(ptr, ptr, i32, ptr)",
-  "declare void @cx_copy(ptr, ptr, ptr, i32)",
-  "declare void @cx_fill(ptr, ptr, i32, i32)",
-  "declare ptr @cx_locals_open(ptr, ptr, ptr)",
-  "declare void @cx_locals_close()",
-  "declare void @cx_scope_open(ptr, i32)",
-  "declare void @cx_scope_close(ptr, i32)",
-];
 
 // A type inherits these as its tp_free without the extension ever naming them.
 const INHERITED_FREES = ["@PyObject_Free", "@PyObject_GC_Del"];

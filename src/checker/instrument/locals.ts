@@ -1,9 +1,10 @@
 // Moves the variables whose address is taken into one block from the runtime, with gaps between.
+import { CONSTANTS, LAYOUT, LOCAL_VARIABLE } from "../abi/layouts.ts";
+import { roundUp } from "../abi/types.ts";
 import type { Variable } from "./analysis.ts";
 import type { Emitter } from "./emitter.ts";
-import { roundUp } from "./types.ts";
+import { structConstant } from "./shared.ts";
 
-const HEADER_BYTES = 16;
 const GAP_BYTES = 32;
 const MAX_ALIGNMENT = 16;
 
@@ -15,7 +16,11 @@ export interface LocalsLayout {
 }
 
 export function layOutLocals(variables: Iterable<Variable>): LocalsLayout {
-  const layout: LocalsLayout = { size: HEADER_BYTES + GAP_BYTES, packedSize: 0, variables: [] };
+  const layout: LocalsLayout = {
+    size: CONSTANTS.LOCALS_HEADER_BYTES + GAP_BYTES,
+    packedSize: 0,
+    variables: [],
+  };
   for (const variable of variables) {
     const { size, escapes, align } = variable;
     if (!escapes || typeof size !== "number" || size === 0 || align > MAX_ALIGNMENT) continue;
@@ -33,20 +38,16 @@ export function openLocals(
   { size, variables }: LocalsLayout,
   functionSite: string,
 ): void {
-  const words = [
-    size,
-    variables.length,
-    ...variables.flatMap(({ offset, size }) => [offset, size]),
-  ];
-  const constant = out.tables.constant(
-    `[${words.length} x i32] [${words.map((word) => `i32 ${word}`).join(", ")}]`,
+  const places = variables.map(({ offset, size }) => ({ offset, size }));
+  const row = { size, count: places.length, variables: places };
+  const layout = out.tables.constant(
+    structConstant(LAYOUT, [row], places.length * LOCAL_VARIABLE.size),
   );
-  const block = out.askRuntime(
-    "cx_locals_open",
-    `ptr ${constant}`,
-    `ptr ${functionSite}`,
-    "ptr %cx.fallback",
-  );
+  const block = out.askRuntime("localsOpen", {
+    layout,
+    function: functionSite,
+    fallback: "%cx.fallback",
+  });
   const isPacked = out.value(`icmp eq ptr ${block}, %cx.fallback`);
   for (const { variable, offset, packedOffset } of variables) {
     const chosen = out.value(`select i1 ${isPacked}, i32 ${packedOffset}, i32 ${offset}`);

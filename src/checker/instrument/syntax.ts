@@ -63,7 +63,7 @@ export function parseOperand(text: string): Operand {
   return { type: words[0]!, attributes, value: words.slice(valueAt).join(" ") };
 }
 
-/** The letter for a type in a signature of wasm/checker/abi.h. */
+/** 'v' none, 'p' pointer, 'i' integer of up to 32 bits, 'j' of 64, 'f' float, 'd' double, 'x' other. */
 export function typeLetter(type: string): string {
   if (/^i(?:1|8|16|32)$/.test(type)) return "i";
   return { void: "v", ptr: "p", i64: "j", double: "d", float: "f" }[type] ?? "x";

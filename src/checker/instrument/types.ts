@@ -1,3 +1,4 @@
+import { roundUp } from "../abi/types.ts";
 import { splitOutside } from "./syntax.ts";
 
 export interface Layout {
@@ -17,8 +18,6 @@ const SCALAR_BYTES: Record<string, number> = {
   double: 8,
   fp128: 16,
 };
-
-export const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
 
 /** Sizes and offsets of LLVM types on wasm32. */
 export class Types {

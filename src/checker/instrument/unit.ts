@@ -1,20 +1,14 @@
-// The tables that one instrumented file hands to the runtime and the host. The layouts are those
-// of wasm/checker/abi.h.
+// The tables that one instrumented file hands to the runtime and the host.
 import { encodeUtf8 } from "../../base/text.ts";
-import { type ApiEntry, isPythonName, PARAMETER_CODES, RESULT_CODES } from "../api-table.ts";
-import { SITE_BYTES, type SiteDetails, type UnitInfo, UNITS_SECTION } from "../unit-info.ts";
+import { type ApiEntry, isPythonName } from "../abi/api-table.ts";
+import { API, FUNCTION, GLOBAL, SITE, UNIT } from "../abi/layouts.ts";
+import { type SiteDetails, type UnitInfo, UNITS_SECTION } from "../abi/unit-info.ts";
 import type { Place } from "./debug-info.ts";
 import type { GlobalVariable } from "./globals.ts";
-import { byteArray, escapeBytes } from "./syntax.ts";
+import { hookCall, type Initialiser, structConstant } from "./shared.ts";
+import { escapeBytes } from "./syntax.ts";
 
-const FUNCTION_BYTES = 32;
-const FUNCTION_TYPE = "{ ptr, ptr, ptr, [11 x i8], i8, i64 }";
-const MAX_SIGNATURE = 10;
-const API_HEADER_BYTES = 64;
-const API_HANDLER_OFFSET = 48;
-const API_FLAGS = { always: 2, quietly: 4, "calls-python": 8, raises: 16, warns: 32, opaque: 64 };
-const API_FAILS = 1;
-const API_LIBC = 128;
+const MAX_SIGNATURE = FUNCTION.fields.signature.count - 1;
 
 export interface SiteFacts extends SiteDetails {
   /** Tells the variable from others of the same name. */
@@ -34,9 +28,9 @@ const offsetInto = (table: string, bytes: number) =>
 /** Collects sites, functions and constants while a file is rewritten. Methods return operands. */
 export class UnitTables {
   readonly info: UnitInfo;
-  readonly #siteWords: number[] = [];
+  readonly #sites: Initialiser<typeof SITE>[] = [];
   readonly #sharedSites = new Map<string, string>();
-  readonly #functions: string[] = [];
+  readonly #functions: Initialiser<typeof FUNCTION>[] = [];
   readonly #constants = new Map<string, string>();
   readonly #definitions: string[] = [];
 
@@ -51,9 +45,9 @@ export class UnitTables {
     if (!files.includes(file)) files.push(file);
     const place = [files.indexOf(file), line, column, inFunction] as const;
     sites.push(Object.values(details).some(Boolean) ? [...place, details] : [...place]);
-    this.#siteWords.push(variableKey ? hash32(`${this.info.id} ${inFunction} ${variableKey}`) : 0);
-    this.#siteWords.push(neverStored ? 1 : 0);
-    return offsetInto("@cx.sites", (sites.length - 1) * SITE_BYTES);
+    const variable = variableKey ? hash32(`${this.info.id} ${inFunction} ${variableKey}`) : 0;
+    this.#sites.push({ variable, neverStored });
+    return offsetInto("@cx.sites", (sites.length - 1) * SITE.size);
   }
 
   /** For a site that is only a place. */
@@ -73,55 +67,55 @@ export class UnitTables {
     return name;
   }
 
-  api(entry: ApiEntry): string {
-    const bytes = new Uint8Array(API_HEADER_BYTES + entry.name.length + 1);
-    let flags =
-      (entry.failure === undefined ? 0 : API_FAILS) | (isPythonName(entry.name) ? 0 : API_LIBC);
-    for (const [trait, flag] of Object.entries(API_FLAGS))
-      if (entry.traits.has(trait)) flags |= flag;
-    const parameters = entry.parameters.flatMap(({ kind, nullRule, lengthAt }) => [
-      PARAMETER_CODES[kind].charCodeAt(0),
-      ["", "?", "!"].indexOf(nullRule) | (lengthAt << 2),
-    ]);
-    const result = RESULT_CODES[entry.result].charCodeAt(0);
-    bytes.set([result, flags, entry.failure ?? 0, entry.parameters.length, ...parameters], 4);
-    bytes.set(encodeUtf8(entry.handler), API_HANDLER_OFFSET);
-    bytes.set(encodeUtf8(entry.name), API_HEADER_BYTES);
+  api({ name, result, traits, failure, parameters, handler }: ApiEntry): string {
+    const flags = [...traits];
+    if (failure !== undefined) flags.push("fails");
+    if (!isPythonName(name)) flags.push("libc");
+    const count = parameters.length;
+    const row = { name, result, flags, failure, count, parameters, handlerName: handler };
     // The runtime keeps the handler's address in it.
-    return this.constant(byteArray(bytes), "global");
+    return this.constant(structConstant(API, [row]), "global");
   }
 
   addFunction(name: string, facts: { site?: string; api?: ApiEntry; signature?: string }): string {
-    const { site = "null", api, signature = "*" } = facts;
+    const { site, api, signature = "*" } = facts;
     const short =
       signature.length > MAX_SIGNATURE ? `${signature.slice(0, MAX_SIGNATURE - 1)}*` : signature;
-    const fields = `ptr ${site}, ptr ${name}, ptr ${api ? this.api(api) : "null"}, ${byteArray(short, 11)}`;
-    this.#functions.push(
-      `${FUNCTION_TYPE} { ${fields}, i8 ${name.startsWith("@PyInit_") ? 1 : 0}, i64 0 }`,
-    );
-    return offsetInto("@cx.functions", (this.#functions.length - 1) * FUNCTION_BYTES);
+    this.#functions.push({
+      site,
+      address: name,
+      api: api && this.api(api),
+      signature: short,
+      isModuleInit: name.startsWith("@PyInit_"),
+    });
+    return offsetInto("@cx.functions", (this.#functions.length - 1) * FUNCTION.size);
   }
 
   /** The tables, and the constructor `@cx.register` that hands them over. */
   emit(globals: (GlobalVariable & { site: string })[]): string[] {
-    const array = (type: string, items: string[]) =>
-      `[${items.length} x ${type}] ${items.length ? `[${items.join(", ")}]` : "zeroinitializer"}`;
-    const globalType = "{ ptr, i32, i32, ptr }";
-    const globalRows = globals.map(
-      ({ name, size, extent, site }) =>
-        `${globalType} { ptr ${name}, i32 ${size}, i32 ${extent}, ptr ${site} }`,
-    );
-    const sites = byteArray(new Uint8Array(Uint32Array.from(this.#siteWords).buffer));
-    const unit = `i32 ${this.info.id | 0}, ptr @cx.sites, ptr @cx.functions, i32 ${this.#functions.length}, ptr @cx.globals, i32 ${globals.length}`;
+    const globalRows = globals.map(({ name, size, extent, site }) => ({
+      address: name,
+      size,
+      extent,
+      site,
+    }));
+    const unit = {
+      id: this.info.id,
+      sites: "@cx.sites",
+      functions: "@cx.functions",
+      functionCount: this.#functions.length,
+      globals: "@cx.globals",
+      globalCount: globals.length,
+    };
     const description = escapeBytes(encodeUtf8(`${JSON.stringify(this.info)}\n`));
     return [
       ...this.#definitions,
-      `@cx.sites = private global ${sites}, align 8`,
-      `@cx.functions = private global ${array(FUNCTION_TYPE, this.#functions)}, align 8`,
-      `@cx.globals = private constant ${array(globalType, globalRows)}, align 4`,
-      `@cx.unit = private constant { i32, ptr, ptr, i32, ptr, i32 } { ${unit} }, align 4`,
+      `@cx.sites = private global ${structConstant(SITE, this.#sites)}, align 8`,
+      `@cx.functions = private global ${structConstant(FUNCTION, this.#functions)}, align 8`,
+      `@cx.globals = private constant ${structConstant(GLOBAL, globalRows)}, align 4`,
+      `@cx.unit = private constant ${structConstant(UNIT, [unit])}, align 4`,
       "define internal void @cx.register() {",
-      "  call void @cx_register_unit(ptr @cx.unit)",
+      `  call ${hookCall("registerUnit", { unit: "@cx.unit" })}`,
       "  ret void",
       "}",
       "!wasm.custom_sections = !{!0}",

@@ -1,11 +1,14 @@
 // Generates the wrapper around each call out of the extension. A wrapper lays the call out as the
-// `Call` of wasm/checker/abi.h, and lets the runtime look at it before and after.
-import type { ApiEntry } from "../api-table.ts";
+// `Call` of ../abi/layouts.ts, and lets the runtime look at it before and after.
+import type { ApiEntry } from "../abi/api-table.ts";
+import { CALL } from "../abi/layouts.ts";
+import { anyValue } from "../abi/types.ts";
 import type { CallInstruction } from "./module.ts";
+import { hookCall } from "./shared.ts";
 import { byteArray, typeLetter } from "./syntax.ts";
 import type { UnitTables } from "./unit.ts";
 
-const OFFSET = { api: 4, shape: 8, count: 12, target: 16, result: 24, args: 96 };
+const OFFSET = CALL.offsets;
 
 export interface WrappedCall {
   call: CallInstruction;
@@ -65,19 +68,19 @@ export class Wrappers {
       ...args.map(({ type }, i) => `${type} %a${i}`),
     ];
     lines.push(`define internal ${resultType} ${name}(${parameters.join(", ")}) {`, "start:");
-    lines.push(`  %call = alloca [${OFFSET.args + 8 * args.length} x i8], align 8`);
-    lines.push("  store ptr %site, ptr %call");
+    lines.push(`  %call = alloca [${OFFSET.args + anyValue.size * args.length} x i8], align 8`);
+    put("site", OFFSET.site, "ptr %site");
     put("api", OFFSET.api, `ptr ${api ? this.tables.api(api) : "null"}`);
     put("shape", OFFSET.shape, `ptr ${this.tables.constant(byteArray(`${shape}\0${cTypes}\0`))}`);
     put("count", OFFSET.count, `i32 ${args.length}`);
     if (!api) put("target", OFFSET.target, "ptr %target");
     const fitsValue = (type: string) => typeLetter(type) !== "x";
     for (const [i, { type }] of args.entries()) {
-      if (fitsValue(type)) put(`a${i}`, OFFSET.args + 8 * i, `${type} %a${i}`);
+      if (fitsValue(type)) put(`a${i}`, OFFSET.args + anyValue.size * i, `${type} %a${i}`);
     }
     const result = field("result", OFFSET.result);
     lines.push(
-      "  %go = call zeroext i1 @cx_before(ptr %call)",
+      `  %go = call ${hookCall("before", { call: "%call" })}`,
       "  br i1 %go, label %real, label %done",
       "real:",
     );
@@ -96,7 +99,7 @@ export class Wrappers {
           `  %made = ${made}`,
           ...(fitsValue(resultType) ? [`  store ${resultType} %made, ${result}`] : []),
         );
-      lines.push("  call void @cx_after(ptr %call)");
+      lines.push(`  call ${hookCall("after", { call: "%call" })}`);
     }
     const direct = !fitsValue(resultType) && canBeMade(wrapped);
     lines.push(direct ? `  ret ${resultType} %made` : "  br label %done", "done:");

@@ -1,11 +1,12 @@
-import type { ApiTable } from "../api-table.ts";
+import type { ApiTable } from "../abi/api-table.ts";
+import { anyValue } from "../abi/types.ts";
 import type { Checker } from "../checker.ts";
 import { faultName } from "../faults/plan.ts";
-import type { Site } from "../sites.ts";
+import type { Host } from "../support/bindings.ts";
+import type { Site } from "../support/sites.ts";
 import type { Trace, TracedCall, TraceTotal } from "./types.ts";
 import { describeValue, isLiveObject } from "./values.ts";
 
-const VALUE_BYTES = 8;
 // A call's arguments and result lie this close together on the stack; a deeper call's are further.
 const FRAME_REACH = 64;
 const COUNTING_MACRO = /^Py_X?(?:INCREF|DECREF|NewRef)$/;
@@ -17,6 +18,8 @@ export interface TraceSettings {
   functions?: readonly string[];
   limit: number;
 }
+
+type Told<Name extends keyof Host> = Parameters<Host[Name]>[0];
 
 interface OpenCall {
   args: number;
@@ -74,14 +77,14 @@ export class Tracer {
   ) {
     const { listeners, guest } = checker;
     const untimed =
-      <A extends number[]>(handle: (now: number, ...args: A) => void) =>
-      (...args: A) => {
-        handle(this.#stopwatch.pause(), ...args);
+      <A>(handle: (now: number, args: A) => void) =>
+      (args: A) => {
+        handle(this.#stopwatch.pause(), args);
         this.#stopwatch.resume();
       };
     listeners.callBegan = untimed(this.#began);
     listeners.callEnded = untimed(this.#ended);
-    listeners.event = untimed(this.#counted);
+    listeners.step = untimed(this.#counted);
     guest.listen(true, true);
   }
 
@@ -122,10 +125,7 @@ export class Tracer {
 
   readonly #began = (
     now: number,
-    siteAddress: number,
-    nameAddress: number,
-    shapeAddress: number,
-    args: number,
+    { site: siteAddress, name: nameAddress, shape: shapeAddress, args }: Told<"callBegan">,
   ) => {
     const { guest } = this.checker;
     const site = guest.sites.at(siteAddress);
@@ -156,7 +156,7 @@ export class Tracer {
     if (!listed) return;
     const parameters = this.table.get(symbol ?? "")?.parameters ?? [];
     for (const [index, letter] of [...call.shape.slice(1)].entries()) {
-      const at = args + index * VALUE_BYTES;
+      const at = args + index * anyValue.size;
       listed.args.push(describeValue(guest, at, letter, parameters[index]));
       const object = letter === "p" ? guest.memory.word(at) : 0;
       const count = isLiveObject(guest, object) ? guest.count(object) : null;
@@ -164,7 +164,7 @@ export class Tracer {
     }
   };
 
-  readonly #ended = (now: number, result: number) => {
+  readonly #ended = (now: number, { result }: Told<"callEnded">) => {
     const { guest } = this.checker;
     // An exception or a longjmp may have ended calls without a word.
     while (this.#open.length > 1 && this.#open.at(-1)!.args < result - FRAME_REACH)
@@ -193,12 +193,12 @@ export class Tracer {
   }
 
   /** Py_INCREF and its kin are no calls to the runtime, only events. */
-  readonly #counted = (now: number, event: number, object: number, siteAddress: number) => {
+  readonly #counted = (now: number, { step, object, site: siteAddress }: Told<"step">) => {
     const { guest } = this.checker;
-    const step = { acquired: 1, released: -1 }[guest.constant(event)];
+    const change = step === "acquired" ? 1 : step === "released" ? -1 : 0;
     const site = guest.sites.at(siteAddress);
     if (
-      !step ||
+      !change ||
       !COUNTING_MACRO.test(site?.callee ?? "") ||
       this.#open.at(-1)?.total?.location === site!.location
     )
@@ -206,7 +206,7 @@ export class Tracer {
     const { listed } = this.#record("call", site!.callee!, site, now);
     const after = guest.count(object);
     listed?.args.push(guest.preview(object) ?? `<${guest.typeName(object)}>`);
-    if (after !== null) listed?.changes.push({ argument: 0, before: after - step, after });
+    if (after !== null) listed?.changes.push({ argument: 0, before: after - change, after });
   };
 
   finish(): Trace {

@@ -1,4 +1,4 @@
-import type { Location } from "../findings.ts";
+import type { Location } from "../findings/findings.ts";
 
 /** Times are in microseconds, without what the tracing itself took. */
 export interface TracedCall {

@@ -1,5 +1,5 @@
-import type { ApiEntry } from "../api-table.ts";
-import type { Guest } from "../guest.ts";
+import type { ApiEntry } from "../abi/api-table.ts";
+import type { Guest } from "../support/guest.ts";
 
 const MAX_TEXT = 40;
 const TEXT_KINDS = ["str", "peek", "parse", "build", "text", "printf"];

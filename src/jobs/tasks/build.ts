@@ -43,7 +43,9 @@ export async function buildInputs(
 }
 
 export async function buildTask(options: BuildOptions, emit: Emit): Promise<Extension[]> {
-  const watched = options.watched ? await import("../../checker/watched-build.ts") : undefined;
+  const watched = options.watched
+    ? await import("../../checker/build/watched-build.ts")
+    : undefined;
   return (await buildInputs(options, emit, watched?.watchedInstrumenter)).extensions;
 }
 

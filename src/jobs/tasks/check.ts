@@ -15,10 +15,10 @@ import {
   type Finding,
   findingKey,
   type History,
-} from "../../checker/findings.ts";
-import { recordHistory } from "../../checker/history.ts";
-import { OutsideWorld, type Recording } from "../../checker/outside-world.ts";
-import { spelled } from "../../checker/problems/draft.ts";
+} from "../../checker/findings/findings.ts";
+import { recordHistory } from "../../checker/trace/history.ts";
+import { OutsideWorld, type Recording } from "../../checker/support/outside-world.ts";
+import { spelled } from "../../checker/support/draft.ts";
 import { CrashError } from "../../runtime/errors.ts";
 import type { Output } from "../../runtime/output.ts";
 import { requireProgram } from "../../runtime/program.ts";

@@ -1,7 +1,7 @@
 import { type Attempted, Explorer, rankOf } from "../../checker/faults/explorer.ts";
 import { armFault, withFault } from "../../checker/faults/plan.ts";
-import { findingKey } from "../../checker/findings.ts";
-import { OutsideWorld } from "../../checker/outside-world.ts";
+import { findingKey } from "../../checker/findings/findings.ts";
+import { OutsideWorld } from "../../checker/support/outside-world.ts";
 import type { RunOptions } from "../options.ts";
 import type { Emit } from "../protocol.ts";
 import { type Discovery, runWatched } from "./check.ts";

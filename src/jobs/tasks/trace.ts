@@ -1,6 +1,6 @@
 import { UsageError } from "../../base/errors.ts";
 import { Workspace } from "../../base/workspace.ts";
-import { loadApiTable } from "../../checker/api-table.ts";
+import { loadApiTable } from "../../checker/abi/api-table.ts";
 import { Tracer } from "../../checker/trace/tracer.ts";
 import { requireProgram } from "../../runtime/program.ts";
 import type { Sent, TraceOptions, TraceResult } from "../options.ts";

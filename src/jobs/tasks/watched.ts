@@ -4,7 +4,7 @@ import { UsageError } from "../../base/errors.ts";
 import { targetFor } from "../../base/pyodide-target.ts";
 import { Workspace } from "../../base/workspace.ts";
 import { Checker } from "../../checker/checker.ts";
-import type { OutsideWorld } from "../../checker/outside-world.ts";
+import type { OutsideWorld } from "../../checker/support/outside-world.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
 import type { GuestStreams } from "../../runtime/machine/streams.ts";
 import type { BuildContext } from "../../toolchain/context.ts";
@@ -25,7 +25,7 @@ export async function watchedSupplies(
   let runtime: Uint8Array | undefined;
   const supplies = await extensionsFor(options, emit, async (context: BuildContext) => {
     const { runtimeForHeaders, watchedInstrumenter } =
-      await import("../../checker/watched-build.ts");
+      await import("../../checker/build/watched-build.ts");
     const { target, pythonHeaders } = context;
     if (pythonHeaders.stableAbiOnly) {
       throw new UsageError(

@@ -1,0 +1,112 @@
+// The functions by which the runtime, instrumented code and the host call each other.
+import { STEP } from "./enums.ts";
+import {
+  bool,
+  cString,
+  int32,
+  objectPointer as object,
+  pointer,
+  sitePointer as site,
+  sizeT as size,
+  snakeCase,
+  ssizeT,
+  takes,
+  uint32,
+  voidPointer as address,
+} from "./types.ts";
+
+const constAddress = pointer("const void");
+const values = pointer("Value");
+
+export const runtimeSymbol = (name: string): string => `cx_${snakeCase(name)}`;
+export const hostSymbol = (name: string): string => `cx_host_${snakeCase(name)}`;
+
+/** What the runtime asks of the host. None of it is on the hot path. */
+export const HOST_FUNCTIONS = {
+  /** `problem` is its place in the list of problems, and `fields` has a word for each of its fields. */
+  report: takes({ problem: uint32, fields: pointer("const uint32_t") }),
+  /** Ends the run. Without a reason, what was reported last explains it. */
+  stop: takes({ reason: cString }),
+  stackOverflow: takes({}),
+  poll: takes({}),
+  unit: takes({ id: uint32, sites: site }),
+  /** A call whose effect on references is unknown. The name is empty if it is through a pointer. */
+  unwatched: takes({ site, name: cString }),
+
+  /** A table lists a function under another type than its own. `row` is its name there, if any. */
+  miscastListed: takes({ site, row: cString, place: cString, actual: cString, expected: cString }),
+  /** Follows `miscastListed`. Returns what to call in the function's place, which may be itself. */
+  adapt: takes({ site, address, actual: cString, expected: cString }, address),
+  miscastCalled: takes({ site }),
+
+  step: takes({ step: STEP, object, site }),
+  /** A call into the extension has no name. */
+  callBegan: takes({ site, name: cString, shape: cString, args: values }),
+  callEnded: takes({ result: values }),
+
+  /** The `call`th fallible call of the `entry`th entry to a function could have failed. */
+  fallible: takes({ site, name: cString, entered: site, entry: uint32, call: uint32 }),
+  reached: takes({ site }),
+  failed: takes({ site, name: cString }),
+  explore: takes({ entered: site, entry: uint32 }),
+  shouldFail: takes({ site, name: cString, allocates: bool }, bool),
+};
+
+/** The host functions that throw. */
+export const NO_RETURN: (keyof typeof HOST_FUNCTIONS)[] = ["stop", "stackOverflow"];
+
+/** What the host asks of the runtime. */
+export const RUNTIME_FUNCTIONS = {
+  start: takes({}),
+  setInterpreterFunctions: takes({ count: size }),
+  story: takes({}, pointer("Story")),
+  faults: takes({}, pointer("Faults")),
+  typeName: takes({ object }, cString),
+  shownCount: takes({ object }, ssizeT),
+  cStack: takes({ whereThrown: bool }, pointer("Site *")),
+  pythonStack: takes({}, pointer("PythonFrame")),
+  wasDamaged: takes({}, bool),
+  indirectCallSite: takes({}, site),
+  /** `completed` is false after a crash, when the calls that were under way still held things. */
+  findLeaks: takes({ completed: bool }),
+  arm: takes({ call: uint32, persistent: bool }),
+  attempt: takes({}),
+  tearDown: takes({}),
+};
+
+/** What instrumented code calls. Each is explained where the runtime defines it. */
+export const HOOKS = {
+  registerUnit: takes({ unit: pointer("const Unit") }),
+  enter: takes({ function: pointer("Function"), args: pointer("void *") }, address),
+  resume: takes({ depth: uint32, caught: bool }),
+  return: takes({ site, pointer: address }),
+  loop: takes({ site }),
+  before: takes({ call: pointer("Call") }, bool),
+  after: takes({ call: pointer("Call") }),
+
+  incref: takes({ site, object, nullIsValid: bool }, object),
+  decref: takes({ site, object, nullIsValid: bool }),
+  releasingField: takes({ address: pointer("void *") }),
+  refcount: takes({ site, object }, ssizeT),
+  countWritten: takes({ object }),
+
+  read: takes({ site, address: constAddress, size }),
+  write: takes({ site, address, size }, address),
+  store: takes({ site, address: pointer("void *"), value: address }),
+  within: takes({ site, address, size, variable: address, extent: size, declared: site }, address),
+  indexed: takes({ site, address, size, base: address }, address),
+  listItem: takes(
+    { site, list: pointer("PyListObject"), item: pointer("PyObject *") },
+    pointer("PyObject *"),
+  ),
+  copy: takes({ site, target: address, source: constAddress, size }),
+  fill: takes({ site, target: address, byte: int32, size }),
+
+  localsOpen: takes(
+    { layout: pointer("const Layout"), function: site, fallback: address },
+    address,
+  ),
+  localsClose: takes({}),
+  scopeOpen: takes({ variable: address, size: uint32 }),
+  scopeClose: takes({ variable: address, size: uint32 }),
+};

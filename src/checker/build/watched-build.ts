@@ -1,0 +1,121 @@
+import { readAssetArchive } from "../../base/archive.ts";
+import { cached } from "../../base/cache.ts";
+import { SYSROOT } from "../../base/extension.ts";
+import { type Files, MemoryFiles } from "../../base/files.ts";
+import { lazy } from "../../base/lazy.ts";
+import { decodeUtf8, encodeUtf8 } from "../../base/text.ts";
+import type { CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
+import { BundledBackend } from "../../toolchain/backends/bundled.ts";
+import type { BuildContext, Instrumenter } from "../../toolchain/context.ts";
+import { failureOf } from "../../toolchain/diagnostics.ts";
+import { pyodideSymbols } from "../../toolchain/symbols.ts";
+import { isPythonName, loadApiTable, opaqueEntry } from "../abi/api-table.ts";
+
+const CHECKER_FOLDER = `${SYSROOT}/checker`;
+
+const IR_FLAGS = [
+  ...["-I", `${CHECKER_FOLDER}/include`],
+  ...["-emit-llvm", "-S", "-Wno-unused-command-line-argument", "-fno-discard-value-names"],
+  // The second marks where each variable's scope begins and ends, and brings in no sanitizer.
+  ...["-disable-llvm-passes", "-fsanitize-address-use-after-scope", "-disable-O0-optnone"].flatMap(
+    (flag) => ["-Xclang", flag],
+  ),
+];
+
+const loadSources = lazy(() => readAssetArchive("checker/sources.tar.gz", CHECKER_FOLDER));
+
+async function backendWithSources({
+  workspace,
+  onProgress,
+}: BuildContext): Promise<BundledBackend> {
+  const files: Files = new MemoryFiles(await loadSources(), workspace.files);
+  return new BundledBackend(files, onProgress);
+}
+
+async function compileWatched(context: BuildContext, step: CompileStep): Promise<StepResult> {
+  const backend = await backendWithSources(context);
+  // Instrumenting needs the code as it was written; any optimising comes afterwards.
+  const emit = (...flags: string[]) =>
+    backend.compile({ ...step, flags: [...IR_FLAGS, ...step.flags, "-O0", ...flags] });
+  let emitted = await emit();
+  if (!emitted.output) emitted = await emit("-DCEXTANT_NO_FORMAT_TYPES");
+  if (!emitted.output) return emitted;
+
+  const [table, { instrument }] = await Promise.all([
+    loadApiTable(),
+    import("../instrument/index.ts"),
+  ]);
+  // A later Python has functions that the table does not know.
+  const newer =
+    context.pythonHeaders.version === "3.13" ? undefined : await pyodideSymbols(context.target);
+  const findApi = (name: string) =>
+    table.get(name) ?? (isPythonName(name) && newer?.has(name) ? opaqueEntry(name) : undefined);
+  const ir = instrument(
+    decodeUtf8(emitted.output),
+    context.workspace.display(step.source),
+    findApi,
+  );
+  const { output, log } = await backend.assemble(encodeUtf8(ir), [
+    `-O${context.options.optimize ?? "0"}`,
+  ]);
+  if (!output && !/inline asm/.test(log))
+    throw new Error(`${step.source} could not be instrumented:\n${log.slice(0, 2000)}`);
+  return output ? { ...emitted, output } : { log, inputs: [] };
+}
+
+/** Watched builds always use the bundled compiler, whose output the instrumenter is written for. */
+export function watchedInstrumenter(context: BuildContext): Instrumenter {
+  context.backend = new BundledBackend(context.workspace.files, context.onProgress);
+  context.options = { ...context.options, toolchain: "bundled" };
+  return {
+    identity: `watched for ${context.target.python}`,
+    compile: (step) => compileWatched(context, step),
+    provides: (symbol) => symbol.startsWith("cx_"),
+  };
+}
+
+/** Compiles wasm/checker/ against the build's Python headers, whose layouts it depends on. */
+export async function compileRuntime(
+  context: BuildContext,
+  extraFlags: string[] = [],
+): Promise<Uint8Array> {
+  const backend = await backendWithSources(context);
+  const flags = [
+    "-O2",
+    "-DNDEBUG",
+    "-fvisibility=hidden",
+    "-fno-strict-aliasing",
+    "-fwrapv",
+    "-fno-builtin-memset",
+    ...["-iquote", CHECKER_FOLDER],
+  ];
+  const source = `${CHECKER_FOLDER}/generated_whole.c`;
+  const compiled = await backend.compile({
+    source,
+    language: "c",
+    flags: [...flags, ...extraFlags, "-isystem", context.pythonHeaders.folder],
+  });
+  if (!compiled.output) throw failureOf(compiled.log, context.workspace);
+  const step = {
+    filename: "checker.so",
+    objects: [compiled.output],
+    exports: [],
+    optimize: "2",
+    debug: true,
+  };
+  const linked = await backend.link(step);
+  if (!linked.output) throw failureOf(linked.log, context.workspace);
+  return linked.output;
+}
+
+export async function runtimeForHeaders(context: BuildContext): Promise<Uint8Array> {
+  const { folder } = context.pythonHeaders;
+  const key = [
+    "checker",
+    context.target.version,
+    folder,
+    context.workspace.lines(`${folder}/patchlevel.h`),
+  ];
+  return (await cached(key, async () => ({ facts: null, bytes: await compileRuntime(context) })))
+    .bytes;
+}

@@ -1,0 +1,196 @@
+import { CALLED_FROM } from "../../base/related.ts";
+import type { Crash } from "../../runtime/errors.ts";
+import { type Evidence, foldCascades, lineKey } from "./cascades.ts";
+import { type Finding, findingKey, type Location, type Related } from "../findings/findings.ts";
+import type { Draft, MissingRelease, Shortage } from "../support/draft.ts";
+import type { Guest } from "../support/guest.ts";
+import type { Problem, ProblemType } from "../support/problem.ts";
+import type { Site } from "../support/sites.ts";
+
+const MAX_CALLERS = 3;
+const MAX_HABIT_LINES = 4;
+const MAX_CRASH_FRAMES = 12;
+
+const samePlace = (a: Location, b: Location) =>
+  a.file === b.file && a.line === b.line && a.column === b.column;
+
+interface Suspect {
+  finding: Finding;
+  missingRelease: MissingRelease | undefined;
+}
+
+type Variants = Map<Problem["variant"], Finding | undefined>;
+
+/** Turns the runtime's problems into findings, one for each kind and line. */
+export class Collector {
+  readonly findings = new Map<string, Finding>();
+  readonly unwatched = new Set<string>();
+  /** The leak that each site would be, worded while its story was fresh. */
+  readonly suspects = new Map<string, Suspect>();
+  /** The finding that each problem at each site came to, so that a repeat costs a look-up. */
+  readonly #repeats = new Map<Site | undefined, Map<ProblemType, Variants>>();
+  readonly #evidence = new Map<Finding, Evidence>();
+  readonly #missingReleases = new Map<Finding, MissingRelease>();
+  readonly #habits = new Map<string, Finding>();
+  readonly #guest: Guest;
+
+  constructor(guest: Guest) {
+    this.#guest = guest;
+  }
+
+  /** Returns the finding that the problem is part of, if any. */
+  take(problem: Problem): Finding | undefined {
+    const { type, site, standing, variant, times = 1 } = problem;
+    if (standing === "suspected") return void this.#suspect(problem);
+    const atSite = this.#repeats.get(site) ?? new Map<ProblemType, Variants>();
+    const seen: Variants = atSite.get(type) ?? new Map();
+    this.#repeats.set(site, atSite.set(type, seen));
+    if (seen.has(variant)) {
+      const finding = seen.get(variant);
+      if (finding) finding.count += times;
+      this.#noteInvolved(finding, problem);
+      return finding;
+    }
+    const draft = problem.word();
+    let finding = this.#compose(draft, problem);
+    const suspect = finding && standing ? this.suspects.get(suspectKey(finding)) : undefined;
+    finding &&= this.add({ ...(suspect?.finding ?? finding), count: times });
+    seen.set(variant, finding);
+    const { missingRelease } = suspect ?? draft;
+    if (finding && missingRelease) this.#missingReleases.set(finding, missingRelease);
+    if (finding && draft.shortage) this.#noteShortage(finding, draft.shortage);
+    this.#noteInvolved(finding, problem);
+    return finding;
+  }
+
+  #suspect(problem: Problem): void {
+    const draft = problem.word();
+    const finding = this.#compose(draft, problem);
+    if (finding && !this.suspects.has(suspectKey(finding)))
+      this.suspects.set(suspectKey(finding), { finding, missingRelease: draft.missingRelease });
+  }
+
+  #noteShortage(finding: Finding, { source, taker, givesAway }: Shortage): void {
+    const evidence = this.#evidence.get(finding) ?? {
+      sources: new Set(),
+      involved: new Set(),
+      givesAway,
+    };
+    this.#evidence.set(finding, evidence);
+    if (source) evidence.sources.add(source);
+    if (taker) evidence.involved.add(lineKey(taker.location));
+  }
+
+  #noteInvolved(finding: Finding | undefined, { source, involved = [] }: Problem): void {
+    const evidence = finding && this.#evidence.get(finding);
+    if (!evidence) return;
+    if (source) evidence.sources.add(lineKey(source.location));
+    for (const site of involved) if (site) evidence.involved.add(lineKey(site.location));
+  }
+
+  /** The findings to report, by their keys: one for each mistake. */
+  distinct(): Map<string, Finding> {
+    return foldCascades(this.findings, this.#evidence, this.#missingReleases);
+  }
+
+  add(finding: Finding): Finding {
+    const known = this.findings.get(findingKey(finding));
+    if (!known) return this.findings.set(findingKey(finding), finding).get(findingKey(finding))!;
+    const count = known.count + finding.count;
+    return Object.assign(
+      known,
+      known.severity === "warning" && finding.severity === "error" ? finding : {},
+      { count },
+    );
+  }
+
+  addDraft(draft: Draft): Finding {
+    return this.add(this.#compose(draft, { site: draft.site })!);
+  }
+
+  /** Old code leaves an unused parameter out of every function, which is one finding for a file. */
+  addHabit(draft: Draft): void {
+    const { location } = draft.site!;
+    const first = this.#habits.get(location.file);
+    if (!first) this.#habits.set(location.file, this.addDraft(draft));
+    else if (++first.count <= MAX_HABIT_LINES)
+      first.related.push({ message: "and here", ...location });
+  }
+
+  #compose(
+    draft: Draft,
+    { standing, site }: Pick<Problem, "standing" | "site">,
+  ): Finding | undefined {
+    const location = (draft.site ?? site)?.location;
+    if (!location) return undefined;
+    const related: Related[] = [];
+    for (const [step, message] of draft.notes ?? []) {
+      const isRepeat = related.some(
+        (other) => step && samePlace(other, step.location) && other.message === message,
+      );
+      if (step && !isRepeat && !samePlace(step.location, location))
+        related.push({ message, ...step.location });
+    }
+    const finding: Finding = {
+      kind: draft.kind,
+      severity: draft.warning ? "warning" : "error",
+      count: 1,
+      message: draft.message,
+      help: draft.help,
+      location,
+      label: draft.label,
+      related,
+    };
+    return standing === "confirmed" ? finding : this.#withCallers(finding, site);
+  }
+
+  #withCallers(finding: Finding, site: Site | undefined): Finding {
+    const stack = this.#guest.cStack();
+    const own = stack.findIndex(({ inFunction }) => inFunction === site?.inFunction);
+    const callers = site?.framed ? (own === 0 ? stack.slice(1) : []) : stack;
+    const python = this.#guest.pythonStack();
+    const places = [
+      ...callers.slice(0, MAX_CALLERS).map(({ location }) => location),
+      ...python.slice(0, 1),
+    ];
+    const test = python.find((frame) => /(?:^|\.)test\w*$/.test(frame.function!));
+    // A package's own wrapper is the innermost Python line; the test's line says more.
+    if (test && test !== python[0]) places.push(test);
+    finding.related.push(...places.map((place) => ({ message: CALLED_FROM, ...place })));
+    return test
+      ? { ...finding, test: `${test.file}::${test.function!.replaceAll(".", "::")}` }
+      : finding;
+  }
+
+  addCrash({ reason, message, cStack, pythonStack }: Crash, fallback: Location): void {
+    const frames = [...cStack, ...pythonStack].flatMap(({ file, line, function: name }) => {
+      if (file === undefined || line === undefined || file.startsWith("/lib/python3")) return [];
+      return [{ file, line, function: name, source: this.#guest.sites.lines(file)[line - 1] }];
+    });
+    const distinct = frames.filter(
+      (frame, i) => frames.findIndex((other) => samePlace(other, frame)) === i,
+    );
+    const [location = fallback, ...callers] = distinct;
+    const isTimeout = reason === "timeout";
+    this.add({
+      kind: isTimeout ? "timeout" : "crash",
+      severity: "error",
+      count: 1,
+      message,
+      help: isTimeout
+        ? "look at what ends the loop; if the program is only slow, allow it more time"
+        : reason === "uncaught-exception"
+          ? "catch every exception before it leaves the extension, and turn it into a Python exception"
+          : distinct.length > 0
+            ? "the stack shows where the run stopped; the cause may lie earlier"
+            : "no stack was left to show where; run less of the program to narrow it down",
+      location,
+      label: reason === "uncaught-exception" ? "thrown here" : "stopped here",
+      related: callers
+        .slice(0, MAX_CRASH_FRAMES)
+        .map((frame) => ({ message: CALLED_FROM, ...frame })),
+    });
+  }
+}
+
+const suspectKey = (finding: Finding) => `${findingKey(finding)} ${finding.severity}`;

@@ -1,0 +1,30 @@
+// Every problem that the runtime can report.
+import { ALLOCATOR_PROBLEMS } from "../calls/allocators.ts";
+import { CALL_PROBLEMS } from "../calls/calls.ts";
+import { FORMAT_PROBLEMS } from "../calls/formats.ts";
+import { SEQUENCE_PROBLEMS } from "../calls/sequences.ts";
+import { ACCESS_PROBLEMS } from "../memory/access.ts";
+import { LEAK_PROBLEMS } from "../references/leaks.ts";
+import { SHORTAGE_PROBLEMS } from "../references/shortages.ts";
+import { VERDICT_PROBLEMS } from "../references/verdicts.ts";
+import { BLOCK_LEAK_PROBLEMS } from "../rules/block-leaks.ts";
+import { DEALLOCATION_PROBLEMS } from "../rules/deallocation.ts";
+import { EXCEPTION_PROBLEMS } from "../rules/exceptions.ts";
+import { TRAVERSAL_PROBLEMS } from "../rules/traversal.ts";
+import type { ProblemType } from "../support/problem.ts";
+
+/** The runtime names a problem by its place in this list. */
+export const PROBLEMS: [name: string, type: ProblemType][] = [
+  ACCESS_PROBLEMS,
+  LEAK_PROBLEMS,
+  SHORTAGE_PROBLEMS,
+  VERDICT_PROBLEMS,
+  ALLOCATOR_PROBLEMS,
+  CALL_PROBLEMS,
+  FORMAT_PROBLEMS,
+  SEQUENCE_PROBLEMS,
+  BLOCK_LEAK_PROBLEMS,
+  DEALLOCATION_PROBLEMS,
+  EXCEPTION_PROBLEMS,
+  TRAVERSAL_PROBLEMS,
+].flatMap((group) => Object.entries(group));

@@ -1,0 +1,140 @@
+// References that are never released.
+import { ENDING, STEP } from "../abi/enums.ts";
+import { bool, int32 } from "../abi/types.ts";
+import {
+  calleeAt,
+  type Draft,
+  type MissingRelease,
+  type Note,
+  theObject,
+} from "../support/draft.ts";
+import type { Guest } from "../support/guest.ts";
+import { object, problem, type Reported, site } from "../support/problem.ts";
+import { IMMORTAL, keptBy, lastUseOf, storyOf } from "./story.ts";
+
+const LEAK = {
+  object,
+  certain: bool,
+  count: int32,
+  how: STEP,
+  immortal: bool,
+  /** The call that first produced the reference, if a helper returned it. */
+  origin: site,
+  /** How and where it left a field, and that field's offset in what was freed. */
+  ending: ENDING,
+  endedAt: site,
+  field: int32,
+};
+type Leak = Reported<typeof LEAK>;
+
+const dropping = (name: string | undefined) =>
+  name ? `Py_DECREF(${name});` : "keep it in a variable, and Py_DECREF that";
+
+function missingRelease(
+  { site, object, how, ending, endedAt, field }: Leak,
+  guest: Guest,
+): MissingRelease | undefined {
+  // Those of other kinds are at the deallocator or the store already.
+  if (!["new", "acquired", "buffer"].includes(how)) return undefined;
+  if (ending !== "none") return endedAt && { site: endedAt, of: field };
+  if (!site?.variable) return undefined;
+  const lastUse = lastUseOf(guest, object, site);
+  return lastUse && { site: lastUse, of: site.variable };
+}
+
+function leak(reported: Leak, guest: Guest): Draft {
+  const { site, object, how, origin, ending, endedAt, immortal } = reported;
+  const what = theObject(guest, object);
+  const story = storyOf(guest, object, origin ?? site);
+  const end: Note[] =
+    ending === "overwritten"
+      ? [[endedAt, "overwritten here without a release"]]
+      : ending === "with-holder"
+        ? [[endedAt, "what held it is freed here"]]
+        : [];
+  const fromHelper: Note[] = origin !== site ? [[origin, "new reference"]] : [];
+  const base = {
+    kind: "reference-leak",
+    warning: immortal,
+    notes: [...fromHelper, ...story, ...end],
+    missingRelease: missingRelease(reported, guest),
+  } as const;
+  const suffix = immortal ? ` (${IMMORTAL})` : "";
+  const draft = (message: string, label: string, help: string): Draft => ({
+    ...base,
+    notes: [...base.notes],
+    message: message + suffix,
+    label,
+    help,
+  });
+
+  if (how === "type") {
+    return draft(
+      `${site?.location.function} does not release the instance's reference to its heap type`,
+      "this deallocator",
+      "save PyTypeObject *type = Py_TYPE(self), and call Py_DECREF(type) after tp_free",
+    );
+  }
+  if (how === "member") {
+    return draft(
+      `${what} that Python code stored in a member is not released when the object dies`,
+      "this deallocator",
+      "call Py_XDECREF or Py_CLEAR on every object member, and on the instance dict, before tp_free",
+    );
+  }
+  if (how === "inherited") {
+    return draft(
+      `${what} that the base type holds is not released when the object dies`,
+      "this deallocator",
+      "end with the base type's tp_dealloc instead of tp_free, or call its tp_clear first",
+    );
+  }
+  if (how === "item") {
+    return draft(
+      `${calleeAt(site)} overwrites an item, ${what}, without releasing it`,
+      "the old item is dropped here",
+      "the macro is for filling a new sequence; use the function, or release the old item yourself",
+    );
+  }
+  if (how === "buffer") {
+    return draft(
+      `the buffer of ${what} is never released`,
+      "the view holds a reference",
+      "call PyBuffer_Release on the view on every path",
+    );
+  }
+  const isIncrement = how === "acquired" && origin === site;
+  const subject = isIncrement
+    ? `the reference that ${calleeAt(site)} takes to ${what}`
+    : `${what} that ${calleeAt(site)} returned`;
+  const label = isIncrement ? "takes a reference" : "new reference";
+  if (ending === "overwritten") {
+    return draft(
+      `${subject} is overwritten without being released`,
+      label,
+      "release the old value when you replace it: Py_XSETREF(field, value);",
+    );
+  }
+  if (ending === "with-holder") {
+    return draft(
+      `${subject} is not released when what holds it is freed`,
+      label,
+      "release the field in the deallocator: Py_CLEAR(field);",
+    );
+  }
+  const keeper = keptBy(story);
+  const help = keeper
+    ? `${calleeAt(keeper)} takes a reference of its own; release yours after the call: ${dropping(site?.variable)}`
+    : isIncrement
+      ? "remove the increment if the reference was already yours; otherwise release it on every path"
+      : `release it on every path that does not hand it on: ${dropping(site?.variable)}`;
+  return draft(`${subject} is never released`, label, help);
+}
+
+export const LEAK_PROBLEMS = {
+  leak: problem(LEAK, leak, ({ certain, count, immortal }) => ({
+    standing: certain ? "confirmed" : "suspected",
+    times: count,
+    variant: immortal,
+  })),
+};

@@ -1,0 +1,153 @@
+// Objects that have too few references: one is given up that was not held, or a dead one is used.
+import { ACCESS, STEP, type Step } from "../abi/enums.ts";
+import { bool } from "../abi/types.ts";
+import { freedMemoryHelp } from "../memory/access.ts";
+import { calleeAt, type Draft, type Note, type Shortage, theObject } from "../support/draft.ts";
+import type { Guest } from "../support/guest.ts";
+import { object, problem, type Reported, site } from "../support/problem.ts";
+import type { Site } from "../support/sites.ts";
+import { IMMORTAL, stepOf, storyOf } from "./story.ts";
+
+const SHORT = {
+  object,
+  /** What gave up a reference of the object's on the chance that it was a field's. */
+  taker: site,
+};
+
+const OVER_RELEASE = {
+  ...SHORT,
+  how: STEP,
+  immortal: bool,
+  /** Where it was stored without a count. */
+  storedAt: site,
+  /** Where the mistake came to light, if that was later. */
+  noticedAt: site,
+};
+
+const DEAD_OBJECT = { ...SHORT, use: STEP, storedAt: site, freedAt: site };
+
+function overRelease(
+  { site, object, how, storedAt, noticedAt, immortal }: Reported<typeof OVER_RELEASE>,
+  guest: Guest,
+): Draft {
+  const what = theObject(guest, object);
+  const story = storyOf(guest, object).filter(([step]) => step !== site && step !== noticedAt);
+  const [thief, lender] = [stepOf(story, "stolen"), stepOf(story, "borrowed")];
+  const notes: Note[] = [
+    ...story.filter(([step]) => step !== storedAt),
+    [storedAt, "stored here without a reference of its own"],
+    [noticedAt, "the field that held it is used or released again here"],
+  ];
+  const done =
+    how === "returned"
+      ? "returned"
+      : how === "stolen"
+        ? `given to ${calleeAt(site)}, which steals it,`
+        : "released";
+  const name = site?.variable ?? (what.startsWith("the ") ? "object" : `Py_${what}`);
+  const help =
+    how === "returned"
+      ? `the caller gets a reference of its own: return Py_NewRef(${name});`
+      : how === "stolen"
+        ? `give the call a reference of its own: Py_NewRef(${name})`
+        : noticedAt
+          ? "a field's reference is the field's; if you mean to drop it, clear the field with Py_CLEAR"
+          : thief
+            ? `${calleeAt(thief)} took over the reference, even if it failed; remove this release`
+            : storedAt
+              ? "take a reference when you store it: Py_NewRef(value)"
+              : lender
+                ? `${calleeAt(lender)} only lends it; remove this release, or take a reference first`
+                : "remove this release, or take a reference first";
+  return {
+    kind: "over-release",
+    warning: immortal,
+    message: `${what} is ${done} without a reference to give${immortal ? ` (${IMMORTAL})` : ""}`,
+    label: how === "released" ? "not owned here" : `${how} here, but not owned`,
+    help,
+    notes,
+    shortage: shortageAt(site, story, how),
+  };
+}
+
+/** An unowned value is one mistake, however many paths give it up. */
+function shortageAt(site: Site | undefined, story: Note[], how: Step): Shortage {
+  const isLocal = (step: Site | undefined) => step?.inFunction === site?.inFunction;
+  const own = story.filter(([step]) => isLocal(step));
+  const from = stepOf(own, "stolen") ?? stepOf(own, "borrowed") ?? stepOf(own, "new");
+  const { file, function: name } = site?.location ?? {};
+  // The variable did have a reference, until a helper released it.
+  const acquired = story.findLastIndex(([step]) => step === stepOf(own, "acquired"));
+  const since = story[acquired]?.[0]?.variable === site?.variable ? story.slice(acquired) : [];
+  const taker = acquired < 0 ? undefined : stepOf(since, "released");
+  return {
+    source: site?.variable && `${file} ${name} ${site.variable} ${from?.location.line}`,
+    taker: isLocal(taker) ? undefined : taker,
+    givesAway: how !== "released",
+  };
+}
+
+function deadObject(
+  { site, object, use, storedAt, freedAt }: Reported<typeof DEAD_OBJECT>,
+  guest: Guest,
+): Draft {
+  const what = theObject(guest, object);
+  const story = storyOf(guest, object).filter(([step]) => step !== storedAt);
+  const notes: Note[] = [
+    ...story,
+    [storedAt, "stored here without a reference of its own"],
+    [freedAt, "freed here"],
+  ];
+  const keepIt = storedAt ? "take a reference when you store it: Py_NewRef(value)" : undefined;
+  const shortage = { givesAway: false };
+  if (use === "released") {
+    return {
+      kind: "over-release",
+      message: `${what} is released after it has been freed`,
+      label: "released again here",
+      help: keepIt ?? "release each reference once; Py_CLEAR also sets the variable to NULL",
+      notes,
+      shortage,
+    };
+  }
+  const done =
+    use === "passed" || use === "stolen"
+      ? `passed to ${calleeAt(site)}`
+      : use === "returned"
+        ? "returned"
+        : "used";
+  return {
+    kind: "use-after-free",
+    message: `${what} is ${done} after it has been freed`,
+    label: "used here",
+    help: keepIt ?? "hold a reference for as long as you use the object, and release it last",
+    notes,
+    shortage,
+  };
+}
+
+export const SHORTAGE_PROBLEMS = {
+  overRelease: problem(OVER_RELEASE, overRelease, ({ immortal, storedAt, noticedAt, taker }) => ({
+    variant: immortal,
+    source: storedAt,
+    involved: [noticedAt, taker],
+  })),
+
+  deadObject: problem(DEAD_OBJECT, deadObject, ({ storedAt, freedAt, taker }) => ({
+    source: storedAt,
+    involved: [freedAt, taker],
+  })),
+
+  deadObjectMemory: problem(
+    { ...SHORT, access: ACCESS, byExtension: bool, allocatedAt: site, freedAt: site },
+    ({ object, taker, access, byExtension, allocatedAt, freedAt }, guest) => ({
+      kind: "use-after-free",
+      message: `the memory of ${theObject(guest, object)} is ${access} after the object has been freed`,
+      label: "used here",
+      help: freedMemoryHelp(byExtension),
+      notes: [[allocatedAt, "allocated here"], ...storyOf(guest, object), [freedAt, "freed here"]],
+      shortage: taker && { givesAway: false },
+    }),
+    ({ allocatedAt, freedAt, taker }) => ({ source: allocatedAt, involved: [freedAt, taker] }),
+  ),
+};

@@ -1,0 +1,230 @@
+#include "calls/formats/parse.h"
+#include "calls/formats/types.h"
+#include "memory/access.h"
+#include "memory/heap.h"
+#include "memory/objects.h"
+#include "memory/units.h"
+#include "references/ledger.h"
+#include "references/slots.h"
+
+typedef struct {
+    Arguments arguments;
+    enum Phase phase;
+    const char *unit;
+    int unit_length;
+    uint32_t saved_count;
+    bool refused;
+} Parse;
+
+/* The size of what a pointer of this type points to, if that is a number. */
+static size_t
+number_size(char type)
+{
+    return strchr("sb", type)    ? 1
+           : type == 'H'         ? 2
+           : strchr("ILF", type) ? 4
+           : strchr("QD", type)  ? 8
+                                 : 0;
+}
+
+static enum Fit
+destination_fit(char needed, Argument given)
+{
+    char type = given.type;
+    if (type == needed || (needed == 's' && type == 'b') || type == 'v' || type == '?') {
+        return FITS;
+    }
+    /* This may be an address that was cast, or the variable itself where its address was meant. */
+    if (type == 'p' || type == 'O') {
+        void *pointer = given.value->pointer;
+        bool is_object = needed != 'B' && is_live_object(pointer) && !is_on_stack(pointer);
+        bool is_unset = pointer == UNINITIALISED_POINTER || (pointer == NULL && type == 'O');
+        return is_object || is_unset ? MISFITS : FITS;
+    }
+    return strchr("IL", needed) && strchr("IL", type) ? FITS_ONLY_32_BIT : MISFITS;
+}
+
+/* Takes the next argument, a pointer to write a `needed` through. NULL if it cannot be used. */
+static void *
+destination(Parse *parse, char needed, size_t size)
+{
+    /* Where a number goes whose variable is too small for it. */
+    static int64_t spare;
+    Argument given = next_argument(&parse->arguments, false);
+    if (parse->phase != PHASE_CHECK) {
+        return given.value->pointer;
+    }
+    enum Fit fit = given.value ? destination_fit(needed, given) : MISFITS;
+    if (fit != FITS) {
+        report_misfit(&parse->arguments, parse->unit, parse->unit_length, needed, given, fit);
+    }
+    if (fit == MISFITS) {
+        if (given.value == NULL || !number_size(needed) || !number_size(given.type)) {
+            parse->refused = true;
+        }
+        else if (number_size(given.type) < size) {
+            memset(given.value->pointer, 0, number_size(given.type));
+            given.value->pointer = &spare;
+        }
+        return NULL;
+    }
+    /* An optional unit that is never given may have NULL. */
+    void *pointer = given.value->pointer;
+    if (pointer != NULL &&
+        !check_access(parse->arguments.call->site, pointer, size, ACCESS_WRITTEN)) {
+        parse->refused = true;
+    }
+    return pointer;
+}
+
+/* An optional unit's variable is left alone when its argument is not given. */
+static bool
+was_written(Parse *parse, void **word)
+{
+    uint32_t index = parse->saved_count++;
+    void **saved = parse->arguments.call->saved;
+    if (word == NULL || index >= SAVED_VALUES) {
+        return false;
+    }
+    if (parse->phase == PHASE_BEGIN) {
+        slots_before_write(word);
+        saved[index] = *word;
+    }
+    return parse->phase == PHASE_SUCCEEDED && saved[index] != *word;
+}
+
+static void
+parse_object(Parse *parse)
+{
+    PyObject **variable = destination(parse, 'P', sizeof(PyObject *));
+    if (variable != NULL && parse->phase == PHASE_BEGIN) {
+        slots_before_write((void **)variable);
+    }
+    else if (variable != NULL && parse->phase == PHASE_SUCCEEDED) {
+        receive_object(parse->arguments.call, variable, false);
+    }
+}
+
+static void
+parse_typed_object(Parse *parse)
+{
+    Argument type = next_argument(&parse->arguments, false);
+    if (parse->phase == PHASE_CHECK && (!type.value || !(is_vague(type.type) || type.type == 'O') ||
+                                        !looks_like_type(type.value->pointer))) {
+        report_misfit(&parse->arguments, parse->unit, 2, 'T', type, MISFITS);
+        parse->refused = true;
+        return;
+    }
+    parse_object(parse);
+}
+
+static void
+parse_converted(Parse *parse)
+{
+    Argument converter = next_argument(&parse->arguments, false);
+    Argument target = next_argument(&parse->arguments, false);
+    if (target.value == NULL) {
+        report_misfit(&parse->arguments, parse->unit, 2, 'v', target, MISFITS);
+        parse->refused = true;
+        return;
+    }
+    /* The extension's own converters are watched like the rest of it. */
+    void *function = converter.value->pointer;
+    Function *known = function_at(function);
+    PyObject **variable = target.value->objects;
+    if ((known == NULL || known->api != NULL) && shadow_allows(variable, sizeof(*variable)) &&
+        was_written(parse, (void **)variable) && is_live_object(*variable)) {
+        if (function == PyUnicode_FSConverter || function == PyUnicode_FSDecoder) {
+            receive_object(parse->arguments.call, variable, true);
+        }
+        else {
+            ledger_lose_track(*variable);
+        }
+    }
+}
+
+static void
+parse_text(Parse *parse, char modifier, bool encoded)
+{
+    if (modifier == '*') {
+        Py_buffer *view = destination(parse, 'B', sizeof(Py_buffer));
+        if (was_written(parse, view ? (void **)&view->obj : NULL)) {
+            receive_view(parse->arguments.call, view);
+        }
+        return;
+    }
+    if (encoded) {
+        next_argument(&parse->arguments, false);
+    }
+    void **text = destination(parse, 'S', sizeof(char *));
+    if (encoded && was_written(parse, text)) {
+        heap_hand_to_extension(*text, parse->arguments.call->site);
+    }
+    if (modifier == '#') {
+        destination(parse, 'L', sizeof(Py_ssize_t));
+    }
+}
+
+/* A list that lacks its NULL is reported, and refused. */
+static size_t
+count_keywords(Parse *parse, char **keywords)
+{
+    for (size_t count = 0;; count++) {
+        if (parse->phase == PHASE_CHECK &&
+            !check_access(parse->arguments.call->site, &keywords[count], sizeof(char *),
+                          ACCESS_READ)) {
+            parse->refused = true;
+        }
+        if (parse->refused || keywords[count] == NULL) {
+            return count;
+        }
+    }
+}
+
+enum Check
+walk_parse_format(const char *format, char **keywords, Arguments arguments, enum Phase phase)
+{
+    static const char number_units[] = "bBchHiICplknLKfd", number_types[] = "sssHHIIIILLLQQFD";
+    Parse parse = {.arguments = arguments, .phase = phase};
+    if (phase == PHASE_FAILED || phase == PHASE_FORCED_FAILURE) {
+        return CHECK_PASSED;
+    }
+    /* The interpreter never looks at the units that have no keyword. */
+    size_t items_left = keywords ? count_keywords(&parse, keywords) : SIZE_MAX;
+    int nesting = 0;
+    for (const char *at = format; *at && *at != ':' && *at != ';' && items_left && !parse.refused;
+         at += parse.unit_length) {
+        parse.unit = at;
+        bool encoded = at[0] == 'e' && (at[1] == 's' || at[1] == 't');
+        char modifier = at[1 + encoded];
+        bool modified = modifier == '#' || modifier == '*' || modifier == '!' || modifier == '&';
+        parse.unit_length = 1 + encoded + modified;
+        const char *number = strchr(number_units, *at);
+        if (number != NULL) {
+            char needed = number_types[number - number_units];
+            destination(&parse, needed, number_size(needed));
+        }
+        else if (*at == 'D') {
+            destination(&parse, 'C', 2 * sizeof(double));
+        }
+        else if (encoded || strchr("szyw", *at)) {
+            parse_text(&parse, modifier, encoded);
+        }
+        else if (*at == 'O' && modifier == '!') {
+            parse_typed_object(&parse);
+        }
+        else if (*at == 'O' && modifier == '&') {
+            parse_converted(&parse);
+        }
+        else if (strchr("OSYU", *at)) {
+            parse_object(&parse);
+        }
+        else if (!strchr("()|$", *at)) {
+            /* The interpreter raises an error of its own for a unit that it does not know. */
+            break;
+        }
+        nesting += (*at == '(') - (*at == ')');
+        items_left -= nesting == 0 && *at != '|' && *at != '$';
+    }
+    return parse.refused ? CHECK_REFUSED : CHECK_PASSED;
+}

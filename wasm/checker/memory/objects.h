@@ -1,0 +1,41 @@
+/* Telling objects from other things, and live ones from dead. */
+#pragma once
+
+#include "support/shadow.h"
+
+/* A static type of the extension's has no type until it is readied. */
+bool is_unready_type(PyTypeObject *type);
+bool has_metatype(PyTypeObject *type);
+
+static inline bool
+has_object_header(const void *address)
+{
+    uint8_t state = shadow_state(address);
+    return (uintptr_t)address % sizeof(void *) == 0 &&
+           (likely(state == 0) || (state == SHADOW_UNMAPPED && shadow_room(address, 1)));
+}
+
+static inline bool
+looks_like_type(PyTypeObject *type)
+{
+    return has_object_header(type) && (Py_TYPE(type) == &PyType_Type || has_metatype(type));
+}
+
+/* Safe on any value. */
+static inline bool
+looks_like_object(const void *address)
+{
+    return has_object_header(address) && looks_like_type(Py_TYPE((PyObject *)address));
+}
+
+static inline bool
+is_live_object(const void *address)
+{
+    return looks_like_object(address) && Py_REFCNT((PyObject *)address) > 0;
+}
+
+static inline bool
+is_immortal(PyObject *object)
+{
+    return _Py_IsImmortal(object);
+}

@@ -1,0 +1,96 @@
+#include "memory/stack.h"
+#include "support/shadow.h"
+
+#include <emscripten/stack.h>
+
+/* Left for the interpreter, which does not check. */
+#define STACK_RESERVE (128 * 1024)
+#define SHOWN_FRAMES 64
+#define LOOPS_PER_POLL 20000
+
+_Alignas(GRANULE) CallStack call_stack;
+extern CallStack cx_calls __attribute__((alias("call_stack")));
+
+Segment *current_segment;
+uint32_t last_damaged;
+static uint32_t last_number;
+
+/* The stack as it was when the exception now unwinding it was thrown. */
+static Site *thrown_from[SHOWN_FRAMES + 1];
+static bool unwinding;
+
+void
+stack_start(void)
+{
+    shadow_fill(&call_stack, sizeof(call_stack), SHADOW_INTERNAL);
+    call_stack.stack_limit = emscripten_stack_get_end() + STACK_RESERVE;
+}
+
+HOT void
+segment_open(Segment *segment)
+{
+    segment->outer = current_segment;
+    segment->number = ++last_number;
+    segment->depth = call_stack.depth;
+    segment->damaged = false;
+    current_segment = segment;
+}
+
+HOT void
+segment_close(void)
+{
+    current_segment = current_segment->outer;
+}
+
+void
+note_damage(void)
+{
+    current_segment->damaged = true;
+    last_damaged = Py_MAX(last_damaged, current_segment->number);
+}
+
+CX_EXPORT bool
+cx_was_damaged(void)
+{
+    return last_damaged != 0;
+}
+
+/* The sites of the calls under way, innermost first, ending in NULL. */
+CX_EXPORT Site **
+cx_c_stack(bool where_thrown)
+{
+    if (!(where_thrown && unwinding)) {
+        static Site *now[SHOWN_FRAMES + 1];
+        Site **sites = where_thrown ? thrown_from : now;
+        uint32_t count = Py_MIN(call_stack.depth, SHOWN_FRAMES);
+        for (uint32_t i = 0; i < count; i++) {
+            sites[i] = frame_at(call_stack.depth - i)->site;
+        }
+        sites[count] = NULL;
+        return sites;
+    }
+    return thrown_from;
+}
+
+void
+stack_unwind(uint32_t depth, bool caught)
+{
+    cx_c_stack(true);
+    unwinding = !caught;
+    call_stack.depth = depth;
+    call_stack.inside = true;
+}
+
+/* Called on each turn of a loop, so that an endless one can be stopped where it is. */
+CX_EXPORT void
+cx_loop(Site *site)
+{
+    static uint32_t turns;
+    if (unlikely(++turns >= LOOPS_PER_POLL)) {
+        turns = 0;
+        Frame *frame = frame_at(++call_stack.depth);
+        frame->site = site ? site : frame_at(call_stack.depth - 1)->site;
+        cx_host_poll();
+        call_stack.depth--;
+    }
+}

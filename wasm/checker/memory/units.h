@@ -1,0 +1,11 @@
+/* The compiled files that have been loaded: their functions and globals. */
+#pragma once
+
+#include "abi/abi.h"
+
+/* What is known of a function pointer; NULL if no watched file has taken its address. */
+Function *function_at(const void *address);
+/* Says that the pointer leads to a watched function, and suits any call. */
+void add_adapter(void *address);
+bool is_interpreter_function(const void *address);
+const Global *global_around(const void *address);

@@ -1,0 +1,100 @@
+#include "references/choice.h"
+#include "memory/stack.h"
+#include "references/margins.h"
+#include "references/tab.h"
+
+static inline bool
+is_out_of_reach(const Claim *claim)
+{
+    return claim->ending == ENDING_NONE && claim->depth != 0 &&
+           (claim->depth > call_stack.depth || !made_since(claim, frame_at(claim->depth)->born));
+}
+
+/* The newest claim of this entry that no helper has dropped, or else just the newest. */
+static __attribute__((noinline)) Claim **
+newest_in_reach(Record *record)
+{
+    int searched = 0;
+    for (Claim **link = &record->claims;
+         *link && made_since(*link, current_tab->claims_from) && searched < MOST_CLAIMS_SEARCHED;
+         link = &(*link)->next, searched++) {
+        if (!is_out_of_reach(*link)) {
+            return link;
+        }
+    }
+    return &record->claims;
+}
+
+/* The oldest claim through the same variable in this call goes first, which leaves a needless
+ * increment as the culprit; failing that, the newest claim in reach does. */
+Claim **
+choose_claim(Record *record, const Site *site)
+{
+    Claim **newest = &record->claims;
+    if (*newest == NULL || !made_since(*newest, current_tab->claims_from)) {
+        return NULL;
+    }
+    Claim **chosen = (*newest)->next && is_out_of_reach(*newest) ? newest_in_reach(record) : newest;
+    if ((*newest)->next != NULL && site != NULL && site->variable != 0) {
+        uint32_t born = frame_at(call_stack.depth)->born;
+        int searched = 0;
+        for (Claim **link = newest;
+             *link && made_since(*link, born) && searched < MOST_CLAIMS_SEARCHED;
+             link = &(*link)->next, searched++) {
+            if ((*link)->site != NULL && (*link)->site->variable == site->variable) {
+                chosen = link;
+            }
+        }
+    }
+    return chosen;
+}
+
+/* A count that came out of a slot may have been another slot's all along. It can still go there,
+ * which a new reference cannot, so the new one is stored first. */
+Claim **
+choose_claim_to_store(Record *record, const Site *site)
+{
+    Claim **chosen = choose_claim(record, site);
+    if (chosen == NULL ||
+        !(record->loose->next || margin_doubts_slots(record) || (*chosen)->ended_at == site)) {
+        return chosen;
+    }
+    for (Claim **link = chosen; *link && made_since(*link, current_tab->claims_from);
+         link = &(*link)->next) {
+        if ((*link)->ending == ENDING_NONE) {
+            return link;
+        }
+    }
+    return chosen;
+}
+
+void
+choice_passed_on(void *pointer)
+{
+    Record *record = find_record(pointer);
+    Claim **link = record ? choose_claim(record, NULL) : NULL;
+    if (link != NULL && (*link)->ending == ENDING_NONE && !is_out_of_reach(*link)) {
+        (*link)->depth = 0;
+    }
+}
+
+/* A function of the extension returns a pointer. If it acquired that reference, it is now its
+ * caller's to deal with, and a leak of it is blamed there. */
+CX_EXPORT void
+cx_return(Site *site, void *pointer)
+{
+    Record *record = find_record(pointer);
+    if (record == NULL || !in_helper()) {
+        return;
+    }
+    Claim **link = choose_claim(record, site);
+    if (link != NULL && made_since(*link, frame_at(call_stack.depth)->born)) {
+        Claim claim = claim_take(link);
+        claim.site = frame_at(call_stack.depth - 1)->site;
+        claim.time = call_stack.clock++;
+        claim.depth = claim.ending || claim.depth == 0 ? 0 : call_stack.depth - 1;
+        claim.ending = ENDING_NONE;
+        claim.ended_at = NULL;
+        claim_add(&record->claims, claim);
+    }
+}

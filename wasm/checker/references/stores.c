@@ -1,0 +1,44 @@
+/* The extension's writes that may move references: a pointer, a copy or a fill. */
+#include "memory/access.h"
+#include "memory/stack.h"
+#include "references/slot_ranges.h"
+#include "references/slots.h"
+
+CX_EXPORT void
+cx_store(Site *site, void **address, void *value)
+{
+    if (check_access(site, address, sizeof(void *), ACCESS_WRITTEN)) {
+        slots_store(own_site(site), address, value);
+    }
+}
+
+/* How much of a write can be made. */
+static size_t
+writable_size(Site *site, void *target, size_t size)
+{
+    state_changes++;
+    return check_access(site, target, size, ACCESS_WRITTEN) ? size : shadow_room(target, size);
+}
+
+CX_EXPORT void
+cx_copy(Site *site, void *target, const void *source, size_t size)
+{
+    if (size == 0) {
+        return;
+    }
+    bool readable = check_access(site, source, size, ACCESS_READ);
+    size = readable ? writable_size(site, target, size) : shadow_room(target, size);
+    if (!readable || !slots_copy(own_site(site), target, source, size)) {
+        memmove(target, source, size);
+    }
+}
+
+CX_EXPORT void
+cx_fill(Site *site, void *target, int byte, size_t size)
+{
+    if (size > 0) {
+        size = writable_size(site, target, size);
+        slots_clear(own_site(site), target, size);
+        memset(target, byte, size);
+    }
+}

@@ -1,0 +1,20 @@
+/* The latest things that happened to objects, from which the host tells an object's story. */
+#pragma once
+
+#include "abi/abi.h"
+
+extern Story story;
+
+void story_start(void);
+void send_step(enum Step step, PyObject *object, Site *site);
+
+/* Call it when the object's count shows the step. */
+static inline void
+note(enum Step step, PyObject *object, Site *site)
+{
+    story.events[story.count++ % STORY_LENGTH] =
+        (StoryEvent){.step = step, .object = object, .site = site};
+    if (unlikely(story.recording)) {
+        send_step(step, object, site);
+    }
+}

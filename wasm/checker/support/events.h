@@ -1,0 +1,49 @@
+/* Every way in which a lower layer tells a higher one of something.
+ *
+ * A file listens with a line `LISTEN(event, function);`. The build finds those lines and defines each
+ * tell_ function as direct calls of its listeners, lowest layer first, so an event costs no more
+ * than they do. Listeners in one layer may not depend on each other's order. */
+#pragma once
+
+#include "abi/abi.h"
+
+struct Block;
+struct Entry;
+
+#define LISTEN(event, function) __typeof__(tell_##event) *const event##_##function = function
+
+/* From memory/ */
+
+/* The memory can still be read. `block` is NULL if the checker did not allocate it. */
+void tell_memory_freeing(void *start, size_t size, struct Block *block);
+void tell_block_freed(struct Block *block);
+void tell_memory_moved(char *from, char *to, size_t size);
+/* A listener has to report this, since only the ledger knows who is to blame. */
+void tell_dead_object_accessed(Site *site, struct Block *block, enum Access access);
+/* No extension code is running. After a crash, the run has not `completed`. */
+void tell_leaks_sought(bool completed);
+
+/* From references/ */
+
+/* An object pointer has been stored in the extension's part of `holder`. */
+void tell_field_stored(Site *site, PyObject *holder, void *address);
+/* The extension is about to release a reference to a live object. */
+void tell_releasing(Site *site, PyObject *object);
+
+/* From calls/ */
+
+/* The deallocator of `type` is about to run for the entry's `dying` object. */
+void tell_object_dying(struct Entry *entry, PyTypeObject *type);
+/* That deallocator is about to free the object. */
+void tell_dying_object_freeing(struct Entry *entry, Site *site);
+/* The function has returned at `site`, and its result has not been handed over yet. */
+void tell_entry_returned(struct Entry *entry, Site *site, void *result);
+/* The ledger has judged what the entry did. */
+void tell_entry_settled(struct Entry *entry);
+/* The arguments of a call out of the extension are sound, and it may yet be failed on purpose. */
+void tell_call_checked(Call *call);
+/* Around the real call. */
+void tell_call_starting(Call *call);
+void tell_call_returned(Call *call);
+/* An exception or a longjmp has ended calls. */
+void tell_stack_unwound(void);
