@@ -7,7 +7,8 @@ export { build, buildWheel, run, startRepl, trace } from "./jobs/api.ts";
 export type { ForcedFailure, Watched, WatchOptions } from "./checker/watch.ts";
 export { startPython, watch } from "./jobs/live.ts";
 export type { BuildOptions, RunOptions, RunResult, SessionOptions } from "./jobs/options.ts";
-export type { Repl, ReplReply } from "./jobs/repl.ts";
+export type { ReplReply } from "./jobs/options.ts";
+export type { Repl } from "./jobs/repl.ts";
 export {
   ConversionError,
   CrashError,

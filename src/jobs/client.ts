@@ -1,28 +1,13 @@
 import { platform } from "#platform";
 import { CextantError } from "../base/errors.ts";
-import type { Diagnostic } from "../base/extension.ts";
-import type { ProgressListener } from "../base/progress.ts";
 import { CrashError } from "../runtime/errors.ts";
-import type { OutputListener } from "../runtime/output.ts";
+import type { JobControls } from "./controls.ts";
 import { errorFromData, type Reply } from "./protocol.ts";
 import type { TaskInput, TaskName, TaskResult } from "./server.ts";
 
 // A worker stops its own guest at the deadline; this is for when it cannot.
 const BACKSTOP_SECONDS = 3;
 const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
-
-/** How a caller follows and stops a job. */
-export interface JobControls {
-  /** Stops the job at once; the promise rejects with the signal's reason. */
-  signal?: AbortSignal;
-  onProgress?: ProgressListener;
-  /** Gets each warning of the build, before anything runs. */
-  onWarning?: (diagnostic: Diagnostic) => void;
-  /** Gets the program's output as it is written. Without it, the output is in the result. */
-  onOutput?: OutputListener;
-  /** @internal */
-  onInputs?: (files: string[]) => void;
-}
 
 /** A worker that does one task at a time. */
 export class JobWorker {

@@ -6,7 +6,7 @@ import type { GuestOptions, InterpreterSetup } from "../runtime/interpreter.ts";
 import type { Output } from "../runtime/output.ts";
 import type { Program } from "../runtime/program.ts";
 import type { CompileOptions } from "../toolchain/context.ts";
-import type { JobControls } from "./client.ts";
+import type { JobControls } from "./controls.ts";
 
 /** `path` and `env` are what a project's setup.py sees. */
 export interface BuildOptions
@@ -69,3 +69,14 @@ export interface TraceOptions extends RunOptions {
 }
 
 export interface TraceResult extends Trace, RunResult {}
+
+export interface ReplReply extends Output {
+  /** The statement is incomplete, and the next line continues it. */
+  more: boolean;
+  /** The variables whose object's reference count the line changed. */
+  changes: { name: string; before: number; after: number }[];
+  /** After a crash the interpreter is fresh: variables and imports are gone. */
+  crash?: Crash;
+  /** The line asked to exit. */
+  exitStatus?: number;
+}

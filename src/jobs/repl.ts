@@ -1,24 +1,12 @@
 import { UsageError } from "../base/errors.ts";
-import { type Crash, CrashError, DisposedError } from "../runtime/errors.ts";
-import type { Output } from "../runtime/output.ts";
+import { CrashError, DisposedError } from "../runtime/errors.ts";
 import { type JobWorker, sendable, takeWorker } from "./client.ts";
-import type { SessionOptions } from "./options.ts";
+import type { ReplReply, SessionOptions } from "./options.ts";
 import { crashData } from "./protocol.ts";
 import type { Supplies } from "./tasks/session.ts";
 
 // How long Python gets to notice an interruption before the worker is ended for it.
 const PATIENCE_MILLISECONDS = 1000;
-
-export interface ReplReply extends Output {
-  /** The statement is incomplete, and the next line continues it. */
-  more: boolean;
-  /** The variables whose object's reference count the line changed. */
-  changes: { name: string; before: number; after: number }[];
-  /** After a crash the interpreter is fresh: variables and imports are gone. */
-  crash?: Crash;
-  /** The line asked to exit. */
-  exitStatus?: number;
-}
 
 /** A Python prompt in a worker of its own. */
 export class Repl implements Disposable {

@@ -1,8 +1,7 @@
 import { CrashError, PythonError } from "../../runtime/errors.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
-import type { Sent, SessionOptions } from "../options.ts";
+import type { ReplReply, Sent, SessionOptions } from "../options.ts";
 import { crashData, type Emit } from "../protocol.ts";
-import type { ReplReply } from "../repl.ts";
 import { extensionsFor, type JobStreams, streamsFor, type Supplies } from "./session.ts";
 
 interface ReplSetup extends Sent<SessionOptions> {
