@@ -19,8 +19,9 @@ export {
 export type { Crash, StackFrame } from "./runtime/errors.ts";
 export type { CapsuleInfo, Handle } from "./runtime/host/handle.ts";
 export type { Observer } from "./runtime/host/observer.ts";
-export { float, int, kwargs, tuple } from "./runtime/host/values.ts";
-export type { Callback, Convertible, Value } from "./runtime/host/values.ts";
+export { float, int, kwargs, tuple } from "./runtime/host/convertible.ts";
+export type { Callback, Convertible } from "./runtime/host/convertible.ts";
+export type { Value } from "./runtime/host/values.ts";
 export type { Python, PythonOptions } from "./runtime/python.ts";
 export { inspect } from "./jobs/inspect.ts";
 export type { InspectOptions } from "./jobs/options.ts";

@@ -1,8 +1,8 @@
 import { UsageError } from "../base/errors.ts";
 import type { Extension } from "../base/extension.ts";
+import type { Convertible } from "./host/convertible.ts";
 import type { Handle } from "./host/handle.ts";
 import { Host } from "./host/host.ts";
-import type { Convertible } from "./host/values.ts";
 import type { GuestOptions, Interpreter } from "./interpreter.ts";
 import type { Output, OutputCollector, OutputListener } from "./output.ts";
 import type { CodeOptions } from "./program.ts";

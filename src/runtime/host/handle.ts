@@ -1,10 +1,11 @@
 import { UsageError } from "../../base/errors.ts";
 import { DisposedError, StaleHandleError } from "../errors.ts";
-import type { Host } from "./host.ts";
+import type { GuestAccess } from "./access.ts";
+import type { Convertible, Keywords } from "./convertible.ts";
 import type { Pointer } from "./objects.ts";
-import type { Observer } from "./observer.ts";
+import type { Observer, Observers } from "./observer.ts";
 import { valueCaller } from "./value-caller.ts";
-import type { Convertible, Keywords, Value } from "./values.ts";
+import type { Value } from "./values.ts";
 
 /** The contents of a capsule. Addresses are numbers, and NULL is 0. */
 export interface CapsuleInfo {
@@ -14,18 +15,32 @@ export interface CapsuleInfo {
   destructor: number;
 }
 
+/** The host that made a handle, as the handle sees it. */
+export interface HandleKeeper extends GuestAccess {
+  readonly observers: Observers;
+  /** How many handles there are to each object. */
+  readonly held: ReadonlyMap<Pointer, number>;
+  /** Takes over a new reference. */
+  adopt(object: Pointer): Handle;
+  /** A handle with a reference of its own. */
+  share(object: Pointer): Handle;
+  release(object: Pointer): void;
+  /** Disposes the handles that `work` makes, except one that it returns. */
+  scope<T>(work: () => T): T;
+}
+
 /**
  * One reference to a Python object. Whoever gets a handle disposes it, with `using`, `dispose()`
  * or `python.scope()`. Passing a handle to Python only lends it.
  */
 export class Handle implements Disposable {
   /** @internal */
-  readonly host: Host;
+  readonly host: HandleKeeper;
   readonly #generation: number;
   #object: Pointer;
 
   /** @internal */
-  constructor(host: Host, object: Pointer) {
+  constructor(host: HandleKeeper, object: Pointer) {
     this.host = host;
     this.#object = object;
     this.#generation = host.interpreter.generation;
@@ -85,7 +100,7 @@ export class Handle implements Disposable {
    * to call, and works until this handle is disposed.
    */
   toFunction(): (...args: (Convertible | Keywords)[]) => Value {
-    return valueCaller(this);
+    return valueCaller(this.host, this);
   }
 
   /** Calls this object itself. */

@@ -1,21 +1,21 @@
 import { CextantError, messageOf, UsageError } from "../../base/errors.ts";
 import { ConversionError, DisposedError, StaleHandleError } from "../errors.ts";
 import type { Interpreter } from "../interpreter.ts";
+import { type Callback, Keywords } from "./convertible.ts";
 import { dictEntries, ValueReader } from "./from-python.ts";
-import { Handle } from "./handle.ts";
+import { Handle, type HandleKeeper } from "./handle.ts";
 import type { Objects, Pointer } from "./objects.ts";
 import { Observers } from "./observer.ts";
 import { type Foreign, toPython } from "./to-python.ts";
-import { type Callback, Keywords, type Value } from "./values.ts";
+import type { Value } from "./values.ts";
 
 /**
  * Keeps account of the references that TypeScript holds in one interpreter. Handles and observers
  * reach the interpreter only through it, so one that outlives `dispose` keeps no memory alive.
  */
-export class Host implements Foreign {
-  readonly observers = new Observers(this);
+export class Host implements Foreign, HandleKeeper {
+  readonly observers: Observers = new Observers(this);
   #parts: { interpreter: Interpreter; reader: ValueReader } | undefined;
-  /** How many handles there are to each object. */
   readonly #held = new Map<Pointer, number>();
   #heldGeneration = 0;
   /** The handles made in each scope that is open. */
@@ -44,7 +44,6 @@ export class Host implements Foreign {
     return this.#live.interpreter.objects;
   }
 
-  /** Whether what was made in `generation` is still there. */
   isCurrent(generation: number): boolean {
     return !this.#crash && this.#parts?.interpreter.generation === generation;
   }
@@ -55,7 +54,7 @@ export class Host implements Foreign {
     this.#held.clear();
   }
 
-  /** Runs code that calls into the guest. Once that has crashed, a callback cannot carry on. */
+  /** Once the guest has crashed, a callback cannot carry on. */
   enter<T>(work: () => T): T {
     const { interpreter } = this;
     return interpreter.guard(() => {
@@ -86,7 +85,6 @@ export class Host implements Foreign {
     return this.#held;
   }
 
-  /** Takes over a new reference. */
   adopt(object: Pointer): Handle {
     const { held } = this;
     held.set(object, (held.get(object) ?? 0) + 1);
@@ -95,7 +93,6 @@ export class Host implements Foreign {
     return handle;
   }
 
-  /** A handle with a reference of its own. */
   share(object: Pointer): Handle {
     this.objects.api.Py_IncRef(object);
     return this.adopt(object);
@@ -129,7 +126,6 @@ export class Host implements Foreign {
     }
   }
 
-  /** A new reference. */
   toPython(value: unknown): Pointer {
     const { objects } = this;
     try {
@@ -145,7 +141,6 @@ export class Host implements Foreign {
     return this.#live.reader.read(object);
   }
 
-  /** A new reference to the result. */
   call(callable: Pointer, args: readonly unknown[]): Pointer {
     const { objects } = this;
     const last = args.at(-1);

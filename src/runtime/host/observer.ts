@@ -1,5 +1,5 @@
 import { DisposedError } from "../errors.ts";
-import type { Host } from "./host.ts";
+import type { GuestAccess } from "./access.ts";
 import type { Pointer } from "./objects.ts";
 
 const TP_FLAGS_OFFSET = 84;
@@ -19,11 +19,11 @@ export interface Observer extends Disposable {
  * made and most that die. The evaluation loop frees some without a word; the header shows those.
  */
 export class Observers {
-  readonly #host: Host;
+  readonly #host: GuestAccess;
   readonly #watched = new Map<Pointer, Set<{ gone: boolean }>>();
   #tracer = 0;
 
-  constructor(host: Host) {
+  constructor(host: GuestAccess) {
     this.#host = host;
   }
 

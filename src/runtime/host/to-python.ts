@@ -1,6 +1,7 @@
 import { ConversionError } from "../errors.ts";
+import { type Callback, Float, Keywords } from "./convertible.ts";
 import type { Objects, Pointer } from "./objects.ts";
-import { type Callback, Float, isTuple, Keywords, Nesting } from "./values.ts";
+import { isTuple, Nesting } from "./values.ts";
 
 /** The two kinds of value that only the host as a whole can convert. */
 export interface Foreign {

@@ -1,5 +1,4 @@
-import type { Handle } from "./handle.ts";
-import type { Host } from "./host.ts";
+import type { GuestAccess } from "./access.ts";
 import type { Pointer } from "./objects.ts";
 import type { Value } from "./values.ts";
 
@@ -7,8 +6,10 @@ const isSmallInteger = (value: unknown): value is number =>
   typeof value === "number" && Object.is(value | 0, value);
 
 /** Every call into WebAssembly costs as much as a small function does, so the usual call makes few. */
-export function valueCaller(handle: Handle): (...args: unknown[]) => Value {
-  const { host } = handle;
+export function valueCaller(
+  host: GuestAccess,
+  handle: { readonly address: Pointer },
+): (...args: unknown[]) => Value {
   return (...args) => {
     const callable = handle.address;
     let isQuick = host.objects.hasScratch(args.length);
@@ -19,7 +20,7 @@ export function valueCaller(handle: Handle): (...args: unknown[]) => Value {
   };
 }
 
-function callWithAnything(host: Host, callable: Pointer, args: unknown[]): Value {
+function callWithAnything(host: GuestAccess, callable: Pointer, args: unknown[]): Value {
   const { objects } = host;
   // A callback may dispose the handle while the call is under way.
   objects.api.Py_IncRef(callable);
@@ -27,7 +28,7 @@ function callWithAnything(host: Host, callable: Pointer, args: unknown[]): Value
   return objects.consume(result, () => host.fromPython(result));
 }
 
-function callWithIntegers(host: Host, callable: Pointer, args: number[]): Value {
+function callWithIntegers(host: GuestAccess, callable: Pointer, args: number[]): Value {
   const { objects } = host;
   objects.increment(callable);
   const result = objects.tryCallWithIntegers(callable, args);
