@@ -79,7 +79,12 @@ type Factory = (settings: {
 // A fixed hash seed gives the same order, and so the same report, on every run.
 const ENVIRONMENT = { PYTHONHASHSEED: "0", PYTHONUNBUFFERED: "1", PYTHONINSPECT: "" };
 export const HOST_MODULES = "/.cextant/python";
-const HOST_MODULE_NAMES = ["_cextant_imports.py", "_cextant_host.py", "_cextant_repl.py"];
+const HOST_MODULE_NAMES = [
+  "_cextant_errors.py",
+  "_cextant_imports.py",
+  "_cextant_host.py",
+  "_cextant_repl.py",
+];
 
 /** Pyodide's loader, with a way for us to instantiate the interpreter ourselves. */
 const loadLoader = lazyByKey(async ({ files, glue }: PyodideTarget) => {

@@ -7,19 +7,18 @@ import os
 import random
 import runpy
 import sys
-import traceback
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.machinery import SourceFileLoader
 from importlib.util import decode_source, find_spec
 from json import dumps, loads
-from types import ModuleType, TracebackType
+from types import ModuleType
 from typing import Any
 
 import _cextant_imports
+from _cextant_errors import exit_status, format_error, without_host_frames
 
-_HOST_FILES = ("/.cextant/python/", "<frozen importlib", "<frozen runpy")
 _modules_at_start: set[str] = set()
 
 
@@ -65,22 +64,6 @@ def configure(settings: dict[str, Any]) -> None:
 
 def seed_random(_: None) -> None:
     random.seed()
-
-
-def _without_host_frames(frames: TracebackType | None) -> TracebackType | None:
-    kept: list[TracebackType] = []
-    while frames:
-        if not frames.tb_frame.f_code.co_filename.startswith(_HOST_FILES):
-            kept.append(frames)
-        frames = frames.tb_next
-    for frame in reversed(kept):
-        frames = TracebackType(frames, frame.tb_frame, frame.tb_lasti, frame.tb_lineno)
-    return frames
-
-
-def format_error(error: BaseException) -> str:
-    frames = _without_host_frames(error.__traceback__)
-    return "".join(traceback.format_exception(type(error), error, frames))
 
 
 def describe(error: BaseException) -> str:
@@ -147,13 +130,6 @@ def _start(program: dict[str, Any]) -> None:
         _execute(program["code"], "<code>")
 
 
-def exit_status(request: SystemExit) -> int:
-    if request.code is None or isinstance(request.code, int):
-        return (request.code or 0) & 0xFF
-    print(request.code, file=sys.stderr)
-    return 1
-
-
 def _shut_down() -> None:
     """Drops what the program made, so that its objects' destructors run as they do at exit."""
     private: Any = atexit
@@ -181,7 +157,7 @@ def _print_error(error: BaseException) -> None:
 
 
 def _report(error: BaseException) -> None:
-    frames = _without_host_frames(error.__traceback__)
+    frames = without_host_frames(error.__traceback__)
     error.__traceback__ = frames
     if getattr(sys, "excepthook", sys.__excepthook__) is sys.__excepthook__:
         _print_error(error)

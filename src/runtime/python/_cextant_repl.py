@@ -4,7 +4,7 @@ import code
 import sys
 from typing import Any
 
-import _cextant_host
+from _cextant_errors import exit_status, format_error
 
 _IMMORTAL_FROM = 2**29
 
@@ -15,7 +15,7 @@ class _Console(code.InteractiveConsole):
         assert error is not None
         # The first frame is the console's own. The traceback is not kept, as it would hold counts.
         error.__traceback__ = error.__traceback__ and error.__traceback__.tb_next
-        self.write(_cextant_host.format_error(error))
+        self.write(format_error(error))
 
 
 _console: _Console | None = None
@@ -54,7 +54,7 @@ def push(line: str, afresh: bool) -> dict[str, Any]:
         more = False
     except SystemExit as request:
         _console.resetbuffer()
-        return {"more": False, "changes": [], "exitStatus": _cextant_host.exit_status(request)}
+        return {"more": False, "changes": [], "exitStatus": exit_status(request)}
     changes = [
         {"name": name, "before": before[name][1], "after": count}
         for name, (identity, count) in _counts(variables).items()

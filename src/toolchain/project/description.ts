@@ -6,6 +6,7 @@ export const STAND_IN_FILES = [
   "_cextant_build_ext.py",
   "_cextant_declarations.py",
   "_cextant_describe.py",
+  "_cextant_extension.py",
   "_cextant_metadata.py",
   "_cextant_packages.py",
   "_cextant_setuptools.py",

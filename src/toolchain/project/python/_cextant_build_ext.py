@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from _cextant_declarations import Settings
-from _cextant_setuptools import Distribution, Extension, build_ext
+from _cextant_extension import Extension
+from _cextant_setuptools import Distribution, build_ext
 
 
 def _macro_flags(macros: Iterable[Sequence[object]]) -> list[str]:

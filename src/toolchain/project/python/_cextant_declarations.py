@@ -8,6 +8,8 @@ import sys
 import tomllib
 from typing import Any
 
+from _cextant_extension import Extension
+
 type Settings = dict[str, Any]
 
 
@@ -151,8 +153,6 @@ def _with_underscores(table: dict[str, Any]) -> Settings:
 
 
 def from_pyproject() -> Settings:
-    from _cextant_setuptools import Extension
-
     if not os.path.exists("pyproject.toml"):
         return {}
     try:

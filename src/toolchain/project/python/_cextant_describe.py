@@ -12,6 +12,7 @@ from typing import Any
 import _cextant_setuptools
 from _cextant_build_ext import describe_extension, run_build_ext
 from _cextant_declarations import ProjectError, Settings, from_pyproject, from_setup_cfg
+from _cextant_extension import Extension
 from _cextant_metadata import metadata_of, write_version_file
 from _cextant_packages import listed_package_files, package_files
 
@@ -86,7 +87,7 @@ def describe(request: dict[str, Any]) -> dict[str, Any]:
 
     if "extensions" in request:
         extensions = [
-            describe_extension(_cextant_setuptools.Extension(one["name"], expand(one["sources"])))
+            describe_extension(Extension(one["name"], expand(one["sources"])))
             for one in request["extensions"]
         ]
     else:

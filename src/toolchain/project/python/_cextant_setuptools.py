@@ -4,11 +4,12 @@ import logging
 import os
 import sys
 import sysconfig
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
+from _cextant_extension import Extension
 from _cextant_metadata import scm_version, write_version_file
 from _cextant_packages import find_namespace_packages, find_packages
 
@@ -21,20 +22,6 @@ def setup(**settings: Any) -> "Distribution":
     if isinstance(settings.get("use_scm_version"), dict):
         write_version_file(settings["use_scm_version"])
     return Distribution(settings)
-
-
-class Extension:
-    _LISTS = (
-        "include_dirs define_macros undef_macros library_dirs libraries runtime_library_dirs "
-        "extra_objects extra_compile_args extra_link_args export_symbols swig_opts depends"
-    ).split()
-
-    def __init__(self, name: str, sources: Iterable[str], *ordered: Any, **named: Any) -> None:
-        self.name = name
-        self.sources = list(sources)
-        self.language = self.optional = self.py_limited_api = None
-        named.update(zip(self._LISTS, ordered))
-        vars(self).update(named, **{key: list(named.get(key) or []) for key in self._LISTS})
 
 
 class Distribution:
