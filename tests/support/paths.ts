@@ -1,4 +1,13 @@
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -27,5 +36,24 @@ export function scratchFolder(files: Record<string, string | Uint8Array> = {}): 
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);
   }
+  return folder;
+}
+
+export const FORMAT_SAMPLES = join(ROOT, "tests/fixtures/formats");
+
+/** Files like these are out in the world. Never change one; add another. */
+export const formatSample = (name: string): string =>
+  readFileSync(join(FORMAT_SAMPLES, name), "utf8");
+
+/** These parts of the repository, built and with its dependencies, but without the playground's page. */
+export function copyOfRepository(...parts: string[]): string {
+  const folder = scratchFolder();
+  for (const part of ["package.json", "dist", "scripts", ...parts]) {
+    cpSync(join(ROOT, part), join(folder, part), {
+      recursive: true,
+      filter: (path) => path !== join(ROOT, "dist/page"),
+    });
+  }
+  symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
   return folder;
 }
