@@ -1,10 +1,10 @@
 // The site is the bundled page, the files that the library fetches, and the examples' modules.
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { readManifest } from "../../base/assets.ts";
-import { build } from "../../index.ts";
+import { build, UsageError } from "../../index.ts";
 import { browserFiles } from "../../platform/node/browser-files.ts";
 import { CATALOGUE_FILE, type Example, type PrebuiltModule } from "../example.ts";
 import { inputsOf } from "../project.ts";
@@ -12,7 +12,8 @@ import { inputsOf } from "../project.ts";
 /** By URL, relative to the page. Each is read or made when asked for. */
 export type SiteFiles = Map<string, () => Promise<Uint8Array | string>>;
 
-const PAGE_FOLDER = fileURLToPath(new URL("../../../dist/page/", import.meta.url));
+const PACKAGE_FOLDER = fileURLToPath(new URL("../../../", import.meta.url));
+const PAGE_FOLDER = join(PACKAGE_FOLDER, "dist/page");
 
 /** The name changes with the library, so a browser never mixes the files of two versions. */
 export async function libraryFolder(): Promise<string> {
@@ -47,6 +48,12 @@ export function bundledCatalogue(): Example[] {
 }
 
 export async function siteFiles(): Promise<SiteFiles> {
+  // `npm start` leaves the page out, to be quick.
+  if (!existsSync(join(PAGE_FOLDER, "index.html"))) {
+    throw new UsageError(
+      `the playground's page is not built; run \`npm run prepare\` in ${PACKAGE_FOLDER}`,
+    );
+  }
   const files = await supportFiles(bundledCatalogue());
   for (const name of readdirSync(PAGE_FOLDER, { recursive: true, encoding: "utf8" })) {
     const path = join(PAGE_FOLDER, name);
