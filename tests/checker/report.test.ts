@@ -176,7 +176,10 @@ describe("the report", () => {
 
 describe("suppressions", () => {
   test("of version 1 are read for ever", async () => {
-    const report = await check({ ...HALVES, suppressions: "version-1.suppressions.json" });
+    const report = await check({
+      ...HALVES,
+      suppressions: "../formats/suppressions-v1-patterns.json",
+    });
     expect(report).toMatchObject({ findings: [], suppressed: 1 });
   });
 

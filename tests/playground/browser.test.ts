@@ -4,7 +4,9 @@ import { join } from "node:path";
 import { run } from "cextant";
 import type { Browser } from "playwright-core";
 import { afterAll, afterEach, beforeAll, beforeEach, expect, onTestFinished, test } from "vitest";
-import { ROOT } from "../support/paths.ts";
+import { readLink } from "../../dist/playground/link.js";
+import { KEPT_PROJECT } from "../support/kept-project.ts";
+import { formatSample, ROOT } from "../support/paths.ts";
 import { findTool, requireTool } from "../support/tools.ts";
 import { hostSite, listen } from "./site.ts";
 import { BROWSERS, launch, Visitor } from "./visitor.ts";
@@ -232,10 +234,39 @@ test("a link waits for Run and spares the draft, which survives a reload", async
 });
 
 test("the link that is kept for ever still finds its leak", async () => {
-  await visitor.page.goto(`${site.url}#${fixture("link-v1.txt").trim()}`);
+  await visitor.page.goto(`${site.url}#${formatSample("link-v1.txt").trim()}`);
   await visitor.page.getByText("From a shared link").waitFor();
   expect(await visitor.run()).toBe("1 error");
   expect(await textOf("Findings")).toContain("reference-leak");
+});
+
+test("a draft of version 1 opens whole", async () => {
+  const { page } = visitor;
+  const stored = JSON.parse(formatSample("draft-v1.json")) as Record<string, string>;
+  const [[key, value]] = Object.entries(stored) as [[string, string]];
+  await page.evaluate(
+    ([key, value]) => {
+      localStorage.clear();
+      localStorage.setItem(key, value);
+    },
+    [key, value],
+  );
+  await page.goto(site.url);
+  await page.getByText("Your draft, saved in this browser").waitFor();
+
+  const listed = page.locator("#drafts option:checked");
+  const time = await page.evaluate(
+    (saved) => new Date(saved).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
+    JSON.parse(value).saved as number,
+  );
+  expect(await listed.textContent()).toBe(`kept.c, ${time}`);
+  expect(`cextant.draft.v1.${await listed.getAttribute("value")}`).toBe(key);
+
+  // A link is made from what the editors and the switch hold.
+  await visitor.press("Share");
+  const link = new URL(await page.getByRole("textbox", { name: "Link" }).inputValue());
+  await visitor.press("Done");
+  expect(await readLink(link.hash.slice(1))).toEqual(KEPT_PROJECT);
 });
 
 test("at phone width nothing sticks out", async () => {

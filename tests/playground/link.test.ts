@@ -1,17 +1,15 @@
 import { randomBytes } from "node:crypto";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { MAX_LINK_LENGTH, readLink, writeLink } from "../../dist/playground/link.js";
 import { type Project, ProjectError, toProject } from "../../dist/playground/project.js";
-import { ROOT } from "../support/paths.ts";
+import { formatSample } from "../support/paths.ts";
 import { mutationsOf } from "../toolchain/fuzzing.ts";
 
 const RUNS = { seed: 313, numRuns: 500 };
 // Links like this one are out in the world. Never change it.
-const KEPT = readFileSync(join(ROOT, "tests/fixtures/playground/link-v1.txt"), "utf8").trim();
+const KEPT = formatSample("link-v1.txt").trim();
 
 const projectWith = (c: string, python = "", faults = false): Project => ({
   files: [
