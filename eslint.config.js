@@ -14,6 +14,19 @@ const LAYERS = {
   report: { values: ["base"], types: ["checker", "inspector", "runtime"] },
   jobs: { values: ["base", "toolchain", "runtime", "checker", "inspector", "report"] },
 };
+// Within src/checker/, as in wasm/checker/, each folder may import those before it.
+const CHECKER_LAYERS = [
+  "abi",
+  "findings",
+  "instrument",
+  "build",
+  "support",
+  "memory",
+  "references",
+  "calls",
+  "rules",
+  "collect",
+];
 const FRONT_ENDS = ["cli", "demo", "playground", "testing", "vite"];
 const FOLDERS = [...Object.keys(LAYERS), ...FRONT_ENDS, "platform"];
 
@@ -27,16 +40,27 @@ const NODE_ONLY = {
   message: 'This also runs in browsers; go through "#platform".',
 };
 
-const layerRules = Object.entries(LAYERS).map(([layer, { values = [], types = [] }]) => {
+function patternsOf(layer) {
+  const { values = [], types = [] } = LAYERS[layer];
   const banned = FOLDERS.filter((name) => ![layer, ...values, ...types].includes(name));
   const message = `src/${layer} may not depend on that; see docs/architecture.md.`;
-  return restrict(
-    [`src/${layer}/**`],
+  return [
     NODE_ONLY,
     folders(banned, { message }),
     { regex: "^(\\.\\./)+index\\.ts$", message },
     ...(types.length > 0 ? [folders(types, { message, allowTypeImports: true })] : []),
-  );
+  ];
+}
+
+const layerRules = Object.keys(LAYERS).map((layer) =>
+  restrict([`src/${layer}/**`], ...patternsOf(layer)),
+);
+const checkerRules = CHECKER_LAYERS.map((layer, index) => {
+  const above = [...CHECKER_LAYERS.slice(index + 1), "faults", "trace"];
+  return restrict([`src/checker/${layer}/**`], ...patternsOf("checker"), {
+    regex: `^\\.\\./(?:(?:${above.join("|")})/|[\\w-]+\\.ts$)`,
+    message: `src/checker/${layer} may not depend on that; see docs/architecture.md.`,
+  });
 });
 
 export default typescript.config(
@@ -46,6 +70,7 @@ export default typescript.config(
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },
   { rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] } },
   ...layerRules,
+  ...checkerRules,
   {
     files: [...Object.keys(LAYERS), "playground"].map((name) => `src/${name}/**`),
     rules: { "no-restricted-globals": ["error", "process", "Buffer", "require"] },

@@ -1,11 +1,13 @@
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { check, type CheckOptions } from "cextant";
 import { expect } from "vitest";
 import { type Fixture, fixturesIn } from "../support/expectations.ts";
 
-const FOLDER = join(import.meta.dirname, "../fixtures/check");
+export const FOLDER = join(import.meta.dirname, "../fixtures/check");
 
-export const fixtures = (group: string): Fixture[] => fixturesIn(join(FOLDER, group));
+/** Those of every rule. */
+export const fixtures = (group: "fail" | "faults" | "pass"): Fixture[] =>
+  fixturesIn(FOLDER).filter(({ source }) => basename(dirname(source)) === group);
 
 export function checkFixture({ source, script }: Fixture, options: Partial<CheckOptions> = {}) {
   return check({ cwd: FOLDER, sources: [source], script, include: [FOLDER], ...options });

@@ -1,4 +1,4 @@
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { check, type Finding } from "cextant";
 import fc from "fast-check";
@@ -18,12 +18,15 @@ async function checkAll(bodies: Statement[][], groups: number[][]) {
   const cwd = scratchFolder({ "generated.c": source });
   cpSync(join(FIXTURES, "programs"), cwd, { recursive: true });
   cpSync(join(FIXTURES, "check/fixture.h"), join(cwd, "fixture.h"));
+  cpSync(join(FIXTURES, "checker/audit.c"), join(cwd, "audit.c"));
+  const sources = ["generated.c", "audit.c"];
   const findings: Finding[] = [];
   for (const waiting of groups.map((group) => [...group])) {
     while (waiting.length > 0) {
       const args = [ITEMS, ...waiting].map(String);
-      const result = await check({ cwd, sources: ["generated.c"], script: "call_each.py", args });
+      const result = await check({ cwd, sources, script: "call_each.py", args });
       const called = result.stdout.split("\n").length - 1;
+      expect(result.stderr).not.toContain("AssertionError");
       expect(called, result.stderr).toBeGreaterThan(0);
       expect(result.exitCode === 0 || result.findings.length > 0, result.stderr).toBe(true);
       findings.push(...result.findings);
@@ -72,8 +75,36 @@ test("with one increment or decrement dropped or added, each has just that findi
 test("a correct container has no finding, however its shared items are moved about", async () => {
   const cwd = join(FIXTURES, "checker");
   for (let seed = 0; seed < 150; seed++) {
-    const options = { cwd, sources: ["shelf.c"], script: "shuffle_shelves.py", args: [`${seed}`] };
+    const options = {
+      cwd,
+      sources: ["shelf.c", "audit.c"],
+      script: "shuffle_shelves.py",
+      args: [`${seed}`],
+    };
     const { findings, stderr } = await check(options);
     expect({ seed, findings, stderr }).toEqual({ seed, findings: [], stderr: "" });
   }
+});
+
+test("the references that a container really holds lie within the ledger's bounds", async () => {
+  // All but `park`, whose references the script cannot count.
+  const methods = readFileSync(join(FIXTURES, "checker/shelf.c"), "utf8")
+    .match(/(?<=^METHOD\()\w+/gm)!
+    .filter((name) => name !== "park");
+  const step = fc.tuple(
+    fc.constantFrom(...methods, "push", "push_front", "push"),
+    fc.nat(1),
+    fc.nat(4),
+  );
+  const options = {
+    cwd: join(FIXTURES, "checker"),
+    sources: ["shelf.c", "audit.c"],
+    script: "count_shelves.py",
+  };
+  const holds = fc.asyncProperty(fc.array(step, { maxLength: 60, size: "max" }), async (steps) => {
+    const args = steps.map((parts) => parts.join(":"));
+    const { findings, stderr } = await check({ ...options, args });
+    expect({ findings, stderr }).toEqual({ findings: [], stderr: "" });
+  });
+  await fc.assert(holds, { seed: 7, numRuns: 100 });
 });

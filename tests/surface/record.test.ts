@@ -66,7 +66,7 @@ test("each removal or change is named as a break, and cannot be recorded", async
 
 test("additions fail only until they are recorded", async () => {
   const folder = changed(
-    ["checker/findings.d.ts", '"crash", ', '"crash", "made-up", '],
+    ["checker/findings/findings.d.ts", '"crash", ', '"crash", "made-up", '],
     ["jobs/options.d.ts", "limit?: number;", "limit?: number; depth?: number;"],
     ["runtime/host/handle.d.ts", "repr()", "repr(width?: number)"],
     ["cli/commands/check.js", '"sarif"]', '"sarif", "xml"]'],

@@ -3,6 +3,7 @@
 #include "calls/formats/build.h"
 #include "calls/formats/parse.h"
 #include "calls/formats/text.h"
+#include "calls/handler.h"
 #include "calls/roles.h"
 #include "memory/access.h"
 #include "references/ledger.h"

@@ -1,5 +1,4 @@
 /* Checks the ledger against its invariant, which records.h states. The property tests call this. */
-#include "memory/objects.h"
 #include "references/slots.h"
 
 static int32_t

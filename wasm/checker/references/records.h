@@ -17,7 +17,8 @@
  *     listed - unsure - debts  <=  the references really held  <=  listed + unseen - debts
  *
  * and an object is accused only if it is at fault wherever in that range the truth lies. margins.h
- * has all that changes `unseen` and `unsure`, and audit.c checks the books.
+ * has all that changes `unseen` and `unsure`, and audit.c checks the books. What Python code does to
+ * a member is entered only when the extension next touches that word.
  *
  * The upper bound is the *balance*. While it is negative, the ledger *lends* the object the
  * difference. That keeps it alive through an over-release, and is taken back once the code pays up. */
