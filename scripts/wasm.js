@@ -37,9 +37,11 @@ export async function buildWasmAssets(assets) {
     .map(({ data }) => data)
     .join("\n");
   writeFileSync(`${assets}/checker/table.api`, table);
-  const handlers = [...parseApiTable(table).values()].flatMap(({ handler }) => handler || []);
   const files = new Map(filesUnder("wasm/checker").map(({ name, data }) => [name, `${data}`]));
-  const generated = { ...abiHeaders(), "generated_whole.c": wholeRuntime(files, handlers) };
+  const generated = {
+    ...abiHeaders(),
+    "generated_whole.c": wholeRuntime(files, parseApiTable(table)),
+  };
   // The sources go along, for the headers that watched builds include and for other Pythons.
   writeArchive(
     `${assets}/checker/sources.tar.gz`,

@@ -1,9 +1,14 @@
-// Joins the files of wasm/checker/ into one, and connects their LISTEN and HANDLER lines.
+// Joins the files of wasm/checker/ into one, and connects their LISTEN, HANDLER and OBSERVE lines.
 
 /** Includes and calls run from later layers to earlier ones. "" is the top. */
 export const LAYERS = ["abi", "support", "memory", "references", "calls", "rules", ""];
 
 export const layerOf = (path) => LAYERS.indexOf(path.includes("/") ? path.split("/")[0] : "");
+
+const MOST_OBSERVERS = 64;
+
+const list = (type, prefix, names) =>
+  `const ${type} *const all_${prefix}s[] = {${names.map((name) => `&${prefix}_${name}, `).join("")}NULL};`;
 
 const matches = (text, pattern) => [...text.matchAll(pattern)].map((match) => match.slice(1));
 
@@ -16,8 +21,8 @@ function dispatcher([event, parameters], listeners) {
   return [`HOT void tell_${event}(${parameters})`, "{", ...calls, "}"];
 }
 
-/** `files` has the text of each path, and `needed` the handlers that the ownership table names. */
-export function wholeRuntime(files, needed) {
+/** `files` has the text of each path, and `table` is the ownership table. */
+export function wholeRuntime(files, table) {
   const sources = [...files.keys()]
     .filter((path) => path.endsWith(".c"))
     .sort((a, b) => layerOf(a) - layerOf(b) || (a < b ? -1 : 1));
@@ -25,12 +30,24 @@ export function wholeRuntime(files, needed) {
   const events = matches(files.get("support/events.h"), /^void tell_(\w+)\(([^)]*)\);/gm);
   const listeners = matches(text, /^LISTEN\((\w+), (\w+)\);/gm);
   const handlers = matches(text, /^HANDLER\((\w+),/gm).flat();
+  const needed = [...table.values()].flatMap(({ handler }) => handler || []);
   const missing = needed.filter((name) => !handlers.includes(name));
   if (missing.length > 0) throw new Error(`no HANDLER for ${missing.join(", ")}`);
+  const observers = matches(text, /^OBSERVE\((\w+),((?:\s*"[^"]*")+)/gm);
+  const observed = observers.flatMap(([, names]) => names.match(/\w+/g));
+  const unknown = observed.filter((name) => !table.has(name));
+  if (unknown.length > 0)
+    throw new Error(`OBSERVE names what the table lacks: ${unknown.join(", ")}`);
+  if (observers.length > MOST_OBSERVERS) throw new Error("an Api has no bit left for an observer");
   return [
     ...sources.map((path) => `#include "${path}"`),
     ...events.flatMap((event) => dispatcher(event, listeners)),
-    `const Handler *const all_handlers[] = {${handlers.map((name) => `&handler_${name}, `).join("")}NULL};`,
+    list("Handler", "handler", handlers),
+    list(
+      "Observer",
+      "observer",
+      observers.map(([name]) => name),
+    ),
     "",
   ].join("\n");
 }

@@ -29,6 +29,12 @@ const RULES: Record<FindingKind, string> = {
   "bad-argument": "Something that is no object is passed as one, or a pointer is wild",
   crash: "The program crashed",
   timeout: "The program did not end in time",
+  "thread-state": "The C API is used without the GIL, or the GIL is not taken or given back",
+  "resource-leak": "A descriptor, file, lock or guard is never ended",
+  "uninitialised-value": "A value that was never set decides something, or reaches Python",
+  "type-confusion": "An object is used as a type that it does not have",
+  "broken-object":
+    "A shared immutable object is written to, or one with empty items reaches Python",
 };
 
 export interface SarifOptions extends Pick<TextOptions, "replayCommand"> {

@@ -33,6 +33,7 @@ const TRAITS: Record<string, Trait> = {
   "calls-python": "calls-python",
   raises: "raises",
   warns: "warns",
+  "no-gil": "no-gil",
 };
 
 export function opaqueEntry(name: string): ApiEntry {

@@ -126,4 +126,6 @@ export const API_FLAGS = flags("ApiFlag", "API", [
   "opaque",
   // Of the C library: a callback that it makes is not an entry from the interpreter.
   "libc",
+  // Legal without the GIL, as all of the C library is.
+  "no-gil",
 ]);

@@ -64,8 +64,9 @@ export const API = struct("Api", {
   parameters: array(PARAMETER, 20),
   handlerName: array(char, 20),
   name: array(char, 64),
-  /** The runtime's own: the handler, and whether no parameter needs more than a check. */
+  /** The runtime's own: the handler, a bit for each observer, and whether no parameter needs more than a check. */
   handler: pointer("const struct Handler"),
+  observers: array(uint32, 2),
   isPlain: bool,
 });
 

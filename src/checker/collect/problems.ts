@@ -10,6 +10,11 @@ import { VERDICT_PROBLEMS } from "../references/verdicts.ts";
 import { BLOCK_LEAK_PROBLEMS } from "../rules/block-leaks.ts";
 import { DEALLOCATION_PROBLEMS } from "../rules/deallocation.ts";
 import { EXCEPTION_PROBLEMS } from "../rules/exceptions.ts";
+import { GIL_PROBLEMS } from "../rules/gil.ts";
+import { RESOURCE_PROBLEMS } from "../rules/resources.ts";
+import { LOST_EXCEPTION_PROBLEMS } from "../rules/lost-exceptions.ts";
+import { VIEW_PROBLEMS } from "../rules/views.ts";
+import { REVIVAL_PROBLEMS } from "../rules/revival.ts";
 import { TRAVERSAL_PROBLEMS } from "../rules/traversal.ts";
 import type { ProblemType } from "../support/problem.ts";
 
@@ -26,5 +31,10 @@ export const PROBLEMS: [name: string, type: ProblemType][] = [
   BLOCK_LEAK_PROBLEMS,
   DEALLOCATION_PROBLEMS,
   EXCEPTION_PROBLEMS,
+  GIL_PROBLEMS,
+  RESOURCE_PROBLEMS,
+  LOST_EXCEPTION_PROBLEMS,
+  VIEW_PROBLEMS,
+  REVIVAL_PROBLEMS,
   TRAVERSAL_PROBLEMS,
 ].flatMap((group) => Object.entries(group));

@@ -17,6 +17,11 @@ export const FINDING_KINDS = [
   "bad-argument",
   "crash",
   "timeout",
+  "thread-state",
+  "resource-leak",
+  "uninitialised-value",
+  "type-confusion",
+  "broken-object",
 ] as const;
 
 export type FindingKind = (typeof FINDING_KINDS)[number];

@@ -2,6 +2,7 @@
 #include "abi/report.h"
 #include "calls/faults.h"
 #include "calls/handler.h"
+#include "calls/observers.h"
 #include "calls/parameters.h"
 #include "calls/roles.h"
 #include "memory/fields.h"
@@ -220,6 +221,7 @@ static void
 prepare(Api *api)
 {
     api->handler = find_handler(api->handler_name);
+    find_observers(api);
     api->is_plain = true;
     for (uint32_t i = 0; i < api->count; i++) {
         api->is_plain &= is_only_checked(api->parameters[i].kind);
@@ -263,6 +265,7 @@ finish(Call *call)
         ledger_lose_track(result);
     }
     walk_parameters(call, failed ? PHASE_FAILED : PHASE_SUCCEEDED);
+    show_if_observed(call, true);
     end_call(call);
 }
 
@@ -302,6 +305,7 @@ cx_before(Call *call)
     if (unlikely(api->flags & API_OPAQUE)) {
         lose_track_of_arguments(call);
     }
+    show_if_observed(call, false);
     walk_parameters(call, PHASE_BEGIN);
     call_stack.inside = (api->flags & API_LIBC) != 0;
     if (api->handler->before != NULL && !api->handler->before(call)) {

@@ -16,3 +16,20 @@ typedef struct Handler {
 
 /* It ends in NULL. */
 extern const Handler *const all_handlers[];
+
+/* A rule's look at some functions of the table, which any number of rules may have. Neither function
+ * is called for a call that is refused or forced to fail, and either may be NULL. */
+typedef struct {
+    /* Their names, each with a space after it. */
+    const char *functions;
+    /* The arguments have been checked. */
+    void (*before)(Call *call);
+    /* The ledger has entered the result. */
+    void (*after)(Call *call);
+} Observer;
+
+/* OBSERVE(closing, "close fclose", before, after). The build lists these in `all_observers`. */
+#define OBSERVE(name, functions, before, after)                                                    \
+    const Observer observer_##name = {functions " ", before, after}
+
+extern const Observer *const all_observers[];

@@ -27,6 +27,13 @@ restore_limit(void)
 }
 LISTEN(stack_unwound, restore_limit);
 
+static void
+restore_limit_after_crash(struct Entry *Py_UNUSED(entry))
+{
+    restore_limit();
+}
+LISTEN(entry_abandoned, restore_limit_after_crash);
+
 static inline HOT void
 restore_limit_after(Call *call)
 {

@@ -38,6 +38,9 @@ void tell_object_dying(struct Entry *entry, PyTypeObject *type);
 void tell_dying_object_freeing(struct Entry *entry, Site *site);
 /* The function has returned at `site`, and its result has not been handed over yet. */
 void tell_entry_returned(struct Entry *entry, Site *site, void *result);
+/* The function has crashed instead, and the program is to go on. Whatever it began has to be ended,
+ * and nothing that it held is a leak. */
+void tell_entry_abandoned(struct Entry *entry);
 /* The ledger has judged what the entry did. */
 void tell_entry_settled(struct Entry *entry);
 /* The arguments of a call out of the extension are sound, and it may yet be failed on purpose. */

@@ -1,0 +1,1 @@
+export const GIL_PROBLEMS = {};

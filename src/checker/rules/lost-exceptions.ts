@@ -1,0 +1,1 @@
+export const LOST_EXCEPTION_PROBLEMS = {};

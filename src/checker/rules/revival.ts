@@ -1,0 +1,1 @@
+export const REVIVAL_PROBLEMS = {};
