@@ -1,20 +1,21 @@
 import type { Extension } from "../base/extension.ts";
-import { BAD_INDIRECT_CALL, STACK_OVERFLOW } from "../runtime/crash.ts";
+import { STACK_OVERFLOW } from "../runtime/crash.ts";
 import { type Crash, GuestStop } from "../runtime/errors.ts";
 import type { Interpreter, Resident } from "../runtime/interpreter.ts";
+import { runtimeSymbol } from "./abi/functions.ts";
 import { Miscasts } from "./calls/miscasts.ts";
 import { Collector } from "./collect/collector.ts";
+import { Crashes, STOPPED_BY_FINDING } from "./collect/crashes.ts";
 import { PROBLEMS } from "./collect/problems.ts";
-import { type Finding, startOfProgram } from "./findings/findings.ts";
+import type { Finding } from "./findings/findings.ts";
 import { bindRuntime, type Host, hostImports } from "./support/bindings.ts";
 import { Guest } from "./support/guest.ts";
 import { ALLOCATOR_HOOKS, ALLOCATOR_PATCH } from "./support/patch.ts";
 import type { Problem } from "./support/problem.ts";
-import { type Site, Sites } from "./support/sites.ts";
+import { Sites } from "./support/sites.ts";
 
 const RUNTIME_PATH = "/.cextant/checker.so";
 const STACK_TO_REPORT = 64 * 1024;
-const STOPPED_BY_FINDING = "the checker stopped the run at an error that would have crashed it";
 
 type Told =
   "step" | "callBegan" | "callEnded" | "fallible" | "reached" | "failed" | "explore" | "shouldFail";
@@ -35,6 +36,7 @@ export class Checker implements Resident {
   guest!: Guest;
   collector!: Collector;
   readonly #miscasts = new Miscasts(this);
+  readonly #crashes = new Crashes(this, this.#miscasts);
 
   constructor(
     private readonly runtimeBytes: Uint8Array,
@@ -44,10 +46,12 @@ export class Checker implements Resident {
   install(interpreter: Interpreter): void {
     const { machine, workspace } = interpreter;
     const sites = new Sites(this.extensions, workspace);
-    machine.provide(hostImports(this.#host(interpreter, sites)));
+    machine.provide(hostImports(this.#host(interpreter, sites, () => runBody())));
     machine.fs.writeFile(RUNTIME_PATH, this.runtimeBytes);
     const exports = machine.loadLibrary(RUNTIME_PATH, { global: true });
     const runtime = bindRuntime(exports);
+    // Each call from Python passes through this, so it is left bare.
+    const runBody = exports[runtimeSymbol("runBody")]!;
     runtime.start();
     for (const { name } of ALLOCATOR_HOOKS) {
       const target = machine.exports[`cx_${name}_target`] as WebAssembly.Global;
@@ -58,7 +62,7 @@ export class Checker implements Resident {
     this.collector = new Collector(this.guest);
   }
 
-  #host(interpreter: Interpreter, sites: Sites): Host {
+  #host(interpreter: Interpreter, sites: Sites, runBody: () => void): Host {
     const { machine } = interpreter;
     const on = () => this.listeners;
     const text = (address: number) => this.guest.text(address);
@@ -69,6 +73,18 @@ export class Checker implements Resident {
           reason ? "limit" : "trap",
           reason ? machine.memory.cString(reason) : STOPPED_BY_FINDING,
         );
+      },
+      fatalError: ({ message }) => {
+        throw new GuestStop("abort", `Py_FatalError was called: ${text(message)}`);
+      },
+      guard: ({ entry }) => {
+        try {
+          runBody();
+          return true;
+        } catch (thrown) {
+          if (!this.#crashes.survives(thrown, entry)) throw thrown;
+          return false;
+        }
       },
       stackOverflow: () => {
         // Reading the stacks needs some stack of its own.
@@ -131,60 +147,20 @@ export class Checker implements Resident {
     return [...interpreter.loaded].filter((name) => !sites.isWatched(name));
   }
 
+  /** From now on, a crash of the extension's own code ends only the call from Python that it is in. */
+  surviveCrashes(): void {
+    this.guest.runtime.surviveCrashes();
+  }
+
   explain(crash: Crash): Crash {
-    const { guest } = this;
-    const stack = guest.cStack(crash.reason === "uncaught-exception");
-    // Just after a loop's poll, its function is on the stack twice.
-    if (
-      crash.reason === "timeout" &&
-      stack[0]?.framed &&
-      stack[0].inFunction === stack[1]?.inFunction
-    )
-      stack.splice(1, 1);
-    const own = stack.map(({ location }) => ({
-      function: location.function!,
-      file: location.file,
-      line: location.line,
-    }));
-    const unwatched = crash.cStack.filter(({ file }) => file !== undefined);
-    const explained = { ...crash, cStack: [...unwatched, ...own] };
-    const isCascade =
-      guest.runtime.wasDamaged() && crash.reason !== "timeout" && this.collector.findings.size > 0;
-    if (
-      crash.message !== STOPPED_BY_FINDING &&
-      !this.#explainBadCall(crash, stack[0]) &&
-      !isCascade
-    ) {
-      this.collector.addCrash(explained, startOfProgram(this.script));
-    }
+    const explained = this.#crashes.record(crash, this.guest.runtime.wasDamaged({ inThisCall: false }));
     try {
       // Only where the guest was stopped in good order can its memory be trusted.
       if (crash.message === STOPPED_BY_FINDING || crash.reason === "timeout")
-        guest.runtime.findLeaks({ completed: false });
+        this.guest.runtime.findLeaks({ completed: false });
     } catch {
       // It was not in such good order; what has been found stands.
     }
     return explained;
-  }
-
-  /** WebAssembly traps at a call of the wrong type, which is a finding of a kind of its own. */
-  #explainBadCall({ message, cStack }: Crash, caller: Site | undefined): boolean {
-    const linkerStub = /^signature_mismatch:(.*)/.exec(cStack[0]?.function ?? "")?.[1];
-    if (message !== BAD_INDIRECT_CALL && !linkerStub) return false;
-    const { sites, runtime } = this.guest;
-    const listed = linkerStub ? [] : this.#miscasts.trapping();
-    const site = linkerStub ? caller : sites.at(runtime.indirectCallSite());
-    for (const draft of listed) this.collector.addDraft(draft);
-    if (listed.length > 0 || !site) return listed.length > 0;
-    this.collector.addDraft({
-      kind: "signature-mismatch",
-      site,
-      message: linkerStub
-        ? `${linkerStub} is declared here with another type than it is defined with`
-        : "what is called here is not a function of the pointer's type",
-      label: "called here",
-      help: "declare the function as it is defined; a cast does not convert it, and a Python callable is no C function",
-    });
-    return true;
   }
 }

@@ -70,13 +70,36 @@ export class ConversionError extends CextantError {
   override name = "ConversionError";
 }
 
-/** Thrown through the guest's frames to stop it. It never reaches a user. */
+/** A module whose one export, "trap", is the instruction `unreachable`. */
+const TRAPPING_MODULE = Uint8Array.of(
+  ...[0, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+  ...[1, 4, 1, 0x60, 0, 0],
+  ...[3, 2, 1, 0],
+  ...[7, 8, 1, 4, 0x74, 0x72, 0x61, 0x70, 0, 0],
+  ...[10, 5, 1, 3, 0, 0, 0x0b],
+);
+let trapping: WebAssembly.Instance | undefined;
+
+function realTrap(): object {
+  trapping ??= new WebAssembly.Instance(new WebAssembly.Module(TRAPPING_MODULE));
+  try {
+    return (trapping.exports.trap as () => never)();
+  } catch (trap) {
+    return trap as object;
+  }
+}
+
+/**
+ * Thrown through the guest's frames to stop it. It never reaches a user. C++ catches any ordinary
+ * exception to run its destructors, or to call `terminate` for ever, so each is made from a real trap.
+ */
 export class GuestStop extends Error {
-  constructor(
-    readonly reason: CrashReason,
-    message: string,
-    readonly exitStatus?: number,
-  ) {
-    super(message);
+  declare readonly reason: CrashReason;
+  declare readonly exitStatus?: number;
+
+  constructor(reason: CrashReason, message: string, exitStatus?: number) {
+    super();
+    const stop = Object.setPrototypeOf(realTrap(), GuestStop.prototype) as GuestStop;
+    return Object.assign(stop, { reason, message, exitStatus });
   }
 }

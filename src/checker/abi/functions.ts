@@ -1,5 +1,5 @@
 // The functions by which the runtime, instrumented code and the host call each other.
-import { STEP } from "./enums.ts";
+import { COMPARISON, STEP, UNSET_USE } from "./enums.ts";
 import {
   bool,
   cString,
@@ -12,10 +12,12 @@ import {
   ssizeT,
   takes,
   uint32,
+  uint64,
   voidPointer as address,
 } from "./types.ts";
 
 const constAddress = pointer("const void");
+const comparison = { comparison: COMPARISON, a: uint32, aUnset: uint32, b: uint32, bUnset: uint32 };
 const values = pointer("Value");
 
 export const runtimeSymbol = (name: string): string => `cx_${snakeCase(name)}`;
@@ -27,7 +29,10 @@ export const HOST_FUNCTIONS = {
   report: takes({ problem: uint32, fields: pointer("const uint32_t") }),
   /** Ends the run. Without a reason, what was reported last explains it. */
   stop: takes({ reason: cString }),
+  fatalError: takes({ message: cString }),
   stackOverflow: takes({}),
+  /** Calls `runBody`. Returns false if that crashed, and the program is to go on. */
+  guard: takes({ entry: address }, bool),
   poll: takes({}),
   unit: takes({ id: uint32, sites: site }),
   /** A call whose effect on references is unknown. The name is empty if it is through a pointer. */
@@ -53,7 +58,7 @@ export const HOST_FUNCTIONS = {
 };
 
 /** The host functions that throw. */
-export const NO_RETURN: (keyof typeof HOST_FUNCTIONS)[] = ["stop", "stackOverflow"];
+export const NO_RETURN: (keyof typeof HOST_FUNCTIONS)[] = ["stop", "fatalError", "stackOverflow"];
 
 /** What the host asks of the runtime. */
 export const RUNTIME_FUNCTIONS = {
@@ -65,7 +70,12 @@ export const RUNTIME_FUNCTIONS = {
   shownCount: takes({ object }, ssizeT),
   cStack: takes({ whereThrown: bool }, pointer("Site *")),
   pythonStack: takes({}, pointer("PythonFrame")),
-  wasDamaged: takes({}, bool),
+  wasDamaged: takes({ inThisCall: bool }, bool),
+  /** From now on, each entry runs under the host's `guard`. */
+  surviveCrashes: takes({}),
+  runBody: takes({}),
+  /** Whether only the extension's frames lie between the entry and its crash. */
+  canAbandon: takes({ entry: address, byException: bool }, bool),
   indirectCallSite: takes({}, site),
   /** `completed` is false after a crash, when the calls that were under way still held things. */
   findLeaks: takes({ completed: bool }),
@@ -90,8 +100,8 @@ export const HOOKS = {
   refcount: takes({ site, object }, ssizeT),
   countWritten: takes({ object }),
 
-  read: takes({ site, address: constAddress, size }),
-  write: takes({ site, address, size }, address),
+  read: takes({ site, address: constAddress, size }, uint64),
+  write: takes({ site, address, size, unset: uint64 }, address),
   store: takes({ site, address: pointer("void *"), value: address }),
   within: takes({ site, address, size, variable: address, extent: size, declared: site }, address),
   indexed: takes({ site, address, size, base: address }, address),
@@ -101,6 +111,13 @@ export const HOOKS = {
   ),
   copy: takes({ site, target: address, source: constAddress, size }),
   fill: takes({ site, target: address, byte: int32, size }),
+
+  readLocal: takes({ address: constAddress, size }, uint64),
+  writeLocal: takes({ address, size, unset: uint64 }),
+  lend: takes({ pointer: constAddress }),
+  use: takes({ site, declared: site, use: UNSET_USE, unset: uint32 }),
+  compare: takes(comparison, bool),
+  branch: takes({ site, declared: site, ...comparison }),
 
   localsOpen: takes(
     { layout: pointer("const Layout"), function: site, fallback: address },

@@ -145,12 +145,20 @@ export const CALL_STACK = struct(
     returnedAt: sitePointer,
     /** The stack has no guard page, so each function compares its stack pointer with this. */
     stackLimit: uint32,
+    /** Whether a call's result was never set, and a bit for each of its arguments. */
+    unsetResult: uint32,
+    unsetArguments: uint32,
     frames: array(FRAME, CONSTANTS.FRAME_RING),
   },
   GRANULE,
 );
 
-export const LOCAL_VARIABLE = struct("LocalVariable", { offset: uint32, size: uint32 });
+export const LOCAL_VARIABLE = struct("LocalVariable", {
+  offset: uint32,
+  size: uint32,
+  /** An unset pointer shows by its value alone. */
+  holdsNumbers: bool,
+});
 
 /** Where a function's variables lie in their block. */
 export const LAYOUT = struct("Layout", {

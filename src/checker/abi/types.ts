@@ -73,6 +73,8 @@ export const uint8 = scalar("uint8_t", 1, (word) => word & 0xff);
 export const uint16 = scalar("uint16_t", 2, (word) => word & 0xffff);
 export const int32 = scalar("int32_t", 4, (word) => word | 0);
 export const uint32 = scalar("uint32_t", 4, (word) => word >>> 0);
+/** Only instrumented code passes these. */
+export const uint64 = scalar("uint64_t", 8, (word) => word);
 export const sizeT = { ...uint32, c: "size_t" };
 export const ssizeT = { ...int32, c: "Py_ssize_t" };
 export const bool = { ...scalar("bool", 1, (word) => (word & 0xff) !== 0), ir: "i1 zeroext" };
@@ -112,6 +114,7 @@ export function enumeration<const Name extends string>(
       (word) => names[word & 0xff]!,
       (value) => names.indexOf(value),
     ),
+    ir: "i8 zeroext",
     name,
     names,
     members: Object.fromEntries(pairs.map(([, inC], index) => [cName(prefix, inC), index])),

@@ -3,7 +3,9 @@ import { cached } from "../../base/cache.ts";
 import { SYSROOT } from "../../base/extension.ts";
 import { type Files, MemoryFiles } from "../../base/files.ts";
 import { lazy } from "../../base/lazy.ts";
+import { dirname } from "../../base/paths.ts";
 import { decodeUtf8, encodeUtf8 } from "../../base/text.ts";
+import type { Workspace } from "../../base/workspace.ts";
 import type { CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
 import { BundledBackend } from "../../toolchain/backends/bundled.ts";
 import type { BuildContext, Instrumenter } from "../../toolchain/context.ts";
@@ -32,6 +34,20 @@ async function backendWithSources({
   return new BundledBackend(files, onProgress);
 }
 
+/** Python's headers are known by their folder, since a build may bring its own copy of them. */
+function systemFiles(workspace: Workspace): (file: string) => boolean {
+  const known = new Map<string, boolean>();
+  const holdsPython = (folder: string) =>
+    ["Python.h", "patchlevel.h"].every((name) => workspace.files.status(`${folder}/${name}`));
+  const isPythons = (file: string) =>
+    file.endsWith(".h") &&
+    holdsPython(dirname(workspace.resolve(file)).replace(/\/(?:cpython|internal)$/, ""));
+  return (file) => {
+    if (!known.has(file)) known.set(file, file.includes(SYSROOT.slice(1)) || isPythons(file));
+    return known.get(file)!;
+  };
+}
+
 async function compileWatched(context: BuildContext, step: CompileStep): Promise<StepResult> {
   const backend = await backendWithSources(context);
   // Instrumenting needs the code as it was written; any optimising comes afterwards.
@@ -45,16 +61,16 @@ async function compileWatched(context: BuildContext, step: CompileStep): Promise
     loadApiTable(),
     import("../instrument/index.ts"),
   ]);
+  const provided = await pyodideSymbols(context.target);
   // A later Python has functions that the table does not know.
-  const newer =
-    context.pythonHeaders.version === "3.13" ? undefined : await pyodideSymbols(context.target);
-  const findApi = (name: string) =>
-    table.get(name) ?? (isPythonName(name) && newer?.has(name) ? opaqueEntry(name) : undefined);
-  const ir = instrument(
-    decodeUtf8(emitted.output),
-    context.workspace.display(step.source),
-    findApi,
-  );
+  const isNewer = (name: string) =>
+    context.pythonHeaders.version !== "3.13" && isPythonName(name) && provided.has(name);
+  const ir = instrument(decodeUtf8(emitted.output), {
+    source: context.workspace.display(step.source),
+    findApi: (name) => table.get(name) ?? (isNewer(name) ? opaqueEntry(name) : undefined),
+    isSystemFile: systemFiles(context.workspace),
+    isForeign: (name) => provided.has(name),
+  });
   const { output, log } = await backend.assemble(encodeUtf8(ir), [
     `-O${context.options.optimize ?? "0"}`,
   ]);

@@ -1,7 +1,6 @@
 import { CALLED_FROM } from "../../base/related.ts";
-import type { Crash } from "../../runtime/errors.ts";
 import { type Evidence, foldCascades, lineKey } from "./cascades.ts";
-import { type Finding, findingKey, type Location, type Related } from "../findings/findings.ts";
+import { type Finding, findingKey, type Related, samePlace } from "../findings/findings.ts";
 import type { Draft, MissingRelease, Shortage } from "../support/draft.ts";
 import type { Guest } from "../support/guest.ts";
 import type { Problem, ProblemType } from "../support/problem.ts";
@@ -9,10 +8,15 @@ import type { Site } from "../support/sites.ts";
 
 const MAX_CALLERS = 3;
 const MAX_HABIT_LINES = 4;
-const MAX_CRASH_FRAMES = 12;
 
-const samePlace = (a: Location, b: Location) =>
-  a.file === b.file && a.line === b.line && a.column === b.column;
+type PythonFrame = { file?: string; function?: string };
+
+const isTest = (frame: PythonFrame) => /(?:^|\.)test\w*$/.test(frame.function!);
+
+export function testIn(stack: PythonFrame[]): Pick<Finding, "test"> {
+  const test = stack.find(isTest);
+  return test ? { test: `${test.file}::${test.function!.replaceAll(".", "::")}` } : {};
+}
 
 interface Suspect {
   finding: Finding;
@@ -153,44 +157,13 @@ export class Collector {
       ...callers.slice(0, MAX_CALLERS).map(({ location }) => location),
       ...python.slice(0, 1),
     ];
-    const test = python.find((frame) => /(?:^|\.)test\w*$/.test(frame.function!));
+    const test = python.find(isTest);
     // A package's own wrapper is the innermost Python line; the test's line says more.
     if (test && test !== python[0]) places.push(test);
     finding.related.push(...places.map((place) => ({ message: CALLED_FROM, ...place })));
-    return test
-      ? { ...finding, test: `${test.file}::${test.function!.replaceAll(".", "::")}` }
-      : finding;
+    return { ...finding, ...testIn(python) };
   }
 
-  addCrash({ reason, message, cStack, pythonStack }: Crash, fallback: Location): void {
-    const frames = [...cStack, ...pythonStack].flatMap(({ file, line, function: name }) => {
-      if (file === undefined || line === undefined || file.startsWith("/lib/python3")) return [];
-      return [{ file, line, function: name, source: this.#guest.sites.lines(file)[line - 1] }];
-    });
-    const distinct = frames.filter(
-      (frame, i) => frames.findIndex((other) => samePlace(other, frame)) === i,
-    );
-    const [location = fallback, ...callers] = distinct;
-    const isTimeout = reason === "timeout";
-    this.add({
-      kind: isTimeout ? "timeout" : "crash",
-      severity: "error",
-      count: 1,
-      message,
-      help: isTimeout
-        ? "look at what ends the loop; if the program is only slow, allow it more time"
-        : reason === "uncaught-exception"
-          ? "catch every exception before it leaves the extension, and turn it into a Python exception"
-          : distinct.length > 0
-            ? "the stack shows where the run stopped; the cause may lie earlier"
-            : "no stack was left to show where; run less of the program to narrow it down",
-      location,
-      label: reason === "uncaught-exception" ? "thrown here" : "stopped here",
-      related: callers
-        .slice(0, MAX_CRASH_FRAMES)
-        .map((frame) => ({ message: CALLED_FROM, ...frame })),
-    });
-  }
 }
 
 const suspectKey = (finding: Finding) => `${findingKey(finding)} ${finding.severity}`;

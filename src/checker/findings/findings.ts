@@ -154,3 +154,6 @@ export const compareFindings = (a: Finding, b: Finding): number =>
 export function sortFindings(findings: Iterable<Finding>): Finding[] {
   return [...findings].sort(compareFindings);
 }
+
+export const samePlace = (a: Location, b: Location): boolean =>
+  a.file === b.file && a.line === b.line && a.column === b.column;

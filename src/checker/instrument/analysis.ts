@@ -10,7 +10,7 @@ import {
   parseAccess,
   parseCall,
 } from "./module.ts";
-import { LOCAL_NAME, splitOutside } from "./syntax.ts";
+import { LOCAL_NAME, parseOperand, splitOutside } from "./syntax.ts";
 import type { Types } from "./types.ts";
 
 export interface Variable {
@@ -32,6 +32,8 @@ export interface Origin {
   root: string;
   /** Missing if it depends on an index. */
   offset?: number;
+  /** The operands that the offset depends on. */
+  indexes: { type: string; value: string }[];
   /** It is the count field of this object. */
   countOf?: string;
 }
@@ -115,6 +117,10 @@ export class FunctionAnalysis {
     }
   }
 
+  definitionOf(value: string): Instruction | undefined {
+    return this.#definitions.get(value);
+  }
+
   originOf(address: string): Origin {
     let origin = this.#origins.get(address);
     if (!origin) this.#origins.set(address, (origin = this.#trace(address)));
@@ -128,16 +134,17 @@ export class FunctionAnalysis {
       : definition?.opcode === "getelementptr"
         ? definition.rest.replace(/^(?:(?:inbounds|nusw|nuw) )*/, "")
         : undefined;
-    if (operands === undefined) return { root: address, offset: 0 };
+    if (operands === undefined) return { root: address, offset: 0, indexes: [] };
     const [type, pointer, ...indexes] = splitOutside(operands, ",");
     const base = pointer!.slice("ptr ".length);
     const step = this.context.types.offsetOf(
       type!,
       indexes.map((index) => index.slice(index.indexOf(" ") + 1)),
     );
-    const { root, offset } = this.originOf(base);
+    const { root, offset, indexes: earlier } = this.originOf(base);
     return {
       root,
+      indexes: [...earlier, ...indexes.map(parseOperand).filter(({ value }) => value.startsWith("%"))],
       offset: step === undefined || offset === undefined ? undefined : offset + step,
       countOf: type === "%struct._object" && step === 0 ? base : undefined,
     };

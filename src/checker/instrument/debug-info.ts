@@ -1,4 +1,3 @@
-import { SYSROOT } from "../../base/extension.ts";
 import { normalize } from "../../base/paths.ts";
 import { unescapeText } from "./syntax.ts";
 
@@ -51,5 +50,3 @@ export class DebugInfo {
     return { name, place: { file: this.#fileOf(node), line, column: 0 } };
   }
 }
-
-export const isSystemFile = (file: string): boolean => file.includes(SYSROOT.slice(1));

@@ -46,7 +46,11 @@ export class Emitter {
 
   /** The current place, as an operand. */
   site(facts?: SiteFacts): string {
-    const { tables, functionIndex, place } = this;
+    return this.siteAt(this.place, facts);
+  }
+
+  siteAt(place: Place, facts?: SiteFacts): string {
+    const { tables, functionIndex } = this;
     if (functionIndex === undefined) return "null";
     return facts
       ? tables.newSite(place, functionIndex, facts)

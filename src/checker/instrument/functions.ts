@@ -1,20 +1,21 @@
 // Rewrites one function: its entry from the interpreter, its frame, and each instruction in turn.
 import { CONSTANTS, FRAME } from "../abi/layouts.ts";
-import { type AccessContext, rewriteAccess, rewriteBlockOperation } from "./accesses.ts";
+import { type AccessContext, type FunctionState, isUnknownMemory, rewriteAccess, rewriteBlockOperation } from "./accesses.ts";
 import {
   type AnalysisContext,
   type FunctionAnalysis,
   MEMORY_INTRINSIC,
   padsOf,
 } from "./analysis.ts";
-import { type CallContext, CallRewriter } from "./calls.ts";
-import { type DebugInfo, isSystemFile } from "./debug-info.ts";
+import { type CallContext, CallRewriter, isMiscast } from "./calls.ts";
+import type { DebugInfo } from "./debug-info.ts";
 import { Emitter, sourceName } from "./emitter.ts";
 import { writeEntry, writeExit } from "./entry.ts";
-import { layOutLocals, type LocalsLayout, openLocals } from "./locals.ts";
+import { holdsNumbers, layOutLocals, type LocalsLayout, openLocals } from "./locals.ts";
 import type { CallInstruction, Instruction, IrFunction } from "./module.ts";
 import { callStackField, STACK_OVERFLOW_CALL } from "./shared.ts";
 import type { UnitTables } from "./unit.ts";
+import { UnsetTracker } from "./unset.ts";
 
 const { FRAME_RING, UNINITIALISED_BYTE } = CONSTANTS;
 const UNINITIALISED_POINTER = `inttoptr (i32 ${(UNINITIALISED_BYTE * 0x01010101) | 0} to ptr)`;
@@ -27,6 +28,8 @@ export type FunctionContext = AccessContext &
     tables: UnitTables;
     debug: DebugInfo;
     source: string;
+    isSystemFile(file: string): boolean;
+    isForeign(name: string): boolean;
     /** Whether a pointer to the function can exist. */
     isAddressable(irFunction: IrFunction): boolean;
   };
@@ -40,6 +43,7 @@ export class FunctionRewriter {
   readonly #out: Emitter;
   readonly #calls: CallRewriter;
   readonly #locals: LocalsLayout;
+  readonly #state: FunctionContext & FunctionState;
   readonly #framed: boolean;
   readonly #site: string | undefined;
   readonly #addressable: boolean;
@@ -57,7 +61,7 @@ export class FunctionRewriter {
       : { file: context.source, line: 1, column: 0 };
     // What runs C++'s static constructors has no source, but is the way into the user's.
     const isUsers = subprogram
-      ? !isSystemFile(subprogram.place.file)
+      ? !context.isSystemFile(subprogram.place.file)
       : irFunction.name.startsWith("@_GLOBAL__");
     this.#locals = layOutLocals(isUsers ? analysis.variables.values() : []);
     const makesCalls = [...analysis.calls.values()].some(
@@ -83,6 +87,25 @@ export class FunctionRewriter {
     this.#addressable = context.isAddressable(irFunction);
     this.#out = new Emitter(tables, analysis, index, place);
     this.#calls = new CallRewriter(this.#out, context, (site) => this.#enter(site));
+    const moved = this.#locals.variables.map(({ variable }) => variable);
+    const followedLocals = new Set(moved.filter(holdsNumbers).map(({ name }) => name));
+    this.#state = { ...context, followedLocals, unset: this.#newTracker(followedLocals) };
+  }
+
+  #newTracker(followedLocals: ReadonlySet<string>): UnsetTracker {
+    const { analysis, context } = this;
+    const isDefined = (callee: string) => !!context.functions.get(callee)?.blocks.length;
+    return new UnsetTracker(this.#out, this.irFunction, {
+      placeOf: (location) => context.debug.place(location),
+      isForeign: (callee) => !isDefined(callee) && context.isForeign(callee.slice(1)),
+      isFollowedMemory: (address) =>
+        isUnknownMemory(analysis, context, address) || followedLocals.has(analysis.originOf(address).root),
+      isFollowedCall: (call) =>
+        isDefined(call.callee) &&
+        !context.apiOf(call.callee) &&
+        !/REFCNT$/.test(context.inlineNameOf(call.callee) ?? "") &&
+        !isMiscast(call, context.functions.get(call.callee)),
+    });
   }
 
   rewrite(): string[] {
@@ -98,6 +121,7 @@ export class FunctionRewriter {
       out.bundle = pads.has(block.label) ? ` [ "funclet"(token ${pads.get(block.label)}) ]` : "";
       for (const instruction of block.instructions) {
         out.place = this.context.debug.place(instruction.location) ?? out.place;
+        if (instruction === block.instructions.at(-1)) this.#state.unset.leave(block.label, instruction);
         this.#rewriteInstruction(instruction, passed);
       }
     }
@@ -115,6 +139,7 @@ export class FunctionRewriter {
     if (moved.size > 0)
       out.add(`%cx.fallback = alloca [${this.#locals.packedSize} x i8], align 16`);
     if (this.#site && analysis.variables.has("%retval")) out.add("%cx.returned = alloca ptr");
+    this.#state.unset.declare();
     if (this.#addressable) this.#definitions.push(...writeEntry(out, irFunction, this.#site));
     // A function may also fall off its end.
     if (this.#site && analysis.variables.has("%retval"))
@@ -139,6 +164,7 @@ export class FunctionRewriter {
         out.add(`store ptr ${UNINITIALISED_POINTER}, ptr ${variable.name}`);
       }
     }
+    this.#state.unset.begin();
     out.add(`br label ${irFunction.blocks[0]!.label}`);
   }
 
@@ -157,7 +183,7 @@ export class FunctionRewriter {
   }
 
   #rewriteInstruction(instruction: Instruction, passed: Set<string>): void {
-    const { analysis, context } = this;
+    const { analysis } = this;
     const out = this.#out;
     const { opcode, result, rest } = instruction;
     const access = analysis.accesses.get(instruction);
@@ -166,7 +192,7 @@ export class FunctionRewriter {
     if (access?.address === "%retval" && access.value && this.#site) {
       out.add(`store ptr ${out.site(out.valueFacts(access.value))}, ptr %cx.returned`);
     }
-    if (access) return rewriteAccess(out, context, instruction, access);
+    if (access) return rewriteAccess(out, this.#state, instruction, access);
     if (call) return this.#rewriteCall(instruction, call);
 
     if (opcode === "ret") this.#writeEpilogue(rest);
@@ -186,7 +212,7 @@ export class FunctionRewriter {
   #rewriteCall(instruction: Instruction, call: CallInstruction): void {
     const out = this.#out;
     const { callee } = call;
-    if (MEMORY_INTRINSIC.test(callee)) return rewriteBlockOperation(out, instruction, call);
+    if (MEMORY_INTRINSIC.test(callee)) return rewriteBlockOperation(out, this.#state, instruction, call);
     if (callee.startsWith("@llvm.lifetime.")) {
       const local = this.#locals.variables.find(
         ({ variable }) => variable.name === call.args.at(-1)!.value,
@@ -197,7 +223,9 @@ export class FunctionRewriter {
       if (mayTrap(instruction)) this.#enter(out.site());
       out.add(instruction.text);
     } else {
+      this.#state.unset.beforeCall(call, this.context.apiOf(callee));
       this.#calls.rewrite(instruction, call);
+      this.#state.unset.afterCall(instruction, call);
       if (this.#framed && RESUMES.test(callee) && instruction.opcode === "call") {
         out.callRuntime("resume", { depth: "%cx.depth", caught: true });
       }

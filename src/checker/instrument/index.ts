@@ -3,7 +3,6 @@
 import type { ApiEntry } from "../abi/api-table.ts";
 import { FunctionAnalysis } from "./analysis.ts";
 import { isMiscast, TYPES_MARKER } from "./calls.ts";
-import { isSystemFile } from "./debug-info.ts";
 import { type FunctionContext, FunctionRewriter } from "./functions.ts";
 import { padGlobals } from "./globals.ts";
 import { type IrFunction, type IrModule, parseModule } from "./module.ts";
@@ -55,12 +54,18 @@ function globalName(symbol: string): string | undefined {
   return symbol.startsWith("@.str") ? "a string literal" : name;
 }
 
-/** `source` names the file; `findApi` gives a function's line of the ownership table. */
-export function instrument(
-  ir: string,
-  source: string,
-  findApi: (name: string) => ApiEntry | undefined,
-): string {
+export interface Surroundings {
+  /** Names the file. */
+  source: string;
+  /** A function's line of the ownership table. */
+  findApi(name: string): ApiEntry | undefined;
+  /** Whether it is a header of Python's or the C library's, whose code acts for the user's line. */
+  isSystemFile(file: string): boolean;
+  /** Whether the function is Pyodide's, so that what it writes is not seen. */
+  isForeign(name: string): boolean;
+}
+
+export function instrument(ir: string, { source, findApi, isSystemFile, isForeign }: Surroundings): string {
   const module = parseModule(ir);
   const { functions, types, debug } = module;
   const tables = new UnitTables(hash32(ir));
@@ -106,6 +111,8 @@ export function instrument(
     globals,
     tables,
     source,
+    isSystemFile,
+    isForeign,
     apiOf,
     inlineNameOf,
     wrappers: new Wrappers(tables),

@@ -2,7 +2,7 @@
 import { CONSTANTS, LAYOUT, LOCAL_VARIABLE } from "../abi/layouts.ts";
 import { roundUp } from "../abi/types.ts";
 import type { Variable } from "./analysis.ts";
-import type { Emitter } from "./emitter.ts";
+import { type Emitter, sourceName } from "./emitter.ts";
 import { structConstant } from "./shared.ts";
 
 const GAP_BYTES = 32;
@@ -15,6 +15,8 @@ export interface LocalsLayout {
   variables: { variable: Variable; offset: number; packedOffset: number; size: number }[];
 }
 
+export const holdsNumbers = ({ type }: Variable): boolean => !/^(?:\[\d+ x )*ptr/.test(type);
+
 export function layOutLocals(variables: Iterable<Variable>): LocalsLayout {
   const layout: LocalsLayout = {
     size: CONSTANTS.LOCALS_HEADER_BYTES + GAP_BYTES,
@@ -22,8 +24,10 @@ export function layOutLocals(variables: Iterable<Variable>): LocalsLayout {
     variables: [],
   };
   for (const variable of variables) {
-    const { size, escapes, align } = variable;
-    if (!escapes || typeof size !== "number" || size === 0 || align > MAX_ALIGNMENT) continue;
+    const { size, escapes, align, type } = variable;
+    // Only the runtime can follow which parts of a struct or an array have been set.
+    const isMoved = escapes || (/^[[%]/.test(type) && holdsNumbers(variable) && sourceName(variable));
+    if (!isMoved || typeof size !== "number" || size === 0 || align > MAX_ALIGNMENT) continue;
     const packedOffset = roundUp(layout.packedSize, align);
     layout.variables.push({ variable, offset: layout.size, packedOffset, size });
     layout.packedSize = packedOffset + size;
@@ -38,7 +42,7 @@ export function openLocals(
   { size, variables }: LocalsLayout,
   functionSite: string,
 ): void {
-  const places = variables.map(({ offset, size }) => ({ offset, size }));
+  const places = variables.map(({ variable, offset, size }) => ({ offset, size, holdsNumbers: holdsNumbers(variable) }));
   const row = { size, count: places.length, variables: places };
   const layout = out.tables.constant(
     structConstant(LAYOUT, [row], places.length * LOCAL_VARIABLE.size),

@@ -1,6 +1,7 @@
 import { UsageError } from "../../base/errors.ts";
 import { Workspace } from "../../base/workspace.ts";
 import type { Checker } from "../../checker/checker.ts";
+import { CRASH_REASONS } from "../../checker/collect/crashes.ts";
 import { countPolls, type Polls } from "../../checker/faults/explorer.ts";
 import {
   armFault,
@@ -50,7 +51,12 @@ export interface PlainRun extends Output {
 /** Runs the program, and then looks for leaks. Returns its exit status. */
 export function runWatched(checker: Checker, options: RunOptions, emit: Emit): number {
   checker.script = options.script;
+  checker.surviveCrashes();
   const { exitCode, crash } = runToEnd(checker.guest.interpreter, options, emit);
+  if (crash && CRASH_REASONS.includes(crash.reason)) {
+    const message = "a crash left the interpreter itself damaged, so the rest of the program did not run";
+    emit({ type: "warning", diagnostic: { severity: "warning", message } });
+  }
   try {
     if (!crash) checker.findLeaks();
   } catch (error) {

@@ -43,6 +43,7 @@ export async function exploreTask(
       progress: { message: "Forcing failures", fraction: forced / plan.length },
     });
   });
+  checker.surviveCrashes();
   // The plain run kept to the time limit, and each attempt has a limit of its own.
   runToEnd(checker.guest.interpreter, { ...options, timeout: undefined }, quietly);
 

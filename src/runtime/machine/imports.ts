@@ -1,6 +1,7 @@
 // Stands between the interpreter and what Emscripten would do for it.
 import { GuestStop } from "../errors.ts";
 import { ERRNO } from "./emscripten-fs.ts";
+import { FatalErrorReader } from "./fatal-error.ts";
 import type { GuestMemory } from "./memory.ts";
 
 // Below 2 GB every pointer is positive, in JavaScript too.
@@ -39,7 +40,16 @@ export function interceptImports(
   for (const name of ["exit", "proc_exit"]) {
     replace(name, () => (status) => stop("exit", `C code called exit(${status})`, status));
   }
-  replace("_abort_js", () => () => stop("abort", "abort() was called"));
+  const fatalError = new FatalErrorReader();
+  replace("fd_write", (write) => (descriptor, vectors, count, written) => {
+    const { memory } = parts;
+    fatalError.see(memory.view(memory.word(vectors!), memory.word(vectors! + 4)));
+    return write(descriptor!, vectors!, count!, written!);
+  });
+  replace("_abort_js", () => () => {
+    const text = fatalError.take();
+    stop("abort", `abort() was called${text ? ` after a fatal Python error: ${text}` : ""}`);
+  });
   replace(
     "__assert_fail",
     () => (text) => stop("abort", `assertion failed: ${parts.memory.cString(text!)}`),

@@ -1,4 +1,5 @@
 /* Running one entry with a forced failure, from a checkpoint that the host has taken. */
+#include "calls/body.h"
 #include "calls/entries.h"
 #include "calls/faults.h"
 #include "calls/roles.h"
@@ -14,6 +15,8 @@ CX_EXPORT void
 cx_attempt(void)
 {
     heap_marking_recent = true;
+    /* The host rewinds after a crash anyway. */
+    surviving_crashes = false;
     attempted = next_entrance;
     attempt_result = entry_run(attempted.function, attempted.args);
     /* What runs from here on is no part of the program, and is not explored. */

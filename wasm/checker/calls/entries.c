@@ -1,4 +1,5 @@
 #include "calls/entries.h"
+#include "calls/body.h"
 #include "calls/faults.h"
 #include "calls/roles.h"
 #include "calls/teardown.h"
@@ -11,48 +12,6 @@
 #include "references/verdicts.h"
 #include "support/events.h"
 #include "support/interpreter.h"
-
-/* WebAssembly checks the type of an indirect call, so each shape needs a call of its own. */
-#define CALL_WITH(result, function, ...)                                                           \
-    switch (count) {                                                                               \
-    case 0:                                                                                        \
-        __VA_ARGS__((result (*)(void))function)();                                                 \
-        break;                                                                                     \
-    case 1:                                                                                        \
-        __VA_ARGS__((result (*)(P))function)(a[0]);                                                \
-        break;                                                                                     \
-    case 2:                                                                                        \
-        __VA_ARGS__((result (*)(P, P))function)(a[0], a[1]);                                       \
-        break;                                                                                     \
-    case 3:                                                                                        \
-        __VA_ARGS__((result (*)(P, P, P))function)(a[0], a[1], a[2]);                              \
-        break;                                                                                     \
-    case 4:                                                                                        \
-        __VA_ARGS__((result (*)(P, P, P, P))function)(a[0], a[1], a[2], a[3]);                     \
-        break;                                                                                     \
-    case 5:                                                                                        \
-        __VA_ARGS__((result (*)(P, P, P, P, P))function)(a[0], a[1], a[2], a[3], a[4]);            \
-        break;                                                                                     \
-    default:                                                                                       \
-        __VA_ARGS__((result (*)(P, P, P, P, P, P))function)(a[0], a[1], a[2], a[3], a[4], a[5]);   \
-    }
-
-static inline void *
-call_body(const Function *function, void **a)
-{
-    typedef void *P;
-    size_t count = parameter_count(function);
-    void *result = NULL;
-    call_stack.inside = true;
-    if (function->signature[0] == 'v') {
-        CALL_WITH(void, function->address, )
-    }
-    else {
-        CALL_WITH(P, function->address, result =)
-    }
-    call_stack.inside = false;
-    return result;
-}
 
 /* Hands the interpreter the reference that it is about to take. Returns what it should get. */
 static PyObject *
@@ -115,10 +74,13 @@ entry_run(Function *function, void **args)
         dying_type = Py_TYPE(args[0]);
         teardown_begin(entry);
     }
-    void *result = call_body(function, args);
-    Site *returned_at = call_stack.returned_at;
-    tell_entry_returned(entry, returned_at, result);
-    result = hand_over_results(entry, returned_at, result);
+    bool has_returned = run_body(entry);
+    void *result = entry->returned;
+    if (likely(has_returned)) {
+        Site *returned_at = call_stack.returned_at;
+        tell_entry_returned(entry, returned_at, result);
+        result = hand_over_results(entry, returned_at, result);
+    }
     if (dying_type != NULL) {
         teardown_end(entry, dying_type);
         /* Whatever a destructor allocates cannot make the call that ran it fail. */
@@ -126,7 +88,9 @@ entry_run(Function *function, void **args)
     }
     if (entry->tab.purpose != PURPOSE_PART_OF_OUTER) {
         settle_tab();
-        tell_entry_settled(entry);
+        if (likely(has_returned)) {
+            tell_entry_settled(entry);
+        }
     }
     leave(entry);
     return result;

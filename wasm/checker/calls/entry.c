@@ -1,5 +1,6 @@
 #include "calls/entry.h"
 #include "calls/roles.h"
+#include "memory/heap.h"
 #include "support/interpreter.h"
 
 static Entry root_entry = {.boundary = &root_entry};
@@ -35,6 +36,7 @@ entry_open(Function *function, void **args)
     entry->roles = function->roles;
     entry->boundary = entry->tab.purpose == PURPOSE_PART_OF_OUTER ? outer->boundary : entry;
     entry->ordinal = function->entries;
+    entry->blocks_before = heap_blocks_handed;
     entry->fallible_calls = 0;
     entry->pending_before = pending_exception();
     entry->raised_at = NULL;

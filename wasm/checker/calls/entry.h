@@ -20,6 +20,9 @@ typedef struct Entry {
     Function *function;
     void **args;
     uint16_t roles;
+    void *returned;
+    /* How many blocks the extension had been given when it began. */
+    uint32_t blocks_before;
     /* The entry that forced failures are retried from: this one, or the one that it works for. */
     struct Entry *boundary;
     uint32_t ordinal;

@@ -9,6 +9,7 @@
 #include "references/ledger.h"
 #include "references/slots.h"
 #include "references/verdicts.h"
+#include "support/events.h"
 
 static enum Check
 walk_stolen(Call *call, uint32_t position, enum Phase phase)
@@ -143,6 +144,9 @@ check_memory(Call *call, uint32_t position)
     if (!check_access(call->site, pointer, length,
                       parameter.kind == PARAM_WRITE ? ACCESS_WRITTEN : ACCESS_READ)) {
         return parameter.kind == PARAM_READ ? CHECK_PASSED : CHECK_REFUSED;
+    }
+    if (parameter.kind == PARAM_READ) {
+        tell_data_handed(call, pointer, length);
     }
     for (int32_t at = 0; parameter.kind == PARAM_ARGV && at < length; at += sizeof(PyObject *)) {
         if (check_object_argument(call, position, *(PyObject **)(pointer + at), NULL_REFUSED)) {

@@ -4,12 +4,60 @@
 #include "memory/locals.h"
 #include "memory/stack.h"
 #include "memory/units.h"
+#include "memory/unset.h"
 #include "support/events.h"
 
+/* So many refusals in one call are a loop that has run away. */
+#define MOST_REFUSALS 4096
+
 uint32_t state_changes;
+char *overrun_at;
+static uint32_t overrun_in;
 
 /* A bad write goes here instead, so that the run can go on with memory intact. */
 static _Alignas(16) char discarded[MOST_REDIRECTED_BYTES];
+
+/* The unset value has been reported, and where it leads is no finding of its own. */
+static void
+stop_if_guessing(void)
+{
+    if (current_segment->guessing) {
+        cx_host_stop(NULL);
+    }
+}
+
+static void
+count_refusal(void)
+{
+    note_damage();
+    if (++current_segment->refusals >= MOST_REFUSALS && in_extension()) {
+        cx_host_stop(NULL);
+    }
+}
+
+bool
+continues_overrun(void *address)
+{
+    if (overrun_in != current_segment->number) {
+        overrun_at = NULL;
+        return false;
+    }
+    overrun_at = address;
+    count_refusal();
+    return true;
+}
+
+bool
+refuse_write(Site *site, void *address, size_t size)
+{
+    uint8_t state = shadow_state((char *)address + shadow_room(address, size));
+    report_access(site, address, size, ACCESS_WRITTEN);
+    if (state != SHADOW_FREED && state != SHADOW_RETURNED && state != SHADOW_OUT_OF_SCOPE) {
+        overrun_at = address;
+        overrun_in = current_segment->number;
+    }
+    return false;
+}
 
 static void
 report_heap_access(Site *site, const char *bad, uint8_t state, enum Access access)
@@ -37,20 +85,11 @@ report_heap_access(Site *site, const char *bad, uint8_t state, enum Access acces
 static void
 report_stack_access(Site *site, const char *bad, uint8_t state, enum Access access)
 {
-    Locals *locals = (Locals *)shadow_find_before(bad, SHADOW_FRAME, SIZE_MAX);
+    Locals *locals;
+    uint32_t index = locals_find(bad, &locals);
     const Layout *layout = locals->layout;
     int32_t offset = bad - (char *)locals;
-    /* The variable that it is in, or else the nearer of those on each side. */
-    uint32_t index = 0;
-    while (index + 1 < layout->count) {
-        int32_t end = layout->variables[index].offset + layout->variables[index].size;
-        if (offset < (end + (int32_t)layout->variables[index + 1].offset) / 2) {
-            break;
-        }
-        index++;
-    }
-    /* The sites of a function's variables follow its own. */
-    Site *declared_at = locals->function + 1 + index;
+    Site *declared_at = declaration_of(locals, index);
     if (state == SHADOW_RETURNED) {
         REPORT(returned_local, .site = site, .declared_at = declared_at);
     }
@@ -73,8 +112,9 @@ report_access(Site *site, const void *address, size_t size, enum Access access)
     if (state < GRANULE) {
         state = shadow_state(bad + GRANULE);
     }
+    stop_if_guessing();
     if (state != SHADOW_NULL) {
-        note_damage();
+        count_refusal();
     }
     switch (state) {
     case SHADOW_NULL:
@@ -119,20 +159,27 @@ excuse_freed_target(const void *address, size_t size)
     }
 }
 
-CX_EXPORT void
+/* Returns the bits that have never been set. */
+CX_EXPORT uint64_t
 cx_read(Site *site, const void *address, size_t size)
 {
     if (!check_access(site, address, size, ACCESS_READ)) {
         excuse_freed_target(address, size);
+        return 0;
     }
+    return unset_load(address, size);
 }
 
 /* Returns where to write. */
 CX_EXPORT void *
-cx_write(Site *site, void *address, size_t size)
+cx_write(Site *site, void *address, size_t size, uint64_t unset)
 {
     state_changes++;
-    return check_access(site, address, size, ACCESS_WRITTEN) ? address : discarded;
+    if (!check_write(site, address, size)) {
+        return discarded;
+    }
+    unset_store(address, size, unset);
+    return address;
 }
 
 /* Checks an index into a variable of known size, and returns the address to use. Unlike a
@@ -144,7 +191,8 @@ cx_within(Site *site, void *address, size_t size, void *variable, size_t extent,
     if (likely(offset <= extent && size <= extent - offset)) {
         return address;
     }
-    note_damage();
+    stop_if_guessing();
+    count_refusal();
     REPORT(outside_variable, .site = own_site(site), .access = ACCESS_ACCESSED, .size = extent,
            .offset = offset, .declared_at = declared);
     return memset(discarded, 0, sizeof(discarded));
@@ -163,7 +211,8 @@ cx_indexed(Site *site, void *address, size_t size, void *base)
         block->freed) {
         return address;
     }
-    note_damage();
+    stop_if_guessing();
+    count_refusal();
     if (!block->blamed) {
         REPORT(outside_block, .site = own_site(site), .object = object_in_block(block),
                .access = ACCESS_ACCESSED, .size = block->size, .offset = offset,

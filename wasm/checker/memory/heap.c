@@ -1,6 +1,7 @@
 #include "memory/heap.h"
 #include "abi/report.h"
 #include "memory/stack.h"
+#include "memory/unset.h"
 #include "support/events.h"
 #include "support/own_memory.h"
 
@@ -13,8 +14,12 @@
 #define MOST_BYTES_MOVED MOST_OWN_BYTES
 
 uint32_t heap_allocations;
+uint32_t heap_blocks_handed;
 uint32_t heap_recent_blocks;
 bool heap_marking_recent;
+
+/* Inverted, so that they do not look like pointers. */
+static uintptr_t latest_handed[64];
 
 /* A queue linked through each block's redzone. */
 typedef struct {
@@ -86,10 +91,24 @@ heap_hand_to_extension(void *data, Site *site)
     Block *block = block_at(data);
     if (block != NULL && !block->freed && (block->allocated_at || block->family >= FAMILY_MEM)) {
         block->by_extension = true;
+        latest_handed[heap_blocks_handed++ % Py_ARRAY_LENGTH(latest_handed)] = ~(uintptr_t)data;
         block->allocated_at = site;
         block->allocated_for = in_helper() ? frame_at(call_stack.depth - 1)->site : NULL;
         shadow_mark_extension(data, block->size, true);
         heap_mark_recent(block);
+    }
+}
+
+void
+heap_excuse_since(uint32_t blocks_handed)
+{
+    size_t count = Py_MIN(heap_blocks_handed - blocks_handed, Py_ARRAY_LENGTH(latest_handed));
+    for (size_t back = 1; back <= count; back++) {
+        size_t index = (heap_blocks_handed - back) % Py_ARRAY_LENGTH(latest_handed);
+        Block *block = block_at((void *)~latest_handed[index]);
+        if (block != NULL && !block->freed) {
+            block->blamed = true;
+        }
     }
 }
 
@@ -233,6 +252,7 @@ static inline HOT void
 before_free(void *data, size_t size, Block *block)
 {
     tell_memory_freeing(data, size, block);
+    unset_clear(data, size);
     /* A module's state is the extension's memory, in a block of the interpreter's. */
     if (unlikely(shadow_marks(data) & MARK_EXTENSION) && !(block && block->by_extension)) {
         shadow_mark_extension(data, size, false);
@@ -286,6 +306,7 @@ resize_large(Block *block, size_t size)
     Block header = *block;
     size_t old_size = block->size;
     char *old_data = block_data(block);
+    unset_clear(old_data, old_size);
     shadow_fill(block, sizeof(Block), 0);
     size_t whole = old_size - old_size % GRANULE;
     shadow_fill(old_data + whole, block_extent(block) - sizeof(Block) - whole, 0);
@@ -327,6 +348,7 @@ heap_reallocate(void *data, size_t size, enum Family family, Site *site)
     char *moved = heap_allocate(size, family, site);
     if (moved != NULL) {
         size_t kept = Py_MIN(size, block->size);
+        unset_copy(moved, data, kept);
         memcpy(moved, data, kept);
         tell_memory_moved(data, moved, kept);
         heap_free(data);

@@ -6,6 +6,8 @@
 
 /* Goes up with each block that the interpreter allocates. */
 extern uint32_t heap_allocations;
+/* Goes up with each block that the extension is given. */
+extern uint32_t heap_blocks_handed;
 /* How many blocks are `recent` and not freed. */
 extern uint32_t heap_recent_blocks;
 extern bool heap_marking_recent;
@@ -19,6 +21,8 @@ void heap_take_from_extension(Block *block);
 /* Wipes the last of the C library's blocks to be freed, whose pointers could hide a leak. */
 void heap_flush_unknown(void);
 void heap_hand_to_extension(void *data, Site *site);
+/* The last few of the blocks that were handed over since that count are no leaks. */
+void heap_excuse_since(uint32_t blocks_handed);
 void heap_mark_recent(Block *block);
 /* The ledger no longer needs the block. */
 void heap_unrecord(Block *block);

@@ -1,6 +1,6 @@
 #include "memory/locals.h"
 #include "memory/stack.h"
-#include "support/shadow.h"
+#include "memory/unset.h"
 
 #include <emscripten/stack.h>
 
@@ -25,7 +25,7 @@ locals_start(void)
     arena = __builtin_align_up(memory, 1 << SMALLEST_CLASS_BITS);
 }
 
-static inline bool
+HOT bool
 is_local_variable(const void *address)
 {
     return (uintptr_t)address - (uintptr_t)arena < CLASS_COUNT * CLASS_BYTES;
@@ -57,6 +57,10 @@ cx_locals_open(const Layout *layout, Site *function, void *fallback)
             uint32_t *words = (uint32_t *)((char *)locals + layout->variables[i].offset);
             uint32_t size = layout->variables[i].size;
             shadow_allow(words, size);
+            if (layout->variables[i].holds_numbers) {
+                unset_poison(words, Py_MIN(size, MOST_BYTES_FILLED));
+                continue;
+            }
             for (uint32_t filled = 0; filled < Py_MIN(size, MOST_BYTES_FILLED); filled += 4) {
                 *words++ = (uintptr_t)UNINITIALISED_POINTER;
             }
@@ -73,6 +77,7 @@ locals_close_from(uint32_t depth)
          newest_locals = newest_locals->previous) {
         shadow_fill((char *)newest_locals + GRANULE, newest_locals->layout->size - GRANULE,
                     SHADOW_RETURNED);
+        unset_clear(newest_locals, newest_locals->layout->size);
         newest_locals->depth = 0;
     }
 }
@@ -83,10 +88,26 @@ cx_locals_close(void)
     locals_close_from(call_stack.depth);
 }
 
-void
-locals_each_variable(void (*visit)(const char *start, size_t size))
+uint32_t
+locals_find(const void *address, Locals **found)
 {
-    for (Locals *locals = newest_locals; locals != NULL; locals = locals->previous) {
+    Locals *locals = *found = (Locals *)shadow_find_before(address, SHADOW_FRAME, SIZE_MAX);
+    const Layout *layout = locals->layout;
+    uint32_t offset = (const char *)address - (char *)locals, index = 0;
+    while (index + 1 < layout->count) {
+        uint32_t end = layout->variables[index].offset + layout->variables[index].size;
+        if (offset < (end + layout->variables[index + 1].offset) / 2) {
+            break;
+        }
+        index++;
+    }
+    return index;
+}
+
+void
+locals_each_variable_from(uint32_t depth, void (*visit)(const char *start, size_t size))
+{
+    for (Locals *locals = newest_locals; locals && locals->depth >= depth; locals = locals->previous) {
         for (uint32_t i = 0; i < locals->layout->count; i++) {
             visit((char *)locals + locals->layout->variables[i].offset,
                   locals->layout->variables[i].size);

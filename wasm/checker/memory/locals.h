@@ -18,7 +18,20 @@ _Static_assert(sizeof(Locals) == LOCALS_HEADER_BYTES, "the instrumenter leaves t
 #define UNINITIALISED_POINTER ((void *)(UNINITIALISED_BYTE * 0x01010101u))
 
 void locals_start(void);
+/* Whether it is in the memory for these variables. */
+bool is_local_variable(const void *address);
+/* For such an address: the index of the variable that it is in, or else of the nearer one. */
+uint32_t locals_find(const void *address, Locals **found);
+
+/* The sites of a function's variables follow its own. */
+static inline Site *
+declaration_of(const Locals *locals, uint32_t index)
+{
+    return locals->function + 1 + index;
+}
+
 bool is_on_stack(const void *address);
-void locals_each_variable(void (*visit)(const char *start, size_t size));
+/* Those of the calls at `depth` and deeper. */
+void locals_each_variable_from(uint32_t depth, void (*visit)(const char *start, size_t size));
 /* Ends the variables of the calls at `depth` and deeper. */
 void locals_close_from(uint32_t depth);

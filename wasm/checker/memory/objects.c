@@ -33,3 +33,18 @@ cx_type_name(PyObject *address)
     bool readable = has_object_header(address) || shadow_state(address) == SHADOW_FREED;
     return readable && looks_like_type(Py_TYPE(address)) ? Py_TYPE(address)->tp_name : NULL;
 }
+
+Span
+content_of(PyObject *object)
+{
+    if (PyBytes_Check(object)) {
+        return (Span){PyBytes_AS_STRING(object), PyBytes_GET_SIZE(object)};
+    }
+    if (PyUnicode_Check(object)) {
+        return (Span){PyUnicode_DATA(object), PyUnicode_GET_LENGTH(object) * PyUnicode_KIND(object)};
+    }
+    if (PyTuple_Check(object)) {
+        return (Span){(char *)((PyTupleObject *)object)->ob_item, Py_SIZE(object) * sizeof(PyObject *)};
+    }
+    return (Span){NULL, 0};
+}

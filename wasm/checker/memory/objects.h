@@ -39,3 +39,11 @@ is_immortal(PyObject *object)
 {
     return _Py_IsImmortal(object);
 }
+
+typedef struct {
+    char *start;
+    size_t size;
+} Span;
+
+/* The bytes, characters or items of a bytes, str or tuple; empty for any other object. */
+Span content_of(PyObject *object);

@@ -60,7 +60,7 @@ void
 scan_extension_memory(Scanner *scan)
 {
     scan_memory(MARK_EXTENSION, scan);
-    locals_each_variable(scan);
+    locals_each_variable_from(0, scan);
 }
 
 void

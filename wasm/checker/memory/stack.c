@@ -32,7 +32,8 @@ segment_open(Segment *segment)
     segment->outer = current_segment;
     segment->number = ++last_number;
     segment->depth = call_stack.depth;
-    segment->damaged = false;
+    segment->damaged = segment->guessing = false;
+    segment->refusals = 0;
     current_segment = segment;
 }
 
@@ -50,9 +51,9 @@ note_damage(void)
 }
 
 CX_EXPORT bool
-cx_was_damaged(void)
+cx_was_damaged(bool in_this_call)
 {
-    return last_damaged != 0;
+    return in_this_call ? current_segment->damaged : last_damaged != 0;
 }
 
 /* The sites of the calls under way, innermost first, ending in NULL. */

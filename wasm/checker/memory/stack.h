@@ -17,6 +17,10 @@ typedef struct Segment {
     uint32_t depth;
     /* Memory has been misused in it, so the values that follow may be the checker's stand-ins. */
     bool damaged;
+    /* It has decided something on a value that was never set, so any access may go astray. */
+    bool guessing;
+    /* How many of its reads and writes have been refused. */
+    uint16_t refusals;
 } Segment;
 
 extern Segment *current_segment;

@@ -1,13 +1,15 @@
 /* The extension's writes that may move references: a pointer, a copy or a fill. */
 #include "memory/access.h"
 #include "memory/stack.h"
+#include "memory/unset.h"
 #include "references/slot_ranges.h"
 #include "references/slots.h"
 
 CX_EXPORT void
 cx_store(Site *site, void **address, void *value)
 {
-    if (check_access(site, address, sizeof(void *), ACCESS_WRITTEN)) {
+    if (check_write(site, address, sizeof(void *))) {
+        unset_store(address, sizeof(void *), 0);
         slots_store(own_site(site), address, value);
     }
 }
@@ -16,7 +18,7 @@ cx_store(Site *site, void **address, void *value)
 static size_t
 writable_size(Site *site, void *target, size_t size)
 {
-    state_changes++;
+    state_changes += !is_on_stack(target);
     return check_access(site, target, size, ACCESS_WRITTEN) ? size : shadow_room(target, size);
 }
 
@@ -28,6 +30,7 @@ cx_copy(Site *site, void *target, const void *source, size_t size)
     }
     bool readable = check_access(site, source, size, ACCESS_READ);
     size = readable ? writable_size(site, target, size) : shadow_room(target, size);
+    unset_copy(target, source, size);
     if (!readable || !slots_copy(own_site(site), target, source, size)) {
         memmove(target, source, size);
     }
@@ -39,6 +42,7 @@ cx_fill(Site *site, void *target, int byte, size_t size)
     if (size > 0) {
         size = writable_size(site, target, size);
         slots_clear(own_site(site), target, size);
+        unset_clear(target, size);
         memset(target, byte, size);
     }
 }

@@ -34,6 +34,15 @@ tab_close(void)
     outer->made_debts |= tab->made_debts;
 }
 
+void
+tab_write_off(void)
+{
+    Link *touched = &current_tab->touched;
+    for (Link *link = touched->next; link != touched; link = link->next) {
+        ((Record *)((char *)link - offsetof(Record, touched)))->opaque = true;
+    }
+}
+
 uint32_t
 tab_next_serial(void)
 {

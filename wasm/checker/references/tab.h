@@ -33,6 +33,8 @@ extern Tab *current_tab;
 void tab_open(Tab *tab, enum Purpose purpose);
 /* What has not been settled moves to the outer tab. */
 void tab_close(void);
+/* The call has crashed half-way, so the objects that it touched can no longer be judged. */
+void tab_write_off(void);
 uint32_t tab_next_serial(void);
 
 /* Puts the record down for settling. */

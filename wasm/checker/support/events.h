@@ -45,6 +45,8 @@ void tell_entry_abandoned(struct Entry *entry);
 void tell_entry_settled(struct Entry *entry);
 /* The arguments of a call out of the extension are sound, and it may yet be failed on purpose. */
 void tell_call_checked(Call *call);
+/* The call will read this much of the extension's data. */
+void tell_data_handed(Call *call, const void *start, size_t size);
 /* Around the real call. */
 void tell_call_starting(Call *call);
 void tell_call_returned(Call *call);

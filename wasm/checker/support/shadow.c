@@ -97,7 +97,7 @@ shadow_mark_extension(const void *start, size_t size, bool owned)
         uint8_t *marks = &page->marks[granule_index(at)];
         page->has_extension_memory |= owned;
         for (size_t i = 0; i < count; i++) {
-            marks[i] = (marks[i] & MARK_SLOTS) | (owned ? MARK_EXTENSION : 0);
+            marks[i] = (marks[i] & ~MARK_EXTENSION) | (owned ? MARK_EXTENSION : 0);
         }
         at += count * GRANULE;
         left -= count;

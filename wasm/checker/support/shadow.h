@@ -30,11 +30,15 @@ enum ShadowMark {
     MARK_SLOTS = 3,
     /* A global, block or module state of the extension's. */
     MARK_EXTENSION = 4,
+    /* Some of its bits have never been set; see memory/unset.h. */
+    MARK_UNSET = 8,
 };
 
 typedef struct {
     uint8_t state[GRANULES_PER_PAGE];
     uint8_t marks[GRANULES_PER_PAGE];
+    /* For each granule, the bits that have never been set. NULL until the page has any. */
+    uint64_t *unset;
     uint32_t slot_count;
     bool shared;
     /* It has had MARK_EXTENSION on some granule. */

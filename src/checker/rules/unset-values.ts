@@ -1,0 +1,42 @@
+import { plural } from "../../base/text.ts";
+import { UNSET_USE } from "../abi/enums.ts";
+import { int32 } from "../abi/types.ts";
+import { calleeAt, theObject } from "../support/draft.ts";
+import { object, problem, site } from "../support/problem.ts";
+
+export const UNSET_VALUE_PROBLEMS = {
+  /** `origin` declares the variable, or allocates the block. */
+  unsetValue: problem({ use: UNSET_USE, origin: site }, ({ site, use, origin }) => {
+    const name = origin?.callee ? undefined : origin?.variable;
+    const what = use === "copied" ? "memory that was never set" : "a value that was never set";
+    const done = {
+      decides: "decides a branch",
+      indexes: "is used as an index",
+      passed: `is passed to ${calleeAt(site)}`,
+      copied: `is handed to ${calleeAt(site)}`,
+      returned: "is returned to Python",
+    }[use];
+    const { file, line, column } = origin?.location ?? {};
+    return {
+      kind: "uninitialised-value",
+      message: `${what}${name ? `, from ${name},` : ""} ${done}`,
+      label: "not set here",
+      help:
+        use === "copied"
+          ? "pass only the length that was written; or clear the memory first with memset, which covers a struct's padding"
+          : name
+            ? `give ${name} a value where it is declared; a parser does not set the variable of an argument that is left out`
+            : "set it on every path before this; malloc, new and PyObject_New clear nothing",
+      notes: [[origin, origin?.callee ? "allocated here, and not cleared" : "declared here without a value"]],
+      shortage: origin && { source: `unset ${file}:${line}:${column}`, givesAway: false },
+    };
+  }),
+
+  unfilledText: problem({ object, offset: int32, size: int32, madeAt: site }, ({ object, offset, size, madeAt }, guest) => ({
+    kind: "uninitialised-value",
+    message: `${theObject(guest, object)} reaches Python with byte ${offset} of its ${plural(size, "byte")} never set`,
+    label: "not filled here",
+    help: `fill all of it, or cut it to the length that was written with ${guest.typeName(object) === "str" ? "PyUnicode_Resize" : "_PyBytes_Resize"}`,
+    notes: [[madeAt, "made here, for filling in"]],
+  })),
+};
