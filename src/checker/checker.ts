@@ -8,6 +8,7 @@ import { Collector } from "./collect/collector.ts";
 import { Crashes, STOPPED_BY_FINDING } from "./collect/crashes.ts";
 import { PROBLEMS } from "./collect/problems.ts";
 import type { Finding } from "./findings/findings.ts";
+import { judgeMember } from "./rules/members.ts";
 import { bindRuntime, type Host, hostImports } from "./support/bindings.ts";
 import { Guest } from "./support/guest.ts";
 import { ALLOCATOR_HOOKS, ALLOCATOR_PATCH } from "./support/patch.ts";
@@ -95,7 +96,13 @@ export class Checker implements Resident {
         throw new GuestStop(STACK_OVERFLOW.reason, STACK_OVERFLOW.message);
       },
       poll: () => (on().poll?.(), interpreter.poll()),
-      unit: ({ id, sites: start }) => sites.place(id, start, interpreter.loading),
+      unit: ({ id, sites: start }) => {
+        sites.place(id, start, interpreter.loading);
+        for (const site of sites.members(id)) {
+          const draft = judgeMember(site, site.member!);
+          if (draft) this.collector.addDraft(draft);
+        }
+      },
       unwatched: ({ site, name }) => {
         const { file, line } = sites.at(site)?.location ?? {};
         this.collector.unwatched.add(
@@ -153,7 +160,10 @@ export class Checker implements Resident {
   }
 
   explain(crash: Crash): Crash {
-    const explained = this.#crashes.record(crash, this.guest.runtime.wasDamaged({ inThisCall: false }));
+    const explained = this.#crashes.record(
+      crash,
+      this.guest.runtime.wasDamaged({ inThisCall: false }),
+    );
     try {
       // Only where the guest was stopped in good order can its memory be trusted.
       if (crash.message === STOPPED_BY_FINDING || crash.reason === "timeout")

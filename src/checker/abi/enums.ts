@@ -44,9 +44,19 @@ export const ACCESS = enumeration("Access", "ACCESS", [
 export type Access = ValueOf<typeof ACCESS>;
 
 /** What is done with a value that was never set. */
-export const UNSET_USE = enumeration("UnsetUse", "UNSET_USE", ["decides", "indexes", "passed", "copied", "returned"]);
+export const UNSET_USE = enumeration("UnsetUse", "UNSET_USE", [
+  "decides",
+  "indexes",
+  "passed",
+  "copied",
+  "returned",
+]);
 
-export const COMPARISON = enumeration("Comparison", "COMPARISON", ["equal", "signed-less", "unsigned-less"]);
+export const COMPARISON = enumeration("Comparison", "COMPARISON", [
+  "equal",
+  "signed-less",
+  "unsigned-less",
+]);
 
 /** The allocator of a block. Python's own come last. */
 export const FAMILY = enumeration("Family", "FAMILY", [

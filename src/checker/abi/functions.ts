@@ -112,6 +112,11 @@ export const HOOKS = {
   copy: takes({ site, target: address, source: constAddress, size }),
   fill: takes({ site, target: address, byte: int32, size }),
 
+  cast: takes({ site, object, shape: pointer("Shape"), end: size }),
+  fieldStore: takes({ site, address, size, array: address, extent: size }, address),
+  fieldRoom: takes({ site, address, size, array: address, extent: size }, size),
+  fieldPassed: takes({ array: address, extent: size }),
+
   readLocal: takes({ address: constAddress, size }, uint64),
   writeLocal: takes({ address, size, unset: uint64 }),
   lend: takes({ pointer: constAddress }),

@@ -167,6 +167,20 @@ export const LAYOUT = struct("Layout", {
   variables: array(LOCAL_VARIABLE, 0),
 });
 
+/** A struct that starts with an object's header. */
+export const SHAPE = struct("Shape", {
+  name: cString,
+  /** For one of Python's own: the names of the types that have it, each with a space after it. */
+  builtins: cString,
+  /** A letter for each byte, by the type of the field that it is in; '?' where that says nothing. */
+  layout: cString,
+  size: uint32,
+  /** The runtime's own: the last type that suited it, how far, and in which call, if only there. */
+  suitedType: pointer("PyTypeObject"),
+  suitedTo: uint32,
+  suitedIn: uint32,
+});
+
 export const STORY_EVENT = struct("StoryEvent", {
   step: STEP,
   object: objectPointer,

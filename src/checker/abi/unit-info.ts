@@ -10,6 +10,32 @@ export interface FunctionInfo {
   framed: boolean;
 }
 
+/** What a field is, in the order of the codes of wasm/checker/include/cextant_offsets.h. */
+export const FIELD_TYPES = [
+  "other",
+  "char",
+  "short",
+  "int",
+  "long",
+  "long long",
+  "float",
+  "double",
+  "char *",
+  "PyObject *",
+  "pointer",
+  "char[]",
+] as const;
+
+/** A row of a PyMemberDef table, with the field that its offset names. */
+export interface Member {
+  name: string;
+  /** The value of its Py_T_ macro. */
+  declared: number;
+  field: (typeof FIELD_TYPES)[number];
+}
+
+export type MemberRow = Member & { file: string; line: number };
+
 /** What a site is, beyond a place. */
 export interface SiteDetails {
   /** The function called here. */
@@ -18,6 +44,7 @@ export interface SiteDetails {
   variable?: string;
   /** The call here can be forced to fail. */
   fallible?: boolean;
+  member?: Member;
 }
 
 export type SiteRow = [

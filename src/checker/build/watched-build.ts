@@ -12,6 +12,7 @@ import type { BuildContext, Instrumenter } from "../../toolchain/context.ts";
 import { failureOf } from "../../toolchain/diagnostics.ts";
 import { pyodideSymbols } from "../../toolchain/symbols.ts";
 import { isPythonName, loadApiTable, opaqueEntry } from "../abi/api-table.ts";
+import { hasMemberRows, memberRowsOf } from "./member-rows.ts";
 
 const CHECKER_FOLDER = `${SYSROOT}/checker`;
 
@@ -65,7 +66,27 @@ async function compileWatched(context: BuildContext, step: CompileStep): Promise
   // A later Python has functions that the table does not know.
   const isNewer = (name: string) =>
     context.pythonHeaders.version !== "3.13" && isPythonName(name) && provided.has(name);
-  const ir = instrument(decodeUtf8(emitted.output), {
+  const plain = decodeUtf8(emitted.output);
+  const offsets = [
+    "-w",
+    "-g0",
+    "-DCEXTANT_NO_FORMAT_TYPES",
+    "-include",
+    `${CHECKER_FOLDER}/include/cextant_offsets.h`,
+  ];
+  // Code that does not compile with other offsets goes without this one check.
+  const coded = hasMemberRows(plain) ? (await emit(...offsets)).output : undefined;
+  const { workspace } = context;
+  const files = [
+    step.source,
+    ...emitted.inputs.filter((path) => workspace.files.status(path)?.isFolder === false),
+  ];
+  const fileOf = (line: number, name: string) =>
+    files.find((file) => workspace.lines(file)[line - 1]?.includes(name)) ?? step.source;
+  const ir = instrument(plain, {
+    memberRows: coded
+      ? memberRowsOf(decodeUtf8(coded), (line, name) => workspace.display(fileOf(line, name)))
+      : [],
     source: context.workspace.display(step.source),
     findApi: (name) => table.get(name) ?? (isNewer(name) ? opaqueEntry(name) : undefined),
     isSystemFile: systemFiles(context.workspace),

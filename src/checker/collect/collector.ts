@@ -163,7 +163,6 @@ export class Collector {
     finding.related.push(...places.map((place) => ({ message: CALLED_FROM, ...place })));
     return { ...finding, ...testIn(python) };
   }
-
 }
 
 const suspectKey = (finding: Finding) => `${findingKey(finding)} ${finding.severity}`;

@@ -9,18 +9,29 @@ import type { Guest } from "../support/guest.ts";
 import type { Site } from "../support/sites.ts";
 import { type Collector, testIn } from "./collector.ts";
 
-export const STOPPED_BY_FINDING = "the checker stopped the run at an error that would have crashed it";
+export const STOPPED_BY_FINDING =
+  "the checker stopped the run at an error that would have crashed it";
 /** The others are the program's wish, or a limit on the whole run. */
-export const CRASH_REASONS: CrashReason[] = ["trap", "abort", "stack-overflow", "uncaught-exception"];
+export const CRASH_REASONS: CrashReason[] = [
+  "trap",
+  "abort",
+  "stack-overflow",
+  "uncaught-exception",
+];
 const MAX_CRASH_FRAMES = 12;
 
 type Advice = Pick<Finding, "label" | "help">;
 
-const frameOf = ({ function: name = "", file, line }: Location): StackFrame => ({ function: name, file, line });
+const frameOf = ({ function: name = "", file, line }: Location): StackFrame => ({
+  function: name,
+  file,
+  line,
+});
 
 function adviceFor(reason: CrashReason, hasStack: boolean): Advice {
   if (reason === "uncaught-exception") {
-    const help = "catch every exception before it leaves the extension, and turn it into a Python exception";
+    const help =
+      "catch every exception before it leaves the extension, and turn it into a Python exception";
     return { label: "thrown here", help };
   }
   const help =
@@ -73,14 +84,25 @@ export class Crashes {
     const { guest, collector } = this.checker;
     let stack = guest.cStack(crash.reason === "uncaught-exception");
     // Just after a loop's poll, its function is on the stack twice.
-    if (crash.reason === "timeout" && stack[0]?.framed && stack[0].inFunction === stack[1]?.inFunction)
+    if (
+      crash.reason === "timeout" &&
+      stack[0]?.framed &&
+      stack[0].inFunction === stack[1]?.inFunction
+    )
       stack.splice(1, 1);
     const recursion = crash.reason === "stack-overflow" ? recursiveCall(stack) : undefined;
     if (recursion) stack = stack.slice(stack.indexOf(recursion));
     const unwatched = crash.cStack.filter(({ file }) => file !== undefined);
-    const explained = { ...crash, cStack: [...unwatched, ...stack.map(({ location }) => frameOf(location))] };
+    const explained = {
+      ...crash,
+      cStack: [...unwatched, ...stack.map(({ location }) => frameOf(location))],
+    };
     const isCascade = damage && crash.reason !== "timeout" && collector.findings.size > 0;
-    if (crash.message !== STOPPED_BY_FINDING && !this.#explainBadCall(crash, stack[0]) && !isCascade)
+    if (
+      crash.message !== STOPPED_BY_FINDING &&
+      !this.#explainBadCall(crash, stack[0]) &&
+      !isCascade
+    )
       this.#add(explained, recursion && recursionAdvice(recursion));
     return explained;
   }
@@ -91,7 +113,9 @@ export class Crashes {
       if (file === undefined || line === undefined || file.startsWith("/lib/python3")) return [];
       return [{ file, line, function: name, source: guest.sites.lines(file)[line - 1] }];
     });
-    const distinct = frames.filter((frame, i) => frames.findIndex((other) => samePlace(other, frame)) === i);
+    const distinct = frames.filter(
+      (frame, i) => frames.findIndex((other) => samePlace(other, frame)) === i,
+    );
     const [location = startOfProgram(script), ...callers] = distinct;
     const { label, help } = advice ?? adviceFor(reason, distinct.length > 0);
     collector.add({
@@ -102,7 +126,9 @@ export class Crashes {
       help,
       location,
       label,
-      related: callers.slice(0, MAX_CRASH_FRAMES).map((frame) => ({ message: CALLED_FROM, ...frame })),
+      related: callers
+        .slice(0, MAX_CRASH_FRAMES)
+        .map((frame) => ({ message: CALLED_FROM, ...frame })),
       ...testIn(pythonStack),
     });
   }

@@ -17,6 +17,10 @@ import { VIEW_PROBLEMS } from "../rules/views.ts";
 import { REVIVAL_PROBLEMS } from "../rules/revival.ts";
 import { TRAVERSAL_PROBLEMS } from "../rules/traversal.ts";
 import { UNSET_VALUE_PROBLEMS } from "../rules/unset-values.ts";
+import { TYPE_CONFUSION_PROBLEMS } from "../rules/type-confusion.ts";
+import { ARRAY_FIELD_PROBLEMS } from "../rules/array-fields.ts";
+import { SHARED_OBJECT_PROBLEMS } from "../rules/shared-objects.ts";
+import { EMPTY_ITEM_PROBLEMS } from "../rules/empty-items.ts";
 import type { ProblemType } from "../support/problem.ts";
 
 /** The runtime names a problem by its place in this list. */
@@ -39,4 +43,8 @@ export const PROBLEMS: [name: string, type: ProblemType][] = [
   REVIVAL_PROBLEMS,
   TRAVERSAL_PROBLEMS,
   UNSET_VALUE_PROBLEMS,
+  TYPE_CONFUSION_PROBLEMS,
+  ARRAY_FIELD_PROBLEMS,
+  SHARED_OBJECT_PROBLEMS,
+  EMPTY_ITEM_PROBLEMS,
 ].flatMap((group) => Object.entries(group));

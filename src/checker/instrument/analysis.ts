@@ -10,7 +10,7 @@ import {
   parseAccess,
   parseCall,
 } from "./module.ts";
-import { LOCAL_NAME, parseOperand, splitOutside } from "./syntax.ts";
+import { LOCAL_NAME, type Operand, parseOperand, splitOutside } from "./syntax.ts";
 import type { Types } from "./types.ts";
 
 export interface Variable {
@@ -27,13 +27,21 @@ export interface Variable {
   location?: string;
 }
 
+/** One getelementptr. */
+export interface AddressStep {
+  /** What `base` is taken to point to. */
+  type: string;
+  base: string;
+  indexes: Operand[];
+}
+
 /** An address, as what it is derived from. */
 export interface Origin {
   root: string;
   /** Missing if it depends on an index. */
   offset?: number;
-  /** The operands that the offset depends on. */
-  indexes: { type: string; value: string }[];
+  /** From the root to the address. */
+  steps: AddressStep[];
   /** It is the count field of this object. */
   countOf?: string;
 }
@@ -134,17 +142,17 @@ export class FunctionAnalysis {
       : definition?.opcode === "getelementptr"
         ? definition.rest.replace(/^(?:(?:inbounds|nusw|nuw) )*/, "")
         : undefined;
-    if (operands === undefined) return { root: address, offset: 0, indexes: [] };
+    if (operands === undefined) return { root: address, offset: 0, steps: [] };
     const [type, pointer, ...indexes] = splitOutside(operands, ",");
     const base = pointer!.slice("ptr ".length);
     const step = this.context.types.offsetOf(
       type!,
       indexes.map((index) => index.slice(index.indexOf(" ") + 1)),
     );
-    const { root, offset, indexes: earlier } = this.originOf(base);
+    const { root, offset, steps } = this.originOf(base);
     return {
       root,
-      indexes: [...earlier, ...indexes.map(parseOperand).filter(({ value }) => value.startsWith("%"))],
+      steps: [...steps, { type: type!, base, indexes: indexes.map(parseOperand) }],
       offset: step === undefined || offset === undefined ? undefined : offset + step,
       countOf: type === "%struct._object" && step === 0 ? base : undefined,
     };

@@ -1,6 +1,13 @@
 // Rewrites one function: its entry from the interpreter, its frame, and each instruction in turn.
 import { CONSTANTS, FRAME } from "../abi/layouts.ts";
-import { type AccessContext, type FunctionState, isUnknownMemory, rewriteAccess, rewriteBlockOperation } from "./accesses.ts";
+import {
+  type AccessContext,
+  announceField,
+  type FunctionState,
+  isUnknownMemory,
+  rewriteAccess,
+  rewriteBlockOperation,
+} from "./accesses.ts";
 import {
   type AnalysisContext,
   type FunctionAnalysis,
@@ -99,7 +106,8 @@ export class FunctionRewriter {
       placeOf: (location) => context.debug.place(location),
       isForeign: (callee) => !isDefined(callee) && context.isForeign(callee.slice(1)),
       isFollowedMemory: (address) =>
-        isUnknownMemory(analysis, context, address) || followedLocals.has(analysis.originOf(address).root),
+        isUnknownMemory(analysis, context, address) ||
+        followedLocals.has(analysis.originOf(address).root),
       isFollowedCall: (call) =>
         isDefined(call.callee) &&
         !context.apiOf(call.callee) &&
@@ -119,9 +127,11 @@ export class FunctionRewriter {
       out.lines.push(`${block.label.slice(1)}:`);
       passed.add(block.label);
       out.bundle = pads.has(block.label) ? ` [ "funclet"(token ${pads.get(block.label)}) ]` : "";
+      this.#state.unset.arrive(block.label);
       for (const instruction of block.instructions) {
         out.place = this.context.debug.place(instruction.location) ?? out.place;
-        if (instruction === block.instructions.at(-1)) this.#state.unset.leave(block.label, instruction);
+        if (instruction === block.instructions.at(-1))
+          this.#state.unset.leave(block.label, instruction);
         this.#rewriteInstruction(instruction, passed);
       }
     }
@@ -212,7 +222,8 @@ export class FunctionRewriter {
   #rewriteCall(instruction: Instruction, call: CallInstruction): void {
     const out = this.#out;
     const { callee } = call;
-    if (MEMORY_INTRINSIC.test(callee)) return rewriteBlockOperation(out, this.#state, instruction, call);
+    if (MEMORY_INTRINSIC.test(callee))
+      return rewriteBlockOperation(out, this.#state, instruction, call);
     if (callee.startsWith("@llvm.lifetime.")) {
       const local = this.#locals.variables.find(
         ({ variable }) => variable.name === call.args.at(-1)!.value,
@@ -223,6 +234,8 @@ export class FunctionRewriter {
       if (mayTrap(instruction)) this.#enter(out.site());
       out.add(instruction.text);
     } else {
+      this.context.casts.macro(out, this.context.inlineNameOf(callee) ?? "", call.args[0]?.value);
+      announceField(out, this.context, call);
       this.#state.unset.beforeCall(call, this.context.apiOf(callee));
       this.#calls.rewrite(instruction, call);
       this.#state.unset.afterCall(instruction, call);

@@ -9,6 +9,7 @@ const NOT_DEFINED_HERE = /^(?:extern|available_externally|appending|thread_local
 
 export interface GlobalVariable {
   name: string;
+  type: string;
   size: number;
   /** With the redzone, if it has one. */
   extent: number;
@@ -34,11 +35,11 @@ export function padGlobals({ globals, types }: IrModule) {
     const type = words[kindAt + 1]!;
     const { size } = types.layout(type);
     if (qualifiers.some((word) => NOT_OURS_ALONE.test(word))) {
-      variables.set(name, { name, size, extent: size });
+      variables.set(name, { name, type, size, extent: size });
       return line;
     }
     const extent = roundUp(size, 8) + REDZONE_BYTES;
-    variables.set(name, { name, size, extent });
+    variables.set(name, { name, type, size, extent });
     const value = words.slice(kindAt + 2).join(" ");
     const padding = `[${extent - size} x i8]`;
     const padded =

@@ -1,8 +1,10 @@
 // Turns the compiler's unoptimised output for one file into code that reports to the runtime in
 // wasm/checker/. docs/architecture.md says why this is done here and not with macros or the linker.
 import type { ApiEntry } from "../abi/api-table.ts";
+import type { MemberRow } from "../abi/unit-info.ts";
 import { FunctionAnalysis } from "./analysis.ts";
 import { isMiscast, TYPES_MARKER } from "./calls.ts";
+import { CastChecks } from "./casts.ts";
 import { type FunctionContext, FunctionRewriter } from "./functions.ts";
 import { padGlobals } from "./globals.ts";
 import { type IrFunction, type IrModule, parseModule } from "./module.ts";
@@ -61,14 +63,20 @@ export interface Surroundings {
   findApi(name: string): ApiEntry | undefined;
   /** Whether it is a header of Python's or the C library's, whose code acts for the user's line. */
   isSystemFile(file: string): boolean;
+  memberRows: MemberRow[];
   /** Whether the function is Pyodide's, so that what it writes is not seen. */
   isForeign(name: string): boolean;
 }
 
-export function instrument(ir: string, { source, findApi, isSystemFile, isForeign }: Surroundings): string {
+export function instrument(
+  ir: string,
+  { source, findApi, isSystemFile, isForeign, memberRows }: Surroundings,
+): string {
   const module = parseModule(ir);
   const { functions, types, debug } = module;
   const tables = new UnitTables(hash32(ir));
+  for (const { file, line, ...member } of memberRows)
+    tables.newSite({ file, line, column: 0 }, -1, { member });
   const padded = padGlobals(module);
   const globals = new Map(
     [...padded.variables].map(([name, global]) => {
@@ -115,6 +123,7 @@ export function instrument(ir: string, { source, findApi, isSystemFile, isForeig
     isForeign,
     apiOf,
     inlineNameOf,
+    casts: new CastChecks(types),
     wrappers: new Wrappers(tables),
     displayNameOf: (callee) => subprograms.get(callee)?.name || callee.slice(1),
     isAddressable: ({ name, header }) =>

@@ -26,7 +26,8 @@ export function layOutLocals(variables: Iterable<Variable>): LocalsLayout {
   for (const variable of variables) {
     const { size, escapes, align, type } = variable;
     // Only the runtime can follow which parts of a struct or an array have been set.
-    const isMoved = escapes || (/^[[%]/.test(type) && holdsNumbers(variable) && sourceName(variable));
+    const isMoved =
+      escapes || (/^[[%]/.test(type) && holdsNumbers(variable) && sourceName(variable));
     if (!isMoved || typeof size !== "number" || size === 0 || align > MAX_ALIGNMENT) continue;
     const packedOffset = roundUp(layout.packedSize, align);
     layout.variables.push({ variable, offset: layout.size, packedOffset, size });
@@ -42,7 +43,11 @@ export function openLocals(
   { size, variables }: LocalsLayout,
   functionSite: string,
 ): void {
-  const places = variables.map(({ variable, offset, size }) => ({ offset, size, holdsNumbers: holdsNumbers(variable) }));
+  const places = variables.map(({ variable, offset, size }) => ({
+    offset,
+    size,
+    holdsNumbers: holdsNumbers(variable),
+  }));
   const row = { size, count: places.length, variables: places };
   const layout = out.tables.constant(
     structConstant(LAYOUT, [row], places.length * LOCAL_VARIABLE.size),

@@ -15,7 +15,8 @@ export interface Computation {
 
 const BINARY = /^(?:f?(?:add|sub|mul)|[suf](?:div|rem)|and|or|xor|shl|[la]shr|fneg|[if]cmp)$/;
 const CAST = /^(?:trunc|[zs]ext|bitcast|fp(?:ext|trunc|to[su]i)|[su]itofp)$/;
-const FLAGS = /^(?:(?:nuw|nsw|exact|disjoint|nneg|samesign|fast|nnan|ninf|nsz|arcp|contract|afn|reassoc) )*/;
+const FLAGS =
+  /^(?:(?:nuw|nsw|exact|disjoint|nneg|samesign|fast|nnan|ninf|nsz|arcp|contract|afn|reassoc) )*/;
 
 /** The integer type that has a bit for each of the type's; nothing if it is not followed. */
 export function bitsType(type: string): string | undefined {
@@ -52,8 +53,11 @@ function parse({ opcode, rest }: Instruction): Computation | undefined {
 
 /** Nothing unless the result and all operands are plain numbers. */
 export function parseComputation(instruction: Instruction): Computation | undefined {
-  if (!instruction.result || /^(?:load|call|getelementptr|alloca)$/.test(instruction.opcode)) return undefined;
+  if (!instruction.result || /^(?:load|call|getelementptr|alloca)$/.test(instruction.opcode))
+    return undefined;
   if (/[<{%]/.test(instruction.rest.replace(FLAGS, "")[0] ?? "<")) return undefined;
   const parsed = parse(instruction);
-  return parsed && [parsed, ...parsed.operands].every(({ type }) => bitsType(type)) ? parsed : undefined;
+  return parsed && [parsed, ...parsed.operands].every(({ type }) => bitsType(type))
+    ? parsed
+    : undefined;
 }

@@ -31,6 +31,10 @@ export class Types {
     return layout;
   }
 
+  isNamed(type: string): boolean {
+    return this.named.has(type);
+  }
+
   /** How many bytes a load or store of the type touches. */
   accessSize(type: string): number {
     return /^i\d+$/.test(type) ? Math.ceil(Number(type.slice(1)) / 8) : this.layout(type).size;

@@ -13,24 +13,49 @@ export function comparisonOf(
   bitsOf: (value: string) => string,
 ): Operands<"compare"> | undefined {
   if (opcode !== "icmp" || operands[0]!.type !== "i32") return undefined;
-  const [a, b] = (/gt|le/.test(predicate) ? operands.toReversed() : operands).map(({ value }) => value);
-  const kind = predicate.length === 2 ? "equal" : predicate[0] === "s" ? "signed-less" : "unsigned-less";
-  return { comparison: COMPARISON.encode(kind), a: a!, aUnset: bitsOf(a!), b: b!, bUnset: bitsOf(b!) };
+  const [a, b] = (/gt|le/.test(predicate) ? operands.toReversed() : operands).map(
+    ({ value }) => value,
+  );
+  const kind =
+    predicate.length === 2 ? "equal" : predicate[0] === "s" ? "signed-less" : "unsigned-less";
+  return {
+    comparison: COMPARISON.encode(kind),
+    a: a!,
+    aUnset: bitsOf(a!),
+    b: b!,
+    bUnset: bitsOf(b!),
+  };
 }
 
-export function resize(out: Emitter, bits: string, from: string, to: string, widen = "zext"): string {
+export function resize(
+  out: Emitter,
+  bits: string,
+  from: string,
+  to: string,
+  widen = "zext",
+): string {
   if (from === to || bits === ALL_SET) return bits;
-  return out.value(`${Number(from.slice(1)) < Number(to.slice(1)) ? widen : "trunc"} ${from} ${bits} to ${to}`);
+  return out.value(
+    `${Number(from.slice(1)) < Number(to.slice(1)) ? widen : "trunc"} ${from} ${bits} to ${to}`,
+  );
 }
 
-export function unsetBitsOf(out: Emitter, computation: Computation, bitsOf: (value: string) => string): string {
+export function unsetBitsOf(
+  out: Emitter,
+  computation: Computation,
+  bitsOf: (value: string) => string,
+): string {
   const comparison = comparisonOf(computation, bitsOf);
   if (comparison) return out.askRuntime("compare", comparison);
 
   const { opcode, operands } = computation;
   const [type, from] = [bitsType(computation.type)!, bitsType(operands[0]!.type)!];
   const [a, b] = operands.map(({ value }) => value) as [string, string];
-  const [first, second = ALL_SET, third] = operands.map(({ value }) => bitsOf(value)) as [string, string?, string?];
+  const [first, second = ALL_SET, third] = operands.map(({ value }) => bitsOf(value)) as [
+    string,
+    string?,
+    string?,
+  ];
   const apply = (operation: string, x: string, y: string, of = from) => {
     if (x !== ALL_SET && y !== ALL_SET) return out.value(`${operation} ${of} ${x}, ${y}`);
     return operation === "and" ? ALL_SET : x === ALL_SET ? y : x;

@@ -38,8 +38,9 @@ export class UnsetFlow {
     }
     this.#findUnsetStarts();
     for (const name of this.startUnset) this.doubtful.add(name);
-    for (const { type, value } of irFunction.parameters) if (bitsType(type)) this.doubtful.add(value);
-    for (let known = -1; known < this.doubtful.size; ) {
+    for (const { type, value } of irFunction.parameters)
+      if (bitsType(type)) this.doubtful.add(value);
+    for (let known = -1; known < this.doubtful.size;) {
       known = this.doubtful.size;
       for (const instruction of instructions) this.#spread(instruction);
     }
@@ -86,35 +87,42 @@ export class UnsetFlow {
       if (name !== "%retval" && !sourceName(this.#plain.get(name))) continue;
       // A Set visits what is added to it meanwhile, which makes this a search.
       for (const label of reached)
-        for (const earlier of before.get(label)!) if (!written.get(earlier)!.has(name)) reached.add(earlier);
+        for (const earlier of before.get(label)!)
+          if (!written.get(earlier)!.has(name)) reached.add(earlier);
       if (reached.has(blocks[0]!.label)) this.startUnset.add(name);
     }
   }
 
   #spread(instruction: Instruction): void {
     const { doubtful, context } = this;
-    const { result = "", opcode } = instruction;
+    const { result = "" } = instruction;
     const access = this.analysis.accesses.get(instruction);
     const call = this.analysis.calls.get(instruction);
     if (access?.value !== undefined) {
-      if (this.#plain.has(access.address) && doubtful.has(access.value)) doubtful.add(access.address);
+      if (this.#plain.has(access.address) && doubtful.has(access.value))
+        doubtful.add(access.address);
       return;
     }
     const isDoubtful = access
-      ? bitsType(access.type) && (this.#plain.has(access.address) ? doubtful.has(access.address) : context.isFollowedMemory(access.address))
+      ? bitsType(access.type) &&
+        (this.#plain.has(access.address)
+          ? doubtful.has(access.address)
+          : context.isFollowedMemory(access.address))
       : call
-        ? opcode === "call" && bitsType(call.resultType) && context.isFollowedCall(call)
+        ? bitsType(call.resultType) && context.isFollowedCall(call)
         : this.computations.get(result)?.operands.some(({ value }) => doubtful.has(value));
     if (isDoubtful && result) doubtful.add(result);
   }
 
   /** The variable without a first value that a value is computed from, if there is one. */
-  originOf(value: string): Variable | undefined {
+  originOf(value: string, visited = new Set<string>()): Variable | undefined {
+    if (!this.doubtful.has(value) || visited.has(value)) return undefined;
+    visited.add(value);
     const source = this.analysis.sourceOf(value);
-    if (source) return this.startUnset.has(source.name) ? source : undefined;
-    const { opcode, operands = [] } = this.computations.get(value) ?? {};
-    for (const operand of opcode === "phi" ? [] : operands) {
-      const origin = this.doubtful.has(operand.value) && this.originOf(operand.value);
+    if (source && this.startUnset.has(source.name)) return source;
+    const operands = this.computations.get(value)?.operands.map(({ value }) => value);
+    for (const earlier of operands ?? source?.stored ?? []) {
+      const origin = this.originOf(earlier, visited);
       if (origin) return origin;
     }
     return undefined;

@@ -30,6 +30,8 @@ export class UnsetTracker {
   readonly #twins = new Map<string, string>();
   /** For a value that is read or received: gives its unset bits. */
   readonly #received = new Map<string, () => string>();
+  /** By the block that an invoke goes on in: receives its result. */
+  readonly #waiting = new Map<string, () => void>();
   readonly #declarations = new Map<string, string>();
   /** By block: the phis that it leads to, with the value that each gets. */
   readonly #phis = new Map<string, { twin: string; type: string; value: string }[]>();
@@ -58,14 +60,19 @@ export class UnsetTracker {
       const twin = this.#addTwin(name, type);
       this.#received.set(name, () => this.out.value(`load ${type}, ptr ${twin}`));
       for (const [index, block] of phi.from.entries())
-        this.#phis.set(block, [...(this.#phis.get(block) ?? []), { twin, type, value: phi.operands[index]!.value }]);
+        this.#phis.set(block, [
+          ...(this.#phis.get(block) ?? []),
+          { twin, type, value: phi.operands[index]!.value },
+        ]);
     }
   }
 
   /** Before its body. */
   begin(): void {
     const { out } = this;
-    for (const variable of this.#flow.variables.filter(({ name }) => this.#flow.startUnset.has(name))) {
+    for (const variable of this.#flow.variables.filter(({ name }) =>
+      this.#flow.startUnset.has(name),
+    )) {
       const type = bitsType(variable.type)!;
       out.add(`store ${type} -1, ptr ${this.#twins.get(variable.name)}`);
       out.add(`store ${type} ${pattern(type)}, ptr ${variable.name}`);
@@ -76,7 +83,9 @@ export class UnsetTracker {
     out.add(`store i32 0, ptr ${callStackField("unsetArguments")}`);
     for (const [index, { type, value }] of parameters.slice(0, MOST_ARGUMENTS).entries()) {
       const atTop = () => out.value(`shl i32 ${flags}, ${31 - index}`);
-      this.#received.set(value, () => resize(out, out.value(`ashr i32 ${atTop()}, 31`), "i32", bitsType(type)!, "sext"));
+      this.#received.set(value, () =>
+        resize(out, out.value(`ashr i32 ${atTop()}, 31`), "i32", bitsType(type)!, "sext"),
+      );
     }
   }
 
@@ -85,13 +94,18 @@ export class UnsetTracker {
     if (!this.#flow.doubtful.has(value)) return ALL_SET;
     const received = this.#received.get(value);
     const computation = this.#flow.computations.get(value);
-    return received ? received() : computation ? unsetBitsOf(this.out, computation, this.#bitsOf) : ALL_SET;
+    return received
+      ? received()
+      : computation
+        ? unsetBitsOf(this.out, computation, this.#bitsOf)
+        : ALL_SET;
   };
 
   /** Whether it is a variable that this follows without the runtime; if so, that has been done. */
   accessPlain({ result }: Instruction, { address, type, value }: Access): boolean {
     const twin = this.#twins.get(address);
-    if (twin && value !== undefined) this.out.add(`store ${bitsType(type)} ${this.#bitsOf(value)}, ptr ${twin}`);
+    if (twin && value !== undefined)
+      this.out.add(`store ${bitsType(type)} ${this.#bitsOf(value)}, ptr ${twin}`);
     else if (twin) {
       const bits = this.out.value(`load ${bitsType(type)}, ptr ${twin}`);
       this.#received.set(result!, () => bits);
@@ -113,20 +127,34 @@ export class UnsetTracker {
     const { out } = this;
     const variable = this.#flow.originOf(value);
     const place = this.context.placeOf(variable?.location);
-    if (!variable || !place || out.functionIndex === undefined || !sourceName(variable)) return "null";
+    if (!variable || !place || out.functionIndex === undefined || !sourceName(variable))
+      return "null";
     if (!this.#declarations.has(variable.name))
-      this.#declarations.set(variable.name, out.tables.newSite(place, out.functionIndex, { variable: sourceName(variable) }));
+      this.#declarations.set(
+        variable.name,
+        out.tables.newSite(place, out.functionIndex, { variable: sourceName(variable) }),
+      );
     return this.#declarations.get(variable.name)!;
   }
 
-  use(use: ValueOf<typeof UNSET_USE>, type: string, value: string, site = () => this.out.site()): void {
+  use(
+    use: ValueOf<typeof UNSET_USE>,
+    type: string,
+    value: string,
+    site = () => this.out.site(),
+  ): void {
     const { out } = this;
     const bits = bitsType(type) && this.#bitsOf(value);
     if (!bits || bits === ALL_SET) return;
     const isWide = bitsType(type) === "i64";
     const any = isWide ? out.value(`icmp ne i64 ${bits}, 0`) : bits;
     const unset = resize(out, any, isWide ? "i1" : bitsType(type)!, "i32");
-    out.callRuntime("use", { site: site(), declared: this.#declarationOf(value), use: UNSET_USE.encode(use), unset });
+    out.callRuntime("use", {
+      site: site(),
+      declared: this.#declarationOf(value),
+      use: UNSET_USE.encode(use),
+      unset,
+    });
   }
 
   /** Before the last instruction of a block. */
@@ -143,7 +171,12 @@ export class UnsetTracker {
       const site = () => out.siteAt(place ?? out.place);
       const computation = this.#flow.computations.get(value);
       const comparison = computation && comparisonOf(computation, this.#bitsOf);
-      if (comparison) out.callRuntime("branch", { site: site(), declared: this.#declarationOf(value), ...comparison });
+      if (comparison)
+        out.callRuntime("branch", {
+          site: site(),
+          declared: this.#declarationOf(value),
+          ...comparison,
+        });
       else this.use("decides", type, value, site);
     }
   }
@@ -152,7 +185,9 @@ export class UnsetTracker {
   #flag(type: string, value: string, bit: number): string {
     const bits = bitsType(type) ? this.#bitsOf(value) : ALL_SET;
     if (bits === ALL_SET) return "0";
-    return this.out.value(`select i1 ${this.out.value(`icmp eq ${bitsType(type)} ${bits}, -1`)}, i32 ${bit}, i32 0`);
+    return this.out.value(
+      `select i1 ${this.out.value(`icmp eq ${bitsType(type)} ${bits}, -1`)}, i32 ${bit}, i32 0`,
+    );
   }
 
   beforeCall(call: CallInstruction, api: ApiEntry | undefined): void {
@@ -171,14 +206,27 @@ export class UnsetTracker {
       out.add(`store i32 ${all}, ptr ${callStackField("unsetArguments")}`);
     } else if (context.isForeign(call.callee)) {
       for (const { type, value } of call.args)
-        if (type === "ptr" && value !== "null" && !value.startsWith("@.str")) out.callRuntime("lend", { pointer: value });
+        if (type === "ptr" && value !== "null" && !value.startsWith("@.str"))
+          out.callRuntime("lend", { pointer: value });
     }
   }
 
   afterCall({ result = "" }: Instruction, call: CallInstruction): void {
     if (!this.#flow.doubtful.has(result)) return;
     const { out } = this;
-    const flag = out.value(`load i32, ptr ${callStackField("unsetResult")}`);
-    this.#received.set(result, () => resize(out, out.value(`sub i32 0, ${flag}`), "i32", bitsType(call.resultType)!, "sext"));
+    const receive = () => {
+      const flag = out.value(`load i32, ptr ${callStackField("unsetResult")}`);
+      this.#received.set(result, () =>
+        resize(out, out.value(`sub i32 0, ${flag}`), "i32", bitsType(call.resultType)!, "sext"),
+      );
+    };
+    const goesOnAt = /to label (%invoke\.cont\S*)/.exec(call.tail)?.[1];
+    if (goesOnAt) this.#waiting.set(goesOnAt, receive);
+    else if (!call.tail.includes("to label")) receive();
+  }
+
+  /** Before the first instruction of a block. */
+  arrive(block: string): void {
+    this.#waiting.get(block)?.();
   }
 }

@@ -22,21 +22,31 @@ export const UNSET_VALUE_PROBLEMS = {
       message: `${what}${name ? `, from ${name},` : ""} ${done}`,
       label: "not set here",
       help:
-        use === "copied"
-          ? "pass only the length that was written; or clear the memory first with memset, which covers a struct's padding"
-          : name
-            ? `give ${name} a value where it is declared; a parser does not set the variable of an argument that is left out`
-            : "set it on every path before this; malloc, new and PyObject_New clear nothing",
-      notes: [[origin, origin?.callee ? "allocated here, and not cleared" : "declared here without a value"]],
+        use === "copied" && site?.callee?.startsWith("PyType_")
+          ? "clear the struct before you fill it in, with = {0} or memset"
+          : use === "copied"
+            ? "pass only the length that was written; or clear the memory first with memset, which covers a struct's padding"
+            : name
+              ? `give ${name} a default where it is declared, or set it on every path; a call that fails, or finds no argument for it, leaves it as it is`
+              : "set it on every path before this; malloc, new and PyObject_New clear nothing",
+      notes: [
+        [
+          origin,
+          origin?.callee ? "allocated here, and not cleared" : "declared here without a value",
+        ],
+      ],
       shortage: origin && { source: `unset ${file}:${line}:${column}`, givesAway: false },
     };
   }),
 
-  unfilledText: problem({ object, offset: int32, size: int32, madeAt: site }, ({ object, offset, size, madeAt }, guest) => ({
-    kind: "uninitialised-value",
-    message: `${theObject(guest, object)} reaches Python with byte ${offset} of its ${plural(size, "byte")} never set`,
-    label: "not filled here",
-    help: `fill all of it, or cut it to the length that was written with ${guest.typeName(object) === "str" ? "PyUnicode_Resize" : "_PyBytes_Resize"}`,
-    notes: [[madeAt, "made here, for filling in"]],
-  })),
+  unfilledText: problem(
+    { object, offset: int32, size: int32, madeAt: site },
+    ({ object, offset, size, madeAt }, guest) => ({
+      kind: "uninitialised-value",
+      message: `${theObject(guest, object)} reaches Python with byte ${offset} of its ${plural(size, "byte")} never set`,
+      label: "not filled here",
+      help: `fill all of it, or cut it to the length that was written with ${guest.typeName(object) === "str" ? "PyUnicode_Resize" : "_PyBytes_Resize"}`,
+      notes: [[madeAt, "made here, for filling in"]],
+    }),
+  ),
 };

@@ -74,6 +74,15 @@ export class Sites {
     );
   }
 
+  /** The rows of a unit's PyMemberDef tables. */
+  members(id: number): Site[] {
+    const unit = this.#units.get(id);
+    return (
+      unit?.info.sites.flatMap((row, index) => (row[4]?.member ? [this.#site(unit, index)] : [])) ??
+      []
+    );
+  }
+
   lines(file: string): string[] {
     return this.workspace.lines(this.workspace.resolve(file));
   }
@@ -85,7 +94,8 @@ export class Sites {
       const inFunction = unit.info.functions[functionIndex];
       const file = this.workspace.display(this.workspace.resolve(unit.info.files[fileIndex]!));
       const lines = this.lines(file);
-      const name = column === 0 ? (inFunction?.name ?? details?.variable) : undefined;
+      const name =
+        column === 0 ? (inFunction?.name ?? details?.variable ?? details?.member?.name) : undefined;
       const span = name
         ? declaration(lines, line, name)
         : expression(lines, line, column, details?.callee, twinsBefore(unit.info, index));

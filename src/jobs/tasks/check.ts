@@ -54,7 +54,8 @@ export function runWatched(checker: Checker, options: RunOptions, emit: Emit): n
   checker.surviveCrashes();
   const { exitCode, crash } = runToEnd(checker.guest.interpreter, options, emit);
   if (crash && CRASH_REASONS.includes(crash.reason)) {
-    const message = "a crash left the interpreter itself damaged, so the rest of the program did not run";
+    const message =
+      "a crash left the interpreter itself damaged, so the rest of the program did not run";
     emit({ type: "warning", diagnostic: { severity: "warning", message } });
   }
   try {

@@ -131,7 +131,8 @@ fail_entry(Entry *entry)
 {
     entry->returned = entry->roles & (ROLE_STATUS | ROLE_HASH) ? (void *)-1 : NULL;
     if (entry->function->signature[0] != 'v' && !(entry->roles & ROLE_SILENT)) {
-        PyErr_SetString(PyExc_SystemError, "Cextant ended this call, which crashed; see its findings");
+        PyErr_SetString(PyExc_SystemError,
+                        "Cextant ended this call, which crashed; see its findings");
     }
     else if (entry->pending_before == NULL) {
         PyErr_Clear();

@@ -238,6 +238,7 @@ learn_roles(Call *call, enum ParameterKind kind, void *table, enum Phase phase)
     case PARAM_MODULE_DEF:
         return roles_of_module(table);
     case PARAM_TYPE:
+        tell_data_handed(call, table, sizeof(PyTypeObject));
         return roles_of_type(table);
     case PARAM_DESTRUCTOR:
         return roles_of_destructor(table);

@@ -178,6 +178,7 @@ cx_write(Site *site, void *address, size_t size, uint64_t unset)
     if (!check_write(site, address, size)) {
         return discarded;
     }
+    tell_writing(site, address);
     unset_store(address, size, unset);
     return address;
 }

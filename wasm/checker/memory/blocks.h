@@ -15,6 +15,8 @@ typedef struct Block {
         Site *freed_at;
         /* Until it is freed: the call of the function that allocated it, often a mere wrapper. */
         Site *allocated_for;
+        /* The same, for a block of the interpreter's: the number of the stack's segment then. */
+        uint32_t born_in;
     };
     enum Family family;
     /* The extension asked for it, and so has to free it. */

@@ -5,7 +5,7 @@
 
 /* A class statement adds storage only for its __slots__, and a type of the standard library's
  * names its module. Any other heap type may be the extension's. */
-static bool
+bool
 may_add_extension_fields(PyTypeObject *type)
 {
     if (!(type->tp_flags & Py_TPFLAGS_HEAPTYPE)) {

@@ -10,6 +10,7 @@ typedef struct {
     char *start, *end;
 } Fields;
 
+bool may_add_extension_fields(PyTypeObject *type);
 /* The part of an object that the extension's types added, which is empty for most objects. */
 Fields extension_fields(PyObject *object, char *block_end);
 PyTypeObject *builtin_base(PyTypeObject *type);

@@ -144,6 +144,7 @@ HOT void *
 heap_allocate(size_t size, enum Family family, Site *site)
 {
     Block header = {.size = size, .family = family, .allocated_at = site};
+    header.born_in = site ? 0 : current_segment->number;
     header.in_own_memory = site != NULL && size <= MOST_OWN_BYTES;
     Block **spares = spares_for(&header);
     Block *block;

@@ -107,7 +107,8 @@ locals_find(const void *address, Locals **found)
 void
 locals_each_variable_from(uint32_t depth, void (*visit)(const char *start, size_t size))
 {
-    for (Locals *locals = newest_locals; locals && locals->depth >= depth; locals = locals->previous) {
+    for (Locals *locals = newest_locals; locals && locals->depth >= depth;
+         locals = locals->previous) {
         for (uint32_t i = 0; i < locals->layout->count; i++) {
             visit((char *)locals + locals->layout->variables[i].offset,
                   locals->layout->variables[i].size);

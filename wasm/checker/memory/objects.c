@@ -41,10 +41,12 @@ content_of(PyObject *object)
         return (Span){PyBytes_AS_STRING(object), PyBytes_GET_SIZE(object)};
     }
     if (PyUnicode_Check(object)) {
-        return (Span){PyUnicode_DATA(object), PyUnicode_GET_LENGTH(object) * PyUnicode_KIND(object)};
+        return (Span){PyUnicode_DATA(object),
+                      PyUnicode_GET_LENGTH(object) * PyUnicode_KIND(object)};
     }
     if (PyTuple_Check(object)) {
-        return (Span){(char *)((PyTupleObject *)object)->ob_item, Py_SIZE(object) * sizeof(PyObject *)};
+        return (Span){(char *)((PyTupleObject *)object)->ob_item,
+                      Py_SIZE(object) * sizeof(PyObject *)};
     }
     return (Span){NULL, 0};
 }

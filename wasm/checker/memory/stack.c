@@ -53,7 +53,7 @@ note_damage(void)
 CX_EXPORT bool
 cx_was_damaged(bool in_this_call)
 {
-    return in_this_call ? current_segment->damaged : last_damaged != 0;
+    return in_this_call ? current_segment->damaged || current_segment->guessing : last_damaged != 0;
 }
 
 /* The sites of the calls under way, innermost first, ending in NULL. */

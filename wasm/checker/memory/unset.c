@@ -70,15 +70,16 @@ next_marked(const char *start, const char *end)
             return at;
         }
         else {
-            bool none_in_eight = index + 8 <= GRANULES_PER_PAGE &&
-                                 !(*(AnyWord *)&page->marks[index] & MARK_UNSET * 0x0101010101010101u);
+            bool none_in_eight =
+                index + 8 <= GRANULES_PER_PAGE &&
+                !(*(AnyWord *)&page->marks[index] & MARK_UNSET * 0x0101010101010101u);
             at += none_in_eight ? 8 * GRANULE : GRANULE;
         }
     }
     return NULL;
 }
 
-#define FOR_EACH_MARKED(granule, start, end) \
+#define FOR_EACH_MARKED(granule, start, end)                                                       \
     for (const char *granule = (start); (granule = next_marked(granule, end)); granule += GRANULE)
 
 /* Nothing says when a frame there ends, so its marks would outlive it. */
@@ -172,7 +173,8 @@ unset_store_slowly(void *address, size_t size, uint64_t bits)
     size_t shift = 8 * ((char *)address - granule);
     change_granule(granule, mask_of(granule, address, end), bits << shift);
     if (end > granule + GRANULE) {
-        change_granule(granule + GRANULE, mask_of(granule + GRANULE, address, end), bits >> (64 - shift));
+        change_granule(granule + GRANULE, mask_of(granule + GRANULE, address, end),
+                       bits >> (64 - shift));
     }
 }
 
@@ -217,7 +219,8 @@ cx_lend(const void *pointer)
 {
     unset_lend(pointer);
     size_t room = (uintptr_t)pointer % sizeof(void *) == 0
-                      ? shadow_room(pointer, MOST_WORDS_FOLLOWED * sizeof(void *)) : 0;
+                      ? shadow_room(pointer, MOST_WORDS_FOLLOWED * sizeof(void *))
+                      : 0;
     for (size_t i = 0; i < room / sizeof(void *); i++) {
         const void *inner = ((const void *const *)pointer)[i];
         if (shadow_page(inner)->unset != NULL) {

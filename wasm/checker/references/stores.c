@@ -4,11 +4,13 @@
 #include "memory/unset.h"
 #include "references/slot_ranges.h"
 #include "references/slots.h"
+#include "support/events.h"
 
 CX_EXPORT void
 cx_store(Site *site, void **address, void *value)
 {
     if (check_write(site, address, sizeof(void *))) {
+        tell_writing(site, address);
         unset_store(address, sizeof(void *), 0);
         slots_store(own_site(site), address, value);
     }
@@ -19,7 +21,11 @@ static size_t
 writable_size(Site *site, void *target, size_t size)
 {
     state_changes += !is_on_stack(target);
-    return check_access(site, target, size, ACCESS_WRITTEN) ? size : shadow_room(target, size);
+    if (!check_access(site, target, size, ACCESS_WRITTEN)) {
+        return shadow_room(target, size);
+    }
+    tell_writing(site, target);
+    return size;
 }
 
 CX_EXPORT void

@@ -95,7 +95,10 @@ poison_block(Call *call)
         poison_if_small(block_data(block), block->size);
     }
 }
-OBSERVE(fresh_block, "malloc PyMem_Malloc PyMem_RawMalloc PyObject_Malloc _Znwm _Znam", NULL, poison_block);
+OBSERVE(fresh_block,
+        "malloc PyMem_Malloc PyMem_RawMalloc PyObject_Malloc _Znwm _Znam "
+        "_ZnwmRKSt9nothrow_t _ZnamRKSt9nothrow_t",
+        NULL, poison_block);
 
 static size_t size_before;
 
@@ -114,7 +117,8 @@ poison_growth(Call *call)
         unset_poison(block_data(block) + size_before, block->size - size_before);
     }
 }
-OBSERVE(grown_block, "realloc PyMem_Realloc PyMem_RawRealloc PyObject_Realloc", note_old_size, poison_growth);
+OBSERVE(grown_block, "realloc PyMem_Realloc PyMem_RawRealloc PyObject_Realloc", note_old_size,
+        poison_growth);
 
 /* The interpreter writes the header. */
 static void
@@ -133,7 +137,8 @@ poison_fields(Call *call)
         poison_if_small((char *)object + header, Py_TYPE(object)->tp_basicsize - header);
     }
 }
-OBSERVE(fresh_instance, "_PyObject_New _PyObject_NewVar _PyObject_GC_New _PyObject_GC_NewVar", NULL, poison_fields);
+OBSERVE(fresh_instance, "_PyObject_New _PyObject_NewVar _PyObject_GC_New _PyObject_GC_NewVar", NULL,
+        poison_fields);
 
 /* Bytes and text */
 
@@ -190,7 +195,8 @@ lend_text(Call *call)
     Span content = content_of(call->args[0].object);
     unset_clear(content.start, content.size);
 }
-OBSERVE(filled_text, "PyUnicode_WriteChar PyUnicode_Fill PyUnicode_CopyCharacters", lend_text, NULL);
+OBSERVE(filled_text, "PyUnicode_WriteChar PyUnicode_Fill PyUnicode_CopyCharacters", lend_text,
+        NULL);
 
 static __attribute__((noinline)) void
 check_texts(const Unfilled *unfilled, Site *site, PyObject *result)
@@ -251,14 +257,16 @@ static bool
 is_unset_number(const void *pointer)
 {
     size_t size = is_local_variable(pointer) ? shadow_room(pointer, 2 * GRANULE) : 0;
-    return (size == 4 || size == 8) && (uint32_t)unset_load(pointer, size) == UINT32_MAX;
+    return (size == 4 || size == 8) && unset_find(pointer, 1) != NULL &&
+           *(const uint32_t *)pointer == (uintptr_t)UNINITIALISED_POINTER;
 }
 
 static inline bool
 is_variadic(const Call *call, uint32_t position)
 {
     uint32_t last = call->api->count - 1;
-    return call->api->count > 0 && position >= last && call->api->parameters[last].kind == PARAM_VARIADIC;
+    return call->api->count > 0 && position >= last &&
+           call->api->parameters[last].kind == PARAM_VARIADIC;
 }
 
 static inline bool
@@ -267,9 +275,10 @@ may_write_through(const Call *call, uint32_t position)
     if (call->shape[position + 1] != 'p') {
         return false;
     }
-    enum ParameterKind kind = position < call->api->count ? call->api->parameters[position].kind : PARAM_NONE;
-    return kind != PARAM_OBJECT && kind != PARAM_STEAL && kind != PARAM_STRING && kind != PARAM_READ &&
-           !looks_like_object(call->args[position].pointer);
+    enum ParameterKind kind =
+        position < call->api->count ? call->api->parameters[position].kind : PARAM_NONE;
+    return kind != PARAM_OBJECT && kind != PARAM_STEAL && kind != PARAM_STRING &&
+           kind != PARAM_READ && !looks_like_object(call->args[position].pointer);
 }
 
 static __attribute__((noinline)) void
@@ -280,7 +289,8 @@ lend_argument(Call *call, uint32_t position)
         *(uint32_t *)pointer = sentinel_for(pointer);
     }
     else if (call->api->name[0] == 0 || call->api->flags & API_OPAQUE ||
-             (position < call->api->count && call->api->parameters[position].kind == PARAM_VA_LIST)) {
+             (position < call->api->count &&
+              call->api->parameters[position].kind == PARAM_VA_LIST)) {
         cx_lend(pointer);
     }
     else {
@@ -323,7 +333,8 @@ take_back_variables(Call *call)
 {
     for (uint32_t i = call->api->count - 1; i < call->count; i++) {
         char *pointer = call->args[i].text;
-        if (call->shape[i + 1] != 'p' || !is_local_variable(pointer) || !shadow_allows(pointer, 4)) {
+        if (call->shape[i + 1] != 'p' || !is_local_variable(pointer) ||
+            !shadow_allows(pointer, 4)) {
             continue;
         }
         if (*(uint32_t *)pointer == sentinel_for(pointer)) {

@@ -18,6 +18,8 @@ struct Entry;
 void tell_memory_freeing(void *start, size_t size, struct Block *block);
 void tell_block_freed(struct Block *block);
 void tell_memory_moved(char *from, char *to, size_t size);
+/* The extension is about to write where it may. */
+void tell_writing(Site *site, void *address);
 /* A listener has to report this, since only the ledger knows who is to blame. */
 void tell_dead_object_accessed(Site *site, struct Block *block, enum Access access);
 /* No extension code is running. After a crash, the run has not `completed`. */
