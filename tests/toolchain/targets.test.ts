@@ -5,6 +5,7 @@ import { build, buildWheel, run, startPython } from "cextant";
 import { parseTar } from "nanotar";
 import { loadPyodide } from "pyodide-314";
 import { describe, expect, test } from "vitest";
+import { checkFixture, fixtures, FOLDER } from "../checker/fixtures.ts";
 import { cextant } from "../support/command.ts";
 import { ROOT, scratchFolder } from "../support/paths.ts";
 import { answerOf, FIXTURES, PYODIDE_314 as pyodide, refusalOf } from "./support.ts";
@@ -86,14 +87,28 @@ describe("supplied headers", () => {
     "h/pyconfig.h": `#define SIZEOF_VOID_P ${pointerSize}`,
   });
 
-  test("are used in place of the bundled ones", async () => {
+  function copyOfHeaders(): string {
     const archive = parseTar(gunzipSync(readFileSync(join(ROOT, "dist/assets/c-headers.tar.gz"))));
     const own = archive.filter(({ name }) => name.startsWith("include/python3.13/"));
     const files = Object.fromEntries(own.map(({ name, text }) => [name, text]));
     files["include/python3.13/value.h"] = "";
     files["include/python3.13/Python.h"] += "#define VALUE 313\n";
-    const pythonInclude = join(scratchFolder(files), "include/python3.13");
-    expect(await answerOf("tuned", { sources: ["tuned.c"], pythonInclude })).toBe("313");
+    return join(scratchFolder(files), "include/python3.13");
+  }
+
+  test("are used in place of the bundled ones", async () => {
+    expect(await answerOf("tuned", { sources: ["tuned.c"], pythonInclude: copyOfHeaders() })).toBe(
+      "313",
+    );
+  });
+
+  test("hide nothing from the checker, however they are named", async () => {
+    const fixture = fixtures("fail").find(({ name }) => name === "borrowed_item_released")!;
+    const { findings } = await checkFixture(fixture);
+    expect(findings).toMatchObject([{ kind: "over-release" }]);
+    const copy = copyOfHeaders();
+    for (const options of [{ pythonInclude: copy }, { include: [FOLDER, copy] }])
+      expect((await checkFixture(fixture, options)).findings).toEqual(findings);
   });
 
   test.each([

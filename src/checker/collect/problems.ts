@@ -16,6 +16,7 @@ import { LOST_EXCEPTION_PROBLEMS } from "../rules/lost-exceptions.ts";
 import { VIEW_PROBLEMS } from "../rules/views.ts";
 import { REVIVAL_PROBLEMS } from "../rules/revival.ts";
 import { TRAVERSAL_PROBLEMS } from "../rules/traversal.ts";
+import { UNFILLED_TEXT_PROBLEMS } from "../rules/unfilled-text.ts";
 import { UNSET_VALUE_PROBLEMS } from "../rules/unset-values.ts";
 import { TYPE_CONFUSION_PROBLEMS } from "../rules/type-confusion.ts";
 import { ARRAY_FIELD_PROBLEMS } from "../rules/array-fields.ts";
@@ -42,6 +43,7 @@ export const PROBLEMS: [name: string, type: ProblemType][] = [
   VIEW_PROBLEMS,
   REVIVAL_PROBLEMS,
   TRAVERSAL_PROBLEMS,
+  UNFILLED_TEXT_PROBLEMS,
   UNSET_VALUE_PROBLEMS,
   TYPE_CONFUSION_PROBLEMS,
   ARRAY_FIELD_PROBLEMS,

@@ -146,9 +146,11 @@ export class UnsetTracker {
     const { out } = this;
     const bits = bitsType(type) && this.#bitsOf(value);
     if (!bits || bits === ALL_SET) return;
-    const isWide = bitsType(type) === "i64";
-    const any = isWide ? out.value(`icmp ne i64 ${bits}, 0`) : bits;
-    const unset = resize(out, any, isWide ? "i1" : bitsType(type)!, "i32");
+    const folded =
+      bitsType(type) === "i64"
+        ? out.value(`or i64 ${bits}, ${out.value(`lshr i64 ${bits}, 32`)}`)
+        : bits;
+    const unset = resize(out, folded, bitsType(type)!, "i32");
     out.callRuntime("use", {
       site: site(),
       declared: this.#declarationOf(value),

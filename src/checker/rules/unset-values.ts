@@ -1,8 +1,6 @@
-import { plural } from "../../base/text.ts";
 import { UNSET_USE } from "../abi/enums.ts";
-import { int32 } from "../abi/types.ts";
-import { calleeAt, theObject } from "../support/draft.ts";
-import { object, problem, site } from "../support/problem.ts";
+import { calleeAt } from "../support/draft.ts";
+import { problem, site } from "../support/problem.ts";
 
 export const UNSET_VALUE_PROBLEMS = {
   /** `origin` declares the variable, or allocates the block. */
@@ -38,15 +36,4 @@ export const UNSET_VALUE_PROBLEMS = {
       shortage: origin && { source: `unset ${file}:${line}:${column}`, givesAway: false },
     };
   }),
-
-  unfilledText: problem(
-    { object, offset: int32, size: int32, madeAt: site },
-    ({ object, offset, size, madeAt }, guest) => ({
-      kind: "uninitialised-value",
-      message: `${theObject(guest, object)} reaches Python with byte ${offset} of its ${plural(size, "byte")} never set`,
-      label: "not filled here",
-      help: `fill all of it, or cut it to the length that was written with ${guest.typeName(object) === "str" ? "PyUnicode_Resize" : "_PyBytes_Resize"}`,
-      notes: [[madeAt, "made here, for filling in"]],
-    }),
-  ),
 };

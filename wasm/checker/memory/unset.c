@@ -96,8 +96,8 @@ is_on_real_stack(const void *address)
 void
 unset_poison(void *start, size_t size)
 {
-    const char *end = (char *)start + size;
-    for (const char *at = granule_of(start); at < end; at += GRANULE) {
+    const char *end = (char *)start + (size <= MOST_UNSET_BYTES ? size : 0);
+    for (const char *at = granule_of(start); at < end && start != end; at += GRANULE) {
         uint64_t mask = mask_of(at, start, end);
         *(uint64_t *)at = (*(uint64_t *)at & ~mask) | (PATTERN & mask);
         change_granule(at, mask, UINT64_MAX);

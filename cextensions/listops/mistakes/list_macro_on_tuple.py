@@ -1,0 +1,4 @@
+from list_macro_on_tuple import first
+
+print(first(["a", "b"]))
+print(first(("a", "b")))

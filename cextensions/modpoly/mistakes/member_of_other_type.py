@@ -1,0 +1,3 @@
+from member_of_other_type import Term
+
+print(Term(1.5, 2).coefficient)
