@@ -33,7 +33,7 @@ export function wholeRuntime(files, table) {
   const needed = [...table.values()].flatMap(({ handler }) => handler || []);
   const missing = needed.filter((name) => !handlers.includes(name));
   if (missing.length > 0) throw new Error(`no HANDLER for ${missing.join(", ")}`);
-  const observers = matches(text, /^OBSERVE\((\w+),((?:\s*"[^"]*")+)/gm);
+  const observers = matches(text, /^OBSERVE\(\s*(\w+),((?:\s*"[^"]*")+)/gm);
   const observed = observers.flatMap(([, names]) => names.match(/\w+/g));
   const unknown = observed.filter((name) => !table.has(name));
   if (unknown.length > 0)

@@ -1,6 +1,7 @@
 import { platform } from "#platform";
 import { compareText } from "../base/text.ts";
-import type { Attempted } from "../checker/faults/explorer.ts";
+import { loadApiTable } from "../checker/abi/api-table.ts";
+import { type Attempted, foldCauses } from "../checker/faults/causes.ts";
 import type { PlannedFault } from "../checker/faults/plan.ts";
 import {
   type Coverage,
@@ -98,8 +99,9 @@ export async function exploreFaults(
   }));
   const total = (field: "attempts" | "forced") =>
     results.reduce((sum, result) => sum + result[field], 0);
+  const found = results.flatMap((result) => result.found);
   return {
-    findings: distinct(results.flatMap((result) => result.found)),
+    findings: distinct(foldCauses(found, await loadApiTable())),
     coverage: {
       attempts: total("attempts"),
       missed: plan.length - total("forced"),

@@ -44,6 +44,8 @@ export const SITE = struct("Site", {
   variable: uint32,
   /** The value here is a constant or was lent by the C API, so no field of the extension owns it. */
   neverStored: bool,
+  /** The call here is PyErr_Occurred, and its result is compared with a type. */
+  tellsApart: bool,
   /** The runtime's own. */
   notes: SITE_NOTES,
 });

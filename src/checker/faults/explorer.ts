@@ -1,9 +1,10 @@
 import { GuestStop } from "../../runtime/errors.ts";
 import { FAULTS } from "../abi/layouts.ts";
 import type { Checker } from "../checker.ts";
-import { type Finding, findingKey } from "../findings/findings.ts";
+import { findingKey } from "../findings/findings.ts";
 import { readField } from "../support/bindings.ts";
 import type { OutsideWorld } from "../support/outside-world.ts";
+import type { Attempted, Caller } from "./causes.ts";
 import {
   describeFault,
   functionKey,
@@ -21,12 +22,6 @@ const HANGS = "the call does not return after the failure";
 
 /** How often a plain run polled; an attempt that takes much longer than that hangs. */
 export type Polls = typeof SPARE_POLLS;
-
-export interface Attempted {
-  finding: Finding;
-  /** Orders the attempts, whichever worker made them. */
-  rank: number;
-}
 
 /** A failure after which destroying the object went wrong. Only a real run can say if it would. */
 export interface Hint {
@@ -123,6 +118,7 @@ export class Explorer {
     const { runtime, memory, sites, interpreter } = checker.guest;
     const failedSites = new Set<number>();
     let failures = 0;
+    let stack: Caller[] | undefined;
     const survives = (work: () => void) => {
       try {
         work();
@@ -141,6 +137,8 @@ export class Explorer {
 
     checker.listeners.failed = ({ site }) => {
       failedSites.add(site);
+      if (!persistent)
+        stack = checker.guest.cStack().map(({ location, callee }) => ({ location, callee }));
       if (++failures > MAX_FAILURES_IN_A_ROW) throw new GuestStop("timeout", HANGS);
     };
     checker.renewCollector();
@@ -159,6 +157,7 @@ export class Explorer {
       ...findings.map((finding) => ({
         finding: withFault(finding, describeFault(fault, persistent)),
         rank,
+        stack,
       })),
     );
     if (!returned) return 0;

@@ -2,6 +2,7 @@ import { UsageError } from "../../base/errors.ts";
 import { FAULTS } from "../abi/layouts.ts";
 import type { Checker } from "../checker.ts";
 import type { Fault, Finding } from "../findings/findings.ts";
+import { KEEP_OLD_BLOCK } from "../rules/block-leaks.ts";
 import { writeFields } from "../support/bindings.ts";
 import { spelled } from "../support/draft.ts";
 import type { Site } from "../support/sites.ts";
@@ -87,6 +88,19 @@ export function describeFault(
   };
 }
 
+/** The usual paths are right, so help for a leak that speaks of them has to name this one instead. */
+function helpAfter({ call, line }: Fault, { kind, help }: Finding): string {
+  const isAboutPaths = /that does not hand it on|otherwise release it|release yours after/.test(
+    help,
+  );
+  if (!isAboutPaths || (kind !== "reference-leak" && kind !== "memory-leak")) return help;
+  const failed = call === "a slot" ? `the call on line ${line}` : call;
+  const cleanUp = `clean it up also when ${failed} fails, before the error is returned`;
+  return kind === "memory-leak" && /realloc/i.test(call)
+    ? `${cleanUp}; ${KEEP_OLD_BLOCK}`
+    : cleanUp;
+}
+
 /** The finding as it reads when a failure led to it. */
 export function withFault(finding: Finding, fault: Fault): Finding {
   const isFailedCall = ({ file, line }: Finding["location"]) =>
@@ -97,11 +111,7 @@ export function withFault(finding: Finding, fault: Fault): Finding {
       ? { ...step, message: "this call failed" }
       : step,
   );
-  const leaks = finding.kind === "reference-leak" || finding.kind === "memory-leak";
-  const help = leaks
-    ? `clean it up also when ${fault.call} fails, before the error is returned`
-    : finding.help;
-  return { ...finding, related, help, fault };
+  return { ...finding, related, help: helpAfter(fault, finding), fault };
 }
 
 export function parseReplay(text: string): Target & { persistent: boolean } {

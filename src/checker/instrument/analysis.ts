@@ -178,6 +178,17 @@ export class FunctionAnalysis {
     return this.variables.get(this.#destinations.get(value ?? "") ?? "");
   }
 
+  /** Whether the value, or the variable that it is put in, is compared with anything but NULL. */
+  isCompared(value: string | undefined): boolean {
+    const variable = this.destinationOf(value);
+    const isIt = (operand: string) =>
+      operand === value || (variable !== undefined && this.sourceOf(operand) === variable);
+    return [...this.#definitions.values()].some(({ opcode, rest }) => {
+      const operands = opcode === "icmp" && /ptr ([^,\s]+), ([^,\s]+)/.exec(rest)?.slice(1);
+      return operands && !operands.includes("null") && operands.some(isIt);
+    });
+  }
+
   /** Whether the value is surely a constant or a result of the C API, and not from a field. */
   isNeverStored(value: string, visited = new Set<string>()): boolean {
     if (!value.startsWith("%") || visited.has(value)) return true;

@@ -117,6 +117,7 @@ export class CallRewriter {
         api?.name ??
         (call.callee.startsWith("%") ? undefined : this.context.displayNameOf(call.callee)),
       fallible: api?.failure !== undefined || undefined,
+      tellsApart: api?.name === "PyErr_Occurred" && out.analysis.isCompared(result),
     };
   }
 

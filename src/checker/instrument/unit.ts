@@ -14,6 +14,7 @@ export interface SiteFacts extends SiteDetails {
   /** Tells the variable from others of the same name. */
   variableKey?: string;
   neverStored?: boolean;
+  tellsApart?: boolean;
 }
 
 export function hash32(text: string): number {
@@ -41,12 +42,12 @@ export class UnitTables {
   /** A site that no other operand shares. */
   newSite({ file, line, column }: Place, inFunction: number, facts: SiteFacts = {}): string {
     const { files, sites } = this.info;
-    const { variableKey, neverStored, ...details } = facts;
+    const { variableKey, neverStored, tellsApart, ...details } = facts;
     if (!files.includes(file)) files.push(file);
     const place = [files.indexOf(file), line, column, inFunction] as const;
     sites.push(Object.values(details).some(Boolean) ? [...place, details] : [...place]);
     const variable = variableKey ? hash32(`${this.info.id} ${inFunction} ${variableKey}`) : 0;
-    this.#sites.push({ variable, neverStored });
+    this.#sites.push({ variable, neverStored, tellsApart });
     return offsetInto("@cx.sites", (sites.length - 1) * SITE.size);
   }
 

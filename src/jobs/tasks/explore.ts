@@ -1,4 +1,5 @@
-import { type Attempted, Explorer, rankOf } from "../../checker/faults/explorer.ts";
+import type { Attempted } from "../../checker/faults/causes.ts";
+import { Explorer, rankOf } from "../../checker/faults/explorer.ts";
 import { armFault, withFault } from "../../checker/faults/plan.ts";
 import { findingKey } from "../../checker/findings/findings.ts";
 import { OutsideWorld } from "../../checker/support/outside-world.ts";

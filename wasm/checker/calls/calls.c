@@ -284,6 +284,7 @@ cx_before(Call *call)
     if (unlikely(call->count != api->count)) {
         check_arity(call);
     }
+    tell_call_arrived(call);
     if (unlikely(story.tracing)) {
         cx_host_call_began(call->site, api->name, call->shape, call->args);
     }

@@ -117,6 +117,7 @@ entry_run(Function *function, void **args)
     }
     void *result = call_body(function, args);
     Site *returned_at = call_stack.returned_at;
+    tell_entry_returning(entry, returned_at);
     tell_entry_returned(entry, returned_at, result);
     result = hand_over_results(entry, returned_at, result);
     if (dying_type != NULL) {

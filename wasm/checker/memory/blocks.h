@@ -36,6 +36,10 @@ typedef struct Block {
     /* The host is recording the history of the object in it, and wants to hear of its end. */
     bool recorded_by_host : 1;
     bool in_own_memory : 1;
+    /* It has a buffer view in it, or one points into it, so it may not be reused. */
+    bool viewed : 1;
+    /* A pointer to a block of the extension's has been stored in it. */
+    bool holds_blocks : 1;
 } Block;
 
 _Static_assert(sizeof(Block) == 2 * GRANULE, "a header is two granules");

@@ -188,7 +188,16 @@ void
 heap_unrecord(Block *block)
 {
     block->recorded = false;
-    if (block->left_quarantine) {
+    if (block->left_quarantine && !block->viewed) {
+        recycle(block);
+    }
+}
+
+void
+heap_unview(Block *block)
+{
+    block->viewed = false;
+    if (block->left_quarantine && !block->recorded) {
         recycle(block);
     }
 }
@@ -201,7 +210,7 @@ enqueue(Quarantine *queue, Block *block)
         Block *oldest = queue->oldest;
         queue->oldest = *quarantine_link(oldest);
         queue->bytes -= block_extent(oldest);
-        if (oldest->recorded) {
+        if (oldest->recorded || oldest->viewed) {
             oldest->left_quarantine = true;
         }
         else {
@@ -320,7 +329,8 @@ heap_reallocate(void *data, size_t size, enum Family family, Site *site)
         return cx_real_realloc(data, Py_MAX(size, 1));
     }
     bool grows_large = block->size > MOST_BYTES_MOVED && size >= block->size;
-    if (grows_large && size <= PY_SSIZE_T_MAX && !block->recorded && !block->freed) {
+    if (grows_large && size <= PY_SSIZE_T_MAX && !block->recorded && !block->viewed &&
+        !block->freed) {
         return resize_large(block, size);
     }
     site = site ? site : block->by_extension ? block->allocated_at : NULL;

@@ -22,3 +22,5 @@ void heap_hand_to_extension(void *data, Site *site);
 void heap_mark_recent(Block *block);
 /* The ledger no longer needs the block. */
 void heap_unrecord(Block *block);
+/* Nor does any buffer view. */
+void heap_unview(Block *block);

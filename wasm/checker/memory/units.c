@@ -95,3 +95,13 @@ global_around(const void *address)
     }
     return NULL;
 }
+
+void
+each_global(void (*visit)(const Global *))
+{
+    for (LoadedUnit *loaded = loaded_units; loaded != NULL; loaded = loaded->next) {
+        for (uint32_t i = 0; i < loaded->unit->global_count; i++) {
+            visit(&loaded->unit->globals[i]);
+        }
+    }
+}

@@ -9,3 +9,4 @@ Function *function_at(const void *address);
 void add_adapter(void *address);
 bool is_interpreter_function(const void *address);
 const Global *global_around(const void *address);
+void each_global(void (*visit)(const Global *));

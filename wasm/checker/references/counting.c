@@ -15,6 +15,9 @@ judge_counted(Site *site, PyObject *object, enum Step use, bool null_is_valid)
         REPORT_BAD_VALUE(null_count, .site = site);
         note_damage();
     }
+    if (verdict == OBJECT_FINE) {
+        tell_counting(site, object);
+    }
     return verdict == OBJECT_FINE;
 }
 

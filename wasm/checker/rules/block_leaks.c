@@ -3,6 +3,7 @@
 #include "memory/heap.h"
 #include "memory/objects.h"
 #include "memory/scan.h"
+#include "references/holdings.h"
 #include "support/events.h"
 
 /* The blocks that may have leaked, by address, and a stack of those still to be scanned. */
@@ -148,8 +149,10 @@ report_unreached(void)
                    .object = object_in_block(block));
         }
         else if (is_root) {
+            Holding last = last_holding(block);
             REPORT(block_leak, .site = block->allocated_at, .size = block->size,
-                   .allocated_for = block->allocated_for);
+                   .allocated_for = block->allocated_for, .stored_at = last.stored_at,
+                   .ending = last.ending, .ended_at = last.ended_at, .field = last.field);
         }
         block->blamed |= !block->reachable;
     }

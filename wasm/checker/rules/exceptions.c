@@ -30,7 +30,8 @@ check_result(Entry *entry, Site *site, void *result)
         return;
     }
     if (failed && !(roles & ROLE_ITERATES)) {
-        REPORT(no_exception, .site = site, .returns_object = roles & ROLE_RETURNS_OBJECT);
+        REPORT(no_exception, .site = site, .returns_object = roles & ROLE_RETURNS_OBJECT,
+               .is_hash = roles & ROLE_HASH);
         last_blamed = entry->segment.number;
     }
     else if (!failed && entry->pending_before == NULL &&

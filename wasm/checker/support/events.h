@@ -27,6 +27,10 @@ void tell_leaks_sought(bool completed);
 
 /* An object pointer has been stored in the extension's part of `holder`. */
 void tell_field_stored(Site *site, PyObject *holder, void *address);
+/* The extension is about to change a live object's count, either way. */
+void tell_counting(Site *site, PyObject *object);
+/* The extension is about to store a pointer of any kind, other than in a plain local variable. */
+void tell_pointer_storing(Site *site, void **address, void *value);
 /* The extension is about to release a reference to a live object. */
 void tell_releasing(Site *site, PyObject *object);
 
@@ -36,6 +40,8 @@ void tell_releasing(Site *site, PyObject *object);
 void tell_object_dying(struct Entry *entry, PyTypeObject *type);
 /* That deallocator is about to free the object. */
 void tell_dying_object_freeing(struct Entry *entry, Site *site);
+/* Just before `entry_returned`, whose listeners count on having the GIL. */
+void tell_entry_returning(struct Entry *entry, Site *site);
 /* The function has returned at `site`, and its result has not been handed over yet. */
 void tell_entry_returned(struct Entry *entry, Site *site, void *result);
 /* The function has crashed instead, and the program is to go on. Whatever it began has to be ended,
@@ -43,6 +49,8 @@ void tell_entry_returned(struct Entry *entry, Site *site, void *result);
 void tell_entry_abandoned(struct Entry *entry);
 /* The ledger has judged what the entry did. */
 void tell_entry_settled(struct Entry *entry);
+/* Nothing has been checked yet of a call out of the extension, and the GIL may be released. */
+void tell_call_arrived(Call *call);
 /* The arguments of a call out of the extension are sound, and it may yet be failed on purpose. */
 void tell_call_checked(Call *call);
 /* Around the real call. */

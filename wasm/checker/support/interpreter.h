@@ -14,6 +14,21 @@ pending_exception(void)
     return the_thread->current_exception;
 }
 
+static inline bool
+has_gil(void)
+{
+    /* The extension may have made a thread state of its own, and switched to that. */
+    return likely(the_thread->_status.active) || PyThreadState_GetUnchecked() != NULL;
+}
+
+/* Whether the collector has found the object unreachable, and is taking it apart. */
+static inline bool
+is_being_collected(PyObject *object)
+{
+    const uintptr_t collecting = 2;
+    return PyObject_GC_IsTracked(object) && ((uintptr_t *)object)[-1] & collecting;
+}
+
 void interpreter_start(void);
 void turn_free_lists_off(void);
 

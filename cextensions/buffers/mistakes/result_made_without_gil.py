@@ -1,0 +1,3 @@
+from result_made_without_gil import checksum
+
+print(checksum(b"abcdef"))

@@ -1,0 +1,6 @@
+from destructor_clears_exception import origin
+
+try:
+    len(origin())
+except TypeError as error:
+    print(error)
