@@ -39,12 +39,12 @@ test.for([
   expect((await checked(name)).help).toContain(words);
 });
 
-test.for(["shared_allocator_sets_nothing", "taker_drops_argument"])(
-  "%s lists each caller that shows it",
-  async (name) => {
-    expect((await checked(name)).sourcesOf("for the same reason")).toHaveLength(2);
-  },
-);
+test.for([
+  ["shared_allocator_sets_nothing", 2],
+  ["taker_drops_argument", 3],
+] as const)("%s lists each caller that shows it", async ([name, callers]) => {
+  expect((await checked(name)).sourcesOf("for the same reason")).toHaveLength(callers);
+});
 
 test.for([
   "list_built_without_gil",

@@ -107,11 +107,18 @@ function causeOf({ finding, stack }: Attempted, table: ApiTable): Cause | undefi
   return followsFailure ? uncheckedFailure(failed) : undefined;
 }
 
+/** A caller's source may not show the hand-over, as in a macro, but it leaks the same thing. */
+const likeness = ({ finding, stack = [] }: Attempted) =>
+  `${stack[0] && placeKey(stack[0].location)} ${finding.message}`;
+
 /** A finding that has its cause to itself stays where it is. */
 export function foldCauses(found: readonly Attempted[], table: ApiTable): Attempted[] {
   const groups = new Map<string, { cause: Cause; members: Attempted[] }>();
-  for (const attempted of found.toSorted((a, b) => a.rank - b.rank)) {
-    const cause = causeOf(attempted, table);
+  const ordered = found.toSorted((a, b) => a.rank - b.rank);
+  const own = ordered.map((attempted) => causeOf(attempted, table));
+  const alike = new Map(own.flatMap((cause, i) => (cause ? [[likeness(ordered[i]!), cause]] : [])));
+  for (const [index, attempted] of ordered.entries()) {
+    const cause = own[index] ?? (attempted.stack && alike.get(likeness(attempted)));
     if (!cause) continue;
     if (!groups.has(cause.key)) groups.set(cause.key, { cause, members: [] });
     groups.get(cause.key)!.members.push(attempted);
