@@ -12,6 +12,7 @@ cx_store(Site *site, void **address, void *value)
     if (check_write(site, address, sizeof(void *))) {
         tell_writing(site, address);
         unset_store(address, sizeof(void *), 0);
+        tell_pointer_storing(site, address, value);
         slots_store(own_site(site), address, value);
     }
 }
