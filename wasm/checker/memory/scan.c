@@ -3,6 +3,7 @@
 #include "memory/heap.h"
 #include "memory/locals.h"
 #include "memory/objects.h"
+#include "memory/unset.h"
 #include "support/events.h"
 
 #include <emscripten/stack.h>
@@ -89,6 +90,7 @@ CX_EXPORT void
 cx_find_leaks(bool completed)
 {
     heap_flush_unknown();
+    last_unset_read = NULL;
     /* Below this are only the search's own frames, and what earlier calls left there. */
     used_stack = (char *)emscripten_stack_get_current();
     shadow_fill(&sought, sizeof(sought), SHADOW_INTERNAL);

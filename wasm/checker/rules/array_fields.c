@@ -53,7 +53,7 @@ static void
 check_text_written(Call *call)
 {
     char *text = passed.text, *array = passed.array;
-    passed.array = NULL;
+    passed.array = passed.text = NULL;
     if (array == NULL || (size_t)(text - array) >= passed.extent ||
         (call->shape[0] == 'p' && !call->result.pointer)) {
         return;

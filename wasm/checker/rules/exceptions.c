@@ -12,7 +12,7 @@ static uint32_t last_blamed;
 static bool
 is_state_explained(const Entry *entry)
 {
-    return Py_MAX(last_blamed, last_damaged) >= entry->segment.number;
+    return Py_MAX(last_blamed, last_damaged) >= entry->segment.number || entry->segment.guessing;
 }
 
 static inline HOT void

@@ -83,13 +83,13 @@ cx_branch(Site *site, Site *declared, enum Comparison comparison, uint32_t a, ui
 }
 
 static inline HOT void
-check_what_returns(Entry *entry, Site *site, void *Py_UNUSED(result))
+check_what_returns(Entry *entry, Site *site)
 {
     if (unlikely(call_stack.unset_result) && entry->roles && entry->function->signature[0] == 'i') {
         report_use(site, NULL, UNSET_USE_RETURNED);
     }
 }
-LISTEN(entry_returned, check_what_returns);
+LISTEN(entry_returning, check_what_returns);
 
 static void
 check_handed(Call *call, const void *start, size_t size)

@@ -42,7 +42,7 @@ void tell_releasing(Site *site, PyObject *object);
 void tell_object_dying(struct Entry *entry, PyTypeObject *type);
 /* That deallocator is about to free the object. */
 void tell_dying_object_freeing(struct Entry *entry, Site *site);
-/* Just before `entry_returned`, whose listeners count on having the GIL. */
+/* Just before `entry_returned`, whose listeners count on the GIL, and on a result that is set. */
 void tell_entry_returning(struct Entry *entry, Site *site);
 /* The function has returned at `site`, and its result has not been handed over yet. */
 void tell_entry_returned(struct Entry *entry, Site *site, void *result);
