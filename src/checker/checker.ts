@@ -125,6 +125,10 @@ export class Checker implements Resident {
     this.guest.interpreter.guard(() => this.guest.runtime.findLeaks({ completed: true }));
   }
 
+  shuttingDown(isUnderWay: boolean): void {
+    this.guest.runtime.shuttingDown({ isUnderWay });
+  }
+
   /** The modules that ran without being watched. */
   unwatchedModules(): string[] {
     const { interpreter, sites } = this.guest;

@@ -40,6 +40,8 @@ export interface Resident {
   install(interpreter: Interpreter): void;
   /** Called while the crashed guest's memory is still there; may improve on the account. */
   explain(crash: Crash): Crash;
+  /** Called before and after the modules and variables of a program that has ended are dropped. */
+  shuttingDown(isUnderWay: boolean): void;
 }
 
 export interface InterpreterSetup extends GuestOptions {

@@ -48,7 +48,11 @@ export function runProgram(interpreter: Interpreter, program: Program): number {
     const problem = objects.askHost<string | null>("filter_warnings", warnings);
     if (problem) throw new UsageError(`-W: ${problem}`);
     try {
-      return objects.askHost<number>("run_program", { script, source, code, module, argv });
+      const status = objects.askHost<number>("run_program", { script, source, code, module, argv });
+      interpreter.setup.resident?.shuttingDown(true);
+      objects.askHost("shut_down", null);
+      interpreter.setup.resident?.shuttingDown(false);
+      return status;
     } catch (error) {
       if (!(error instanceof PythonError)) throw error;
       // The program's own exceptions are dealt with in Python, so not even that works any more.

@@ -32,6 +32,9 @@ export const ENDING = enumeration("Ending", "ENDING", [
   "overwritten",
   "with-holder",
   "replaced",
+  // With the state of a module, which has that function or lacks it.
+  "after-m-free",
+  "without-m-free",
 ]);
 
 export const ACCESS = enumeration("Access", "ACCESS", [

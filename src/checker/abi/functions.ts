@@ -69,6 +69,7 @@ export const RUNTIME_FUNCTIONS = {
   indirectCallSite: takes({}, site),
   /** `completed` is false after a crash, when the calls that were under way still held things. */
   findLeaks: takes({ completed: bool }),
+  shuttingDown: takes({ isUnderWay: bool }),
   arm: takes({ call: uint32, persistent: bool }),
   attempt: takes({}),
   tearDown: takes({}),

@@ -27,6 +27,13 @@ const LEAK = {
 };
 type Leak = Reported<typeof LEAK>;
 
+const ENDINGS: Partial<Record<Leak["ending"], string>> = {
+  overwritten: "overwritten here without a release",
+  "with-holder": "what held it is freed here",
+  "after-m-free": "this m_free leaves it in the state",
+  "without-m-free": "this module has no m_free",
+};
+
 const dropping = (name: string | undefined) =>
   name ? `Py_DECREF(${name});` : "keep it in a variable, and Py_DECREF that";
 
@@ -36,6 +43,7 @@ function missingRelease(
 ): MissingRelease | undefined {
   // Those of other kinds are at the deallocator or the store already.
   if (!["new", "acquired", "buffer"].includes(how)) return undefined;
+  if (ending === "without-m-free") return endedAt && { site: endedAt, of: "m_free" };
   if (ending !== "none") return endedAt && { site: endedAt, of: field };
   if (!site?.variable) return undefined;
   const lastUse = lastUseOf(guest, object, site);
@@ -46,12 +54,10 @@ function leak(reported: Leak, guest: Guest): Draft {
   const { site, object, how, origin, ending, endedAt, immortal } = reported;
   const what = theObject(guest, object);
   const story = storyOf(guest, object, origin ?? site);
-  const end: Note[] =
-    ending === "overwritten"
-      ? [[endedAt, "overwritten here without a release"]]
-      : ending === "with-holder"
-        ? [[endedAt, "what held it is freed here"]]
-        : [];
+  const end: Note[] = ENDINGS[ending] ? [[endedAt, ENDINGS[ending]]] : [];
+  // Without an ending, that place is the variable which a helper filled.
+  const output = ending === "none" ? endedAt : undefined;
+  const variable = (output ?? site)?.variable;
   const fromHelper: Note[] = origin !== site ? [[origin, "new reference"]] : [];
   const base = {
     kind: "reference-leak",
@@ -106,7 +112,7 @@ function leak(reported: Leak, guest: Guest): Draft {
   const isIncrement = how === "acquired" && origin === site;
   const subject = isIncrement
     ? `the reference that ${calleeAt(site)} takes to ${what}`
-    : `${what} that ${calleeAt(site)} returned`;
+    : `${what} that ${calleeAt(site)} ${output ? `put in ${variable ?? "a variable"}` : "returned"}`;
   const label = isIncrement ? "takes a reference" : "new reference";
   if (ending === "overwritten") {
     return draft(
@@ -122,12 +128,21 @@ function leak(reported: Leak, guest: Guest): Draft {
       "release the field in the deallocator: Py_CLEAR(field);",
     );
   }
+  if (ending === "after-m-free" || ending === "without-m-free") {
+    return draft(
+      `${subject} is left in the state of a module that dies`,
+      label,
+      ending === "after-m-free"
+        ? "release the field on every path through m_free, or in an m_clear that it calls: Py_CLEAR(state->field);"
+        : "give the module an m_free that calls Py_CLEAR on each field that owns a reference; m_clear runs only for a module in a cycle",
+    );
+  }
   const keeper = keptBy(story);
   const help = keeper
-    ? `${calleeAt(keeper)} takes a reference of its own; release yours after the call: ${dropping(site?.variable)}`
+    ? `${calleeAt(keeper)} takes a reference of its own; release yours after the call: ${dropping(variable)}`
     : isIncrement
       ? "remove the increment if the reference was already yours; otherwise release it on every path"
-      : `release it on every path that does not hand it on: ${dropping(site?.variable)}`;
+      : `release it on every path that does not hand it on: ${dropping(variable)}`;
   return draft(`${subject} is never released`, label, help);
 }
 

@@ -1,6 +1,6 @@
 // Objects that have too few references: one is given up that was not held, or a dead one is used.
 import { ACCESS, STEP, type Step } from "../abi/enums.ts";
-import { bool } from "../abi/types.ts";
+import { bool, enumeration } from "../abi/types.ts";
 import { freedMemoryHelp } from "../memory/access.ts";
 import { calleeAt, type Draft, type Note, type Shortage, theObject } from "../support/draft.ts";
 import type { Guest } from "../support/guest.ts";
@@ -14,9 +14,14 @@ const SHORT = {
   taker: site,
 };
 
+/** A release of a dict's own reference is wrong only by what becomes of the entry. */
+const PROOF = enumeration("Proof", "PROOF", ["at-hand", "awaited", "arrived"]);
+const STANDINGS = { "at-hand": undefined, awaited: "suspected", arrived: "confirmed" } as const;
+
 const OVER_RELEASE = {
   ...SHORT,
   how: STEP,
+  proof: PROOF,
   immortal: bool,
   /** Where it was stored without a count. */
   storedAt: site,
@@ -127,11 +132,25 @@ function deadObject(
 }
 
 export const SHORTAGE_PROBLEMS = {
-  overRelease: problem(OVER_RELEASE, overRelease, ({ immortal, storedAt, noticedAt, taker }) => ({
+  overRelease: problem(OVER_RELEASE, overRelease, ({ immortal, proof, storedAt, noticedAt, taker }) => ({
+    standing: STANDINGS[proof],
     variant: immortal,
     source: storedAt,
     involved: [noticedAt, taker],
   })),
+
+  releasedTooEarly: problem(
+    { object, usedAt: site, use: STEP },
+    ({ object, usedAt, use }, guest) => ({
+      kind: use === "released" ? "over-release" : "use-after-free",
+      message: `${theObject(guest, object)} is released while a field still points to it, and code that its death runs ${use === "released" ? "releases it again" : "finds it there"}`,
+      label: "released before the field is changed",
+      help: "change the field first, and release afterwards: Py_XSETREF(field, value) or Py_CLEAR(field); take items out of their container before you release them",
+      notes: [[usedAt, use === "released" ? "released again here" : "found here"]],
+      shortage: { givesAway: false },
+    }),
+    ({ usedAt }) => ({ involved: [usedAt] }),
+  ),
 
   deadObject: problem(DEAD_OBJECT, deadObject, ({ storedAt, freedAt, taker }) => ({
     source: storedAt,

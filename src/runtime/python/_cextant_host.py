@@ -130,7 +130,7 @@ def _start(program: dict[str, Any]) -> None:
         _execute(program["code"], "<code>")
 
 
-def _shut_down() -> None:
+def shut_down(_: None) -> None:
     """Drops what the program made, so that its objects' destructors run as they do at exit."""
     private: Any = atexit
     private._run_exitfuncs()
@@ -180,7 +180,6 @@ def run_program(program: dict[str, Any]) -> int:
     except BaseException as error:
         # The program's own hook failed; the first exception is this one's context.
         _print_error(error)
-    _shut_down()
     return status
 
 

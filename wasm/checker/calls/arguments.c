@@ -55,8 +55,10 @@ check_object_argument(Call *call, uint32_t position, PyObject *object, enum Null
         return rule == NULL_PASSES_FAILURE_ON && pending_exception() ? CHECK_PASSES_FAILURE_ON
                                                                      : refuse_null(call, position);
     case OBJECT_DEAD:
-        /* A dead number or string can still be read; a container's parts are gone. */
-        return call->api->flags & API_FAILS && cx_type_name(object) && PyType_IS_GC(Py_TYPE(object))
+        /* A dead number or string can still be read; a container's parts are gone. One that is
+         * still dying would be deallocated again. */
+        return call->api->flags & API_FAILS && cx_type_name(object) &&
+                       (PyType_IS_GC(Py_TYPE(object)) || Py_REFCNT(object) == 0)
                    ? CHECK_REFUSED
                    : CHECK_PASSED;
     default:

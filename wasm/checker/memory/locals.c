@@ -83,6 +83,23 @@ cx_locals_close(void)
     locals_close_from(call_stack.depth);
 }
 
+Local
+locals_variable_at(const void *address)
+{
+    /* An out-parameter is seldom passed further down than this. */
+    int left = 8;
+    for (Locals *locals = newest_locals; locals != NULL && left-- > 0; locals = locals->previous) {
+        size_t offset = (const char *)address - (char *)locals;
+        for (uint32_t i = 0; offset < locals->layout->size && i < locals->layout->count; i++) {
+            if (locals->layout->variables[i].offset == offset) {
+                return (Local){locals->function + 1 + i, locals->layout->variables[i].size,
+                               locals->depth};
+            }
+        }
+    }
+    return (Local){0};
+}
+
 void
 locals_each_variable(void (*visit)(const char *start, size_t size))
 {

@@ -17,6 +17,14 @@ _Static_assert(sizeof(Locals) == LOCALS_HEADER_BYTES, "the instrumenter leaves t
 
 #define UNINITIALISED_POINTER ((void *)(UNINITIALISED_BYTE * 0x01010101u))
 
+/* One variable of a call that is under way. */
+typedef struct {
+    Site *declared_at;
+    uint32_t size, depth;
+} Local;
+
+/* The variable that starts at the address; all zero if there is none. */
+Local locals_variable_at(const void *address);
 void locals_start(void);
 bool is_on_stack(const void *address);
 void locals_each_variable(void (*visit)(const char *start, size_t size));

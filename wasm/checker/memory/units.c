@@ -95,3 +95,16 @@ global_around(const void *address)
     }
     return NULL;
 }
+
+bool
+has_watched_destructor(const PyTypeObject *type)
+{
+    for (; type != NULL; type = type->tp_base) {
+        const Function *dealloc = function_at(type->tp_dealloc);
+        const Function *finalize = function_at(type->tp_finalize);
+        if ((dealloc && !dealloc->api) || (finalize && !finalize->api)) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -9,3 +9,5 @@ Function *function_at(const void *address);
 void add_adapter(void *address);
 bool is_interpreter_function(const void *address);
 const Global *global_around(const void *address);
+/* Whether watched code runs when an instance dies. */
+bool has_watched_destructor(const PyTypeObject *type);

@@ -48,7 +48,7 @@ audit_record(const Record *record)
     }
     bool is_settled = record->touched.next == NULL;
     if (is_settled && (record->claims || record->debts || record->unseen[FOR_ENTRY] ||
-                       record->unsure[FOR_ENTRY])) {
+                       record->unsure[FOR_ENTRY] || record->offered)) {
         return "what lasts for one entry has outlived it";
     }
     return NULL;

@@ -2,8 +2,11 @@
 #include "abi/report.h"
 #include "memory/blocks.h"
 #include "memory/objects.h"
+#include "references/story.h"
 #include "references/tab.h"
 #include "support/events.h"
+
+#define MOST_STEPS_SEARCHED 64
 
 /* How likely it is that giving up a field's reference there was a mistake. */
 static int
@@ -79,33 +82,103 @@ blame_end_entry(Record *record)
     record->clues.spent.site = record->clues.stored_at = NULL;
 }
 
+/* An increment that directly follows a store is the store's, so what takes it robs the slot. Only
+ * where it is handed on at once, and by the same name, does it read as meant for that. */
+void
+blame_note_claim_given(Record *record, const Claim *claim, Deed deed)
+{
+    Slot *slot = record->loose;
+    if (claim->how != STEP_ACQUIRED || claim->ending || claim->site != claim->origin ||
+        !slot_is_fresh(slot) || slot->spent.site || !slot->stored_at || !claim->site ||
+        !deed.site || deed.site->variable == 0 ||
+        (claim->site->variable != 0 && claim->site->variable != slot->stored_at->variable)) {
+        return;
+    }
+    PyObject *object = record_object(record);
+    const StoryEvent *store = story_latest(object, STEP_STORED, story.count - MOST_STEPS_SEARCHED);
+    uint32_t next = store ? (store - story.events + 1) % STORY_LENGTH : 0;
+    if (store == NULL || store->site != slot->stored_at || story.events[next].site != claim->site) {
+        return;
+    }
+    bool is_at_once = (story.count - 1) % STORY_LENGTH == next;
+    if (!is_at_once || claim->site->variable != deed.site->variable) {
+        slot->spent = deed;
+    }
+}
+
+/* If a field's reference was used up earlier, that was the mistake, not releasing it now. */
+static bool
+was_spent_earlier(const Record *record, const Claim *debt)
+{
+    Deed now = {debt->site, debt->how}, earlier = earlier_spending(record);
+    return earlier.site != NULL && !never_stored(debt) &&
+           !(now.site != NULL && now.site->notes & SITE_NOTE_OVER_RELEASED &&
+             guilt(now) > guilt(earlier));
+}
+
+Deed
+blame_choose(const Record *record, const Claim *debt)
+{
+    return was_spent_earlier(record, debt) ? earlier_spending(record)
+                                           : (Deed){debt->site, debt->how};
+}
+
+static void
+report_debt(Record *record, const Claim *debt, enum Proof proof)
+{
+    PyObject *object = record_object(record);
+    bool was_earlier = was_spent_earlier(record, debt);
+    Deed blamed = blame_choose(record, debt);
+    if (blamed.site != NULL && proof == PROOF_AT_HAND) {
+        blamed.site->notes |= SITE_NOTE_OVER_RELEASED;
+    }
+    REPORT(over_release, .site = blamed.site, .object = object, .how = blamed.how, .proof = proof,
+           .immortal = !record->dead && is_immortal(object),
+           .stored_at = was_earlier || never_stored(debt) ? NULL : uncounted_store(record),
+           .noticed_at = was_earlier ? debt->site : NULL,
+           .taker = never_stored(debt) ? NULL : use_taker(record));
+}
+
 void
 blame_over_release(Record *record, const Claim *debt)
 {
     PyObject *object = record_object(record);
-    bool immortal = !record->dead && is_immortal(object);
     /* A static type starts with a reference that is the extension's to give, and never dies. */
-    if (immortal && shadow_marks(object) & MARK_EXTENSION &&
+    if (!record->dead && is_immortal(object) && shadow_marks(object) & MARK_EXTENSION &&
         current_tab->purpose == PURPOSE_SETUP) {
         return;
     }
-    /* If a field's reference was used up earlier, that was the mistake, not releasing it now. */
-    Deed now = {debt->site, debt->how}, earlier = earlier_spending(record);
-    bool was_earlier = earlier.site != NULL && !never_stored(debt) &&
-                       !(now.site != NULL && now.site->notes & SITE_NOTE_OVER_RELEASED &&
-                         guilt(now) > guilt(earlier));
-    Deed blamed = was_earlier ? earlier : now;
-    if (blamed.site != NULL) {
-        blamed.site->notes |= SITE_NOTE_OVER_RELEASED;
-    }
-    REPORT(over_release, .site = blamed.site, .object = object, .how = blamed.how,
-           .immortal = immortal,
-           .stored_at = was_earlier || never_stored(debt) ? NULL : uncounted_store(record),
-           .noticed_at = was_earlier ? now.site : NULL,
-           .taker = never_stored(debt) ? NULL : use_taker(record));
+    report_debt(record, debt, PROOF_AT_HAND);
     if (record->dead && record->in_block) {
         block_of_object(object)->blamed = true;
     }
+}
+
+void
+blame_suspect_release(Record *record, const Claim *debt)
+{
+    report_debt(record, debt, PROOF_AWAITED);
+}
+
+void
+blame_uncounted_entry(PyObject *object, Deed spent)
+{
+    REPORT(over_release, .site = spent.site, .object = object, .how = spent.how,
+           .proof = PROOF_ARRIVED, .immortal = is_immortal(object), .stored_at = NULL,
+           .noticed_at = NULL, .taker = NULL);
+}
+
+/* The release of a field that has led, before the field was cleared, to the call now under way. */
+static Site *
+release_under_way(const Record *record)
+{
+    const Tab *outer = current_tab->outer;
+    const Slot *slot = record->loose;
+    return slot && slot->spent.how == STEP_RELEASED && !slot_is_fresh(slot) && outer &&
+                   outer->outer && outer->purpose != PURPOSE_TEARDOWN &&
+                   slot->changed_in >= outer->serial
+               ? slot->spent.site
+               : NULL;
 }
 
 /* Reports an earlier mistake, if one explains why the object now in use is dead. */
@@ -120,8 +193,13 @@ explain_death(Site *site, PyObject *object, enum Step use)
     /* A field that was released and not cleared is a plain use after free, until it is released again. */
     if (spent.site != NULL && (spent.how != STEP_RELEASED || use == STEP_RELEASED)) {
         REPORT(over_release, .site = spent.site, .object = object, .how = spent.how,
-               .immortal = false, .stored_at = NULL, .noticed_at = site,
+               .proof = PROOF_AT_HAND, .immortal = false, .stored_at = NULL, .noticed_at = site,
                .taker = use_taker(record));
+        return true;
+    }
+    if (release_under_way(record) != NULL) {
+        REPORT(released_too_early, .site = release_under_way(record), .object = object,
+               .used_at = site, .use = use);
         return true;
     }
     if (spent.site == NULL && uncounted_store(record) != NULL) {

@@ -1,4 +1,6 @@
 #include "references/choice.h"
+#include "memory/locals.h"
+#include "memory/objects.h"
 #include "memory/stack.h"
 #include "references/margins.h"
 #include "references/tab.h"
@@ -68,13 +70,88 @@ choose_claim_to_store(Record *record, const Site *site)
     return chosen;
 }
 
-void
-choice_passed_on(void *pointer)
+/* The latest store through an out-parameter that had no claim yet, and the frame that made it. */
+static struct {
+    void *pointer, **variable;
+    uint32_t depth, born;
+} unclaimed_output;
+
+/* A reference that a helper puts in its caller's variable is the caller's, as a result is. */
+static bool
+hand_to_owner(Record *record, Local owner)
 {
-    Record *record = find_record(pointer);
+    Claim **link = record ? choose_claim(record, NULL) : NULL;
+    if (link == NULL || (*link)->ending || is_out_of_reach(*link) ||
+        !made_since(*link, frame_at(owner.depth + 1)->born)) {
+        return false;
+    }
+    Claim claim = claim_take(link);
+    claim.site = frame_at(owner.depth)->site;
+    claim.received_in = owner.declared_at;
+    claim.depth = 0;
+    claim_add(&record->claims, claim);
+    return true;
+}
+
+/* What a helper overwrites before it returns never reached the caller. */
+static void
+take_back_from_owner(Record *record, Local owner)
+{
+    Claim **link = record ? choose_claim(record, NULL) : NULL;
+    if (link != NULL && !(*link)->ending && (*link)->received_in == owner.declared_at &&
+        made_since(*link, frame_at(owner.depth + 1)->born)) {
+        Claim claim = claim_take(link);
+        claim.site = claim.origin;
+        claim.received_in = NULL;
+        claim_add(&record->claims, claim);
+    }
+}
+
+/* A struct of a caller's is as often a helper's own workspace, so only a plain pointer counts. */
+static bool
+is_out_parameter(Local owner)
+{
+    return owner.size == sizeof(void *) && owner.depth > current_segment->depth &&
+           owner.depth < call_stack.depth;
+}
+
+void
+choice_passed_on(void **variable, void *old)
+{
+    Record *record = find_record(*variable);
+    Local owner = is_live_object(*variable) ? locals_variable_at(variable) : (Local){0};
+    if (is_out_parameter(owner)) {
+        take_back_from_owner(old != *variable ? find_record(old) : NULL, owner);
+        if (hand_to_owner(record, owner)) {
+            return;
+        }
+        unclaimed_output = (__typeof__(unclaimed_output)){*variable, variable, call_stack.depth,
+                                                          frame_at(call_stack.depth)->born};
+    }
     Claim **link = record ? choose_claim(record, NULL) : NULL;
     if (link != NULL && (*link)->ending == ENDING_NONE && !is_out_of_reach(*link)) {
         (*link)->depth = 0;
+    }
+}
+
+static __attribute__((noinline)) void
+claim_output(PyObject *object)
+{
+    unclaimed_output.pointer = NULL;
+    if (unclaimed_output.depth == call_stack.depth && *unclaimed_output.variable == object &&
+        unclaimed_output.born == frame_at(call_stack.depth)->born) {
+        Local owner = locals_variable_at(unclaimed_output.variable);
+        if (is_out_parameter(owner)) {
+            hand_to_owner(find_record(object), owner);
+        }
+    }
+}
+
+HOT void
+choice_incremented(PyObject *object)
+{
+    if (unlikely(object == unclaimed_output.pointer)) {
+        claim_output(object);
     }
 }
 

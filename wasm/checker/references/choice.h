@@ -8,5 +8,6 @@
 Claim **choose_claim(Record *record, const Site *site);
 /* The same for a store in a slot, which is the first of the record's loose ones. */
 Claim **choose_claim_to_store(Record *record, const Site *site);
-/* The pointer is stored in a variable that may be a caller's. */
-void choice_passed_on(void *pointer);
+/* A pointer has replaced `old` in a variable that may be a caller's. */
+void choice_passed_on(void **variable, void *old);
+void choice_incremented(PyObject *object);

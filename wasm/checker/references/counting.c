@@ -2,8 +2,10 @@
 #include "abi/report.h"
 #include "memory/access.h"
 #include "memory/stack.h"
+#include "references/choice.h"
 #include "references/ledger.h"
 #include "references/story.h"
+#include "references/uncounted.h"
 #include "references/verdicts.h"
 #include "support/events.h"
 
@@ -25,6 +27,7 @@ cx_incref(Site *site, PyObject *object, bool null_is_valid)
     if (judge_counted(site, object, STEP_ACQUIRED, null_is_valid)) {
         Py_INCREF(object);
         ledger_acquire(site, object, STEP_ACQUIRED);
+        choice_incremented(object);
     }
     return object;
 }
@@ -42,12 +45,17 @@ cx_decref(Site *site, PyObject *object, bool null_is_valid)
         return;
     }
     tell_releasing(site, object);
-    ledger_give(site, object, STEP_RELEASED, true);
+    if (unlikely(ledger_give(site, object, STEP_RELEASED, true))) {
+        uncounted_note_release(find_record(object));
+    }
     /* The story shows the count that the release leaves, but the object may not outlive that. */
     bool mortal = !is_immortal(object);
     object->ob_refcnt -= mortal;
     note(STEP_RELEASED, object, site);
-    ledger_drop_count(object, 0);
+    if (Py_REFCNT(object) == 0) {
+        ledger_drop_count(object, 0);
+        tell_last_released(site, object);
+    }
 }
 
 /* Py_REFCNT, without what the ledger has lent. */

@@ -1,5 +1,6 @@
 /* What the end of a block means for the object in it, and for the slots in it. */
 #include "memory/blocks.h"
+#include "references/module_states.h"
 #include "references/records.h"
 #include "references/settle.h"
 #include "references/slot_ranges.h"
@@ -25,6 +26,9 @@ end_slots(void *start, size_t size, Block *block)
     else if (shadow_page(start)->slot_count > 0 ||
              shadow_page(start) != shadow_page((char *)start + size)) {
         slots_freed(start, size, block);
+    }
+    if (unlikely(block == NULL || block->family == FAMILY_MEM)) {
+        module_state_end(start);
     }
 }
 LISTEN(memory_freeing, end_slots);

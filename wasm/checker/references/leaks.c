@@ -7,6 +7,7 @@
 #include "references/margins.h"
 #include "references/settle.h"
 #include "references/slots.h"
+#include "references/uncounted.h"
 #include "support/events.h"
 
 /* A pointer may carry a tag in the bits that alignment leaves free. */
@@ -72,6 +73,7 @@ awaits_callback(PyObject *object)
 static __attribute__((noinline)) void
 report_lost_references(bool completed)
 {
+    uncounted_judge_rest(completed);
     if (heap_marking_recent && recent_losses == 0) {
         return;
     }

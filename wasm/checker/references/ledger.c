@@ -1,6 +1,7 @@
 #include "references/ledger.h"
 #include "memory/objects.h"
 #include "memory/stack.h"
+#include "references/blame.h"
 #include "references/choice.h"
 #include "references/margins.h"
 #include "references/story.h"
@@ -121,20 +122,24 @@ add_debt(Record *record, Site *site, enum Step how)
               (Claim){.site = site, .how = how, .time = call_stack.clock, .count = 1});
 }
 
-HOT void
+HOT bool
 ledger_give(Site *site, PyObject *object, enum Step how, bool protect)
 {
     Record *record = ledger_record(object);
     Claim **claim = unlikely(record->releasing_field) ? NULL : choose_claim(record, site);
     record->balance--;
     if (likely(claim != NULL)) {
+        if (unlikely(record->loose != NULL) && how != STEP_RELEASED) {
+            blame_note_claim_given(record, *claim, (Deed){site, how});
+        }
         claim_take(claim);
         current_tab->holdings--;
     }
     else {
         add_debt(record, site, how);
     }
-    if (protect || record->balance >= 0 || unprotected_count == Py_ARRAY_LENGTH(unprotected)) {
+    bool is_short = record->balance < 0;
+    if (protect || !is_short || unprotected_count == Py_ARRAY_LENGTH(unprotected)) {
         ledger_update(record);
     }
     else {
@@ -143,6 +148,7 @@ ledger_give(Site *site, PyObject *object, enum Step how, bool protect)
     if (how != STEP_RELEASED) {
         note(how, object, site);
     }
+    return is_short;
 }
 
 void

@@ -13,8 +13,9 @@ void ledger_gain(Record *record, Claim claim);
 void ledger_acquire(Site *site, PyObject *object, enum Step how);
 /* The same for the result of a call, which is lost if the caller returns without passing it on. */
 void ledger_acquire_result(Site *site, PyObject *object);
-/* Call it before the count goes down. With `protect`, a debt gets its loan at once. */
-void ledger_give(Site *site, PyObject *object, enum Step how, bool protect);
+/* Call it before the count goes down. With `protect`, a debt gets its loan at once. Returns
+ * whether the object is now short of references. */
+bool ledger_give(Site *site, PyObject *object, enum Step how, bool protect);
 /* Gives up a claim if there is one; without one, nothing is wrong. */
 void ledger_give_if_held(Site *site, PyObject *object, enum Step how);
 void ledger_may_hold(PyObject *object);

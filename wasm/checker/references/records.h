@@ -8,7 +8,7 @@
  *
  * Correct code may do these in any order, so nothing is judged until the call from the interpreter
  * returns and the record is *settled*. Then debts take up what claims and slots there are, and a
- * debt left over is an over-release. A claim left over is *lost*. It is a leak only if no later
+ * debt left over is an over-release, unless a dict's own reference pays it; see uncounted.h. A claim left over is *lost*. It is a leak only if no later
  * call releases it and no pointer to the object turns up in the extension's memory; see leaks.c.
  *
  * The ledger does not see everything, so it keeps bounds and not a number. With `listed` for the
@@ -47,7 +47,11 @@ typedef struct Claim {
         /* Without: the depth of the call that got it as a result and alone can reach it, or 0. */
         uint16_t depth;
     };
-    Site *ended_at;
+    union {
+        Site *ended_at;
+        /* Without an ending: the caller's variable that a helper put it in, if any. */
+        Site *received_in;
+    };
     uint32_t time;
     uint32_t count;
 } Claim;
@@ -92,6 +96,8 @@ typedef struct Record {
     Link touched;
     Claim *claims, *debts, *lost;
     Slot *counted, *loose;
+    /* Dict entries whose count a debt may take in this entry, and those whose count one has. */
+    struct DictEntry *offered, *uncounted;
     /* References that the extension may hold and that are not listed. */
     uint32_t unseen[LIFETIMES];
     /* Listed references that it may not hold. */

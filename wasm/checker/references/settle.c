@@ -9,6 +9,7 @@
 #include "references/slots.h"
 #include "references/story.h"
 #include "references/tab.h"
+#include "references/uncounted.h"
 
 uint32_t recent_losses;
 
@@ -78,14 +79,19 @@ settle_debts(Record *record)
     for (int i = 0; i < 2; i++) {
         while (ordered[i] != NULL) {
             Claim debt = claim_take(&ordered[i]);
-            if (pay(record, &debt)) {
+            if (pay(record, &debt) || (!is_for_dropped_entry(&debt) && uncounted_pays(record, &debt))) {
                 continue;
             }
             record->balance++;
             if (record->opaque) {
                 continue;
             }
-            blame_over_release(record, &debt);
+            if (is_for_dropped_entry(&debt)) {
+                uncounted_unpaid(record, &debt);
+            }
+            else {
+                blame_over_release(record, &debt);
+            }
             /* The object keeps the loan, as if the bad release had not happened. */
             if (record->loans > 0) {
                 record->loans--;
@@ -170,6 +176,7 @@ settle_tab(void)
         touched->next->previous = touched;
         record->touched.next = NULL;
         settle_debts(record);
+        uncounted_end_offers(record);
         if (!record->dead) {
             settle_claims(record);
             settle_unseen(record);
@@ -192,6 +199,10 @@ settle_dead_object(PyObject *object)
     record->dead = true;
     note(STEP_FREED, object, running_site());
     settle_debts(record);
+    uncounted_end_offers(record);
+    if (unlikely(record->uncounted != NULL)) {
+        uncounted_object_freed(record);
+    }
     /* Whatever the ledger thought was held, nothing is now. */
     while (record->claims != NULL) {
         claim_take(&record->claims);

@@ -4,6 +4,7 @@
 #include "memory/stack.h"
 #include "references/ledger.h"
 #include "references/margins.h"
+#include "references/module_states.h"
 #include "references/settle.h"
 #include "references/slots.h"
 #include "references/tab.h"
@@ -110,9 +111,8 @@ slots_freed(void *start, size_t size, Block *block)
             doubt_later_increment(slot);
         }
         if (slot != NULL) {
-            /* What is kept in a module's state is kept for good, as in a static. */
-            bool owned = block && !slot->foreign &&
-                         (block->by_extension || !(shadow_marks(word) & MARK_EXTENSION));
+            bool is_state = block && !block->by_extension && shadow_marks(word) & MARK_EXTENSION;
+            bool owned = block && !slot->foreign && (!is_state || module_state_to_judge(start));
             ledger_update(
                 end_slot(slot, owned ? FATE_CLAIMED : FATE_INTERPRETERS, running_site(), start));
         }

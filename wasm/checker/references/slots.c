@@ -7,6 +7,7 @@
 #include "references/choice.h"
 #include "references/ledger.h"
 #include "references/margins.h"
+#include "references/module_states.h"
 #include "references/story.h"
 #include "references/tab.h"
 #include "support/events.h"
@@ -86,6 +87,20 @@ names_no_variable(const Claim *claim)
            (claim->site == NULL || claim->site->variable == 0);
 }
 
+/* A member that Python code filled has no slot, so its last release would be taken for a debt, and
+ * the object would die later than it does unwatched. */
+static __attribute__((noinline)) void
+adopt_member(void **address)
+{
+    Block *block = shadow_marks(address) & MARK_EXTENSION || !can_be_slot(address)
+                       ? NULL
+                       : block_around(address, MOST_FIELD_OFFSET);
+    PyObject *holder = block && !block->freed ? object_in_block(block) : NULL;
+    if (holder && is_filled_by_python(holder, Py_TYPE(holder), (char *)address - (char *)holder)) {
+        slots_adopt(NULL, (PyObject **)address);
+    }
+}
+
 /* Before the extension releases what it has just read from `address`. Any slot could pay for that,
  * but this is the one that is meant, so it goes first. */
 CX_EXPORT void
@@ -93,6 +108,10 @@ cx_releasing_field(void **address)
 {
     Slot *slot = (uintptr_t)address % sizeof(void *) == 0 ? slot_at(address) : NULL;
     if (slot == NULL || record_object(slot->record) != *address) {
+        const Record *record = find_record(*address);
+        if (is_live_object(*address) && Py_REFCNT(*address) == 1 && (!record || !record->balance)) {
+            adopt_member(address);
+        }
         return;
     }
     Claim **claim = choose_claim(slot->record, NULL);
@@ -166,6 +185,25 @@ count_later_increment(Slot *slot)
     }
 }
 
+static Claim
+claim_out_of(const Slot *slot, Site *site, const void *freed_holder)
+{
+    Claim claim = {.site = slot->acquired_at,
+                   .origin = slot->origin,
+                   .how = slot->how,
+                   .ending = ENDING_OVERWRITTEN,
+                   .ended_at = site};
+    if (freed_holder != NULL) {
+        const ModuleState *state = module_state_to_judge(freed_holder);
+        claim.ending = state == NULL               ? ENDING_WITH_HOLDER
+                       : state->definition->m_free ? ENDING_AFTER_M_FREE
+                                                   : ENDING_WITHOUT_M_FREE;
+        claim.field = (char *)slot->keyed.key - (char *)freed_holder;
+        claim.ended_at = state ? module_state_releaser(state) : site;
+    }
+    return claim;
+}
+
 /* Ends a slot that is overwritten, or whose holder is freed. The caller updates the record that is
  * returned, once memory is consistent again. */
 Record *
@@ -190,14 +228,7 @@ end_slot(Slot *slot, enum Fate fate, Site *site, const void *freed_holder)
     else {
         record->balance--;
         if (fate == FATE_CLAIMED) {
-            ledger_gain(
-                record,
-                (Claim){.site = slot->acquired_at,
-                        .origin = slot->origin,
-                        .how = slot->how,
-                        .ending = freed_holder ? ENDING_WITH_HOLDER : ENDING_OVERWRITTEN,
-                        .field = freed_holder ? (char *)slot->keyed.key - (char *)freed_holder : 0,
-                        .ended_at = site});
+            ledger_gain(record, claim_out_of(slot, site, freed_holder));
         }
     }
     pool_return(&slot_pool, slot);
@@ -231,8 +262,9 @@ void
 slots_store(Site *site, void **address, void *value)
 {
     if (is_on_stack(address)) {
+        void *old = *address;
         *address = value;
-        return choice_passed_on(value);
+        return choice_passed_on(address, old);
     }
     state_changes++;
     bool aligned = (uintptr_t)address % sizeof(void *) == 0;
@@ -270,7 +302,10 @@ slots_before_write(void **address)
 void
 slots_after_write(Site *site, void **address)
 {
-    if (can_be_slot(address)) {
+    if (is_on_stack(address)) {
+        choice_passed_on(address, NULL);
+    }
+    else if (can_be_slot(address)) {
         Slot *slot = slot_at(address);
         void *value = *address;
         if (slot == NULL || record_object(slot->record) != value) {

@@ -27,3 +27,15 @@ send_step(enum Step step, PyObject *object, Site *site)
     }
     cx_host_step(step, object, site);
 }
+
+const StoryEvent *
+story_latest(const PyObject *object, enum Step step, uint32_t count)
+{
+    for (uint32_t back = 1; back <= Py_MIN(story.count - count, STORY_LENGTH); back++) {
+        const StoryEvent *event = &story.events[(story.count - back) % STORY_LENGTH];
+        if (event->object == object && event->step == step) {
+            return event;
+        }
+    }
+    return NULL;
+}

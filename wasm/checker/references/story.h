@@ -7,6 +7,8 @@ extern Story story;
 
 void story_start(void);
 void send_step(enum Step step, PyObject *object, Site *site);
+/* The object's latest such step since the story had `count`, or NULL. */
+const StoryEvent *story_latest(const PyObject *object, enum Step step, uint32_t count);
 
 /* Call it when the object's count shows the step. */
 static inline void

@@ -5,12 +5,18 @@
 #include "memory/locals.h"
 #include "memory/stack.h"
 #include "references/blame.h"
+#include "support/events.h"
 
 enum Verdict
 judge_odd_object(Site *site, PyObject *object, enum Step use)
 {
     if (object == NULL) {
         return OBJECT_NULL;
+    }
+    if (looks_like_object(object)) {
+        bool is_revived = false;
+        tell_countless_object_used(site, object, use, &is_revived);
+        return is_revived ? OBJECT_DEAD : OBJECT_FINE;
     }
     uint8_t state = shadow_state(object);
     Block *block = state == SHADOW_FREED ? block_of_object(object) : NULL;

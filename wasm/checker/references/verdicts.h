@@ -11,5 +11,5 @@ enum Verdict judge_odd_object(Site *site, PyObject *object, enum Step use);
 static inline enum Verdict
 judge_object(Site *site, PyObject *object, enum Step use)
 {
-    return likely(looks_like_object(object)) ? OBJECT_FINE : judge_odd_object(site, object, use);
+    return likely(is_live_object(object)) ? OBJECT_FINE : judge_odd_object(site, object, use);
 }

@@ -29,6 +29,10 @@ void tell_leaks_sought(bool completed);
 void tell_field_stored(Site *site, PyObject *holder, void *address);
 /* The extension is about to release a reference to a live object. */
 void tell_releasing(Site *site, PyObject *object);
+/* That release was the last, and the object's deallocator has returned. */
+void tell_last_released(Site *site, PyObject *object);
+/* The extension uses an object whose count is 0. A listener that reports this sets `is_revived`. */
+void tell_countless_object_used(Site *site, PyObject *object, enum Step use, bool *is_revived);
 
 /* From calls/ */
 
