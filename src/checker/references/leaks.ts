@@ -10,7 +10,7 @@ import {
 } from "../support/draft.ts";
 import type { Guest } from "../support/guest.ts";
 import { object, problem, type Reported, site } from "../support/problem.ts";
-import { IMMORTAL, keptBy, lastUseOf, storyOf } from "./story.ts";
+import { IMMORTAL, keptBy, lastUseOf, stepOf, storyOf } from "./story.ts";
 
 const LEAK = {
   object,
@@ -34,8 +34,26 @@ const ENDINGS: Partial<Record<Leak["ending"], string>> = {
   "without-m-free": "this module has no m_free",
 };
 
-const dropping = (name: string | undefined) =>
-  name ? `Py_DECREF(${name});` : "keep it in a variable, and Py_DECREF that";
+/** For a reference that no field ever held. */
+function helpForDropped({ site }: Leak, variable: string | undefined, story: Note[]): string {
+  const dropping = (macro: string) =>
+    variable
+      ? `${macro}(${variable});`
+      : calleeAt(site).startsWith("PyArg_")
+        ? `${macro} the variable that the converter fills`
+        : `keep it in a variable, and ${macro} that`;
+  const keeper = keptBy(story);
+  if (keeper) {
+    const format = keeper.callee === "Py_BuildValue" ? 'pass yours with "N" for "O", or ' : "";
+    return `${calleeAt(keeper)} takes a reference of its own; ${format}release yours after the call: ${dropping("Py_DECREF")}`;
+  }
+  const increment = stepOf(story, "acquired");
+  if (!variable && increment?.location.line === site?.location.line && increment)
+    return `the result is a new reference already; remove the ${calleeAt(increment)} around it`;
+  const paths = site?.location.file.endsWith(".c") ? "" : ", that of an exception too";
+  // The result may be NULL on one of those paths.
+  return `release it on every path that does not hand it on${paths}: ${dropping("Py_XDECREF")}`;
+}
 
 function missingRelease(
   { site, object, how, ending, endedAt, field }: Leak,
@@ -106,7 +124,7 @@ function leak(reported: Leak, guest: Guest): Draft {
     return draft(
       `the buffer of ${what} is never released`,
       "the view holds a reference",
-      "call PyBuffer_Release on the view on every path",
+      "call PyBuffer_Release on the view on every path on which it was filled",
     );
   }
   const isIncrement = how === "acquired" && origin === site;
@@ -125,7 +143,7 @@ function leak(reported: Leak, guest: Guest): Draft {
     return draft(
       `${subject} is not released when what holds it is freed`,
       label,
-      "release the field in the deallocator: Py_CLEAR(field);",
+      "release the field before what holds it is freed: Py_CLEAR(field);",
     );
   }
   if (ending === "after-m-free" || ending === "without-m-free") {
@@ -137,12 +155,10 @@ function leak(reported: Leak, guest: Guest): Draft {
         : "give the module an m_free that calls Py_CLEAR on each field that owns a reference; m_clear runs only for a module in a cycle",
     );
   }
-  const keeper = keptBy(story);
-  const help = keeper
-    ? `${calleeAt(keeper)} takes a reference of its own; release yours after the call: ${dropping(variable)}`
-    : isIncrement
+  const help =
+    isIncrement && !keptBy(story)
       ? "remove the increment if the reference was already yours; otherwise release it on every path"
-      : `release it on every path that does not hand it on: ${dropping(variable)}`;
+      : helpForDropped(reported, variable, story);
   return draft(`${subject} is never released`, label, help);
 }
 

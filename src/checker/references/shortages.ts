@@ -6,7 +6,10 @@ import { calleeAt, type Draft, type Note, type Shortage, theObject } from "../su
 import type { Guest } from "../support/guest.ts";
 import { object, problem, type Reported, site } from "../support/problem.ts";
 import type { Site } from "../support/sites.ts";
+import { mendSecondRelease, mendUncountedEntry } from "./releases.ts";
 import { IMMORTAL, stepOf, storyOf } from "./story.ts";
+
+const FREES_OBJECT = /^(?:tp_free|PyObject_(?:GC_Del|Del|Free))$/;
 
 const SHORT = {
   object,
@@ -31,47 +34,54 @@ const OVER_RELEASE = {
 
 const DEAD_OBJECT = { ...SHORT, use: STEP, storedAt: site, freedAt: site };
 
-function overRelease(
-  { site, object, how, storedAt, noticedAt, immortal }: Reported<typeof OVER_RELEASE>,
-  guest: Guest,
-): Draft {
+type OverRelease = Reported<typeof OVER_RELEASE>;
+
+/** How to come by the reference that is returned or stolen. */
+function counted({ site, object, immortal }: OverRelease, story: Note[], guest: Guest): string {
   const what = theObject(guest, object);
+  const name = site?.variable ?? (immortal && !what.startsWith("the ") ? `Py_${what}` : undefined);
+  // What a look-up lends may be NULL.
+  const lender = stepOf(story, "borrowed");
+  const mayBeNull = lender?.inFunction === site?.inFunction && lender?.variable === name;
+  return name ? `Py_${mayBeNull ? "X" : ""}NewRef(${name})` : "Py_XNewRef(...)";
+}
+
+function helpForOverRelease(reported: OverRelease, story: Note[], guest: Guest): string {
+  const { how, storedAt, noticedAt, proof } = reported;
+  if (how === "returned")
+    return `the caller gets a reference of its own: return ${counted(reported, story, guest)};`;
+  if (how === "stolen")
+    return `give the call a reference of its own: ${counted(reported, story, guest)}`;
+  if (noticedAt)
+    return "a field's reference is the field's; remove this release, or if you mean to drop it, clear the field with Py_CLEAR";
+  if (storedAt) return "take a reference when you store it: Py_NewRef(value)";
+  if (proof !== "at-hand") return mendUncountedEntry(story);
+  const lender = stepOf(story, "borrowed");
+  return `${lender ? `${calleeAt(lender)} only lends it; ` : ""}remove this release, or take a reference first`;
+}
+
+function overRelease(reported: OverRelease, guest: Guest): Draft {
+  const { site, object, how, storedAt, noticedAt, immortal } = reported;
   const story = storyOf(guest, object).filter(([step]) => step !== site && step !== noticedAt);
-  const [thief, lender] = [stepOf(story, "stolen"), stepOf(story, "borrowed")];
-  const notes: Note[] = [
-    ...story.filter(([step]) => step !== storedAt),
-    [storedAt, "stored here without a reference of its own"],
-    [noticedAt, "the field that held it is used or released again here"],
-  ];
   const done =
     how === "returned"
       ? "returned"
       : how === "stolen"
         ? `given to ${calleeAt(site)}, which steals it,`
         : "released";
-  const name = site?.variable ?? (what.startsWith("the ") ? "object" : `Py_${what}`);
-  const help =
-    how === "returned"
-      ? `the caller gets a reference of its own: return Py_NewRef(${name});`
-      : how === "stolen"
-        ? `give the call a reference of its own: Py_NewRef(${name})`
-        : noticedAt
-          ? "a field's reference is the field's; if you mean to drop it, clear the field with Py_CLEAR"
-          : thief
-            ? `${calleeAt(thief)} took over the reference, even if it failed; remove this release`
-            : storedAt
-              ? "take a reference when you store it: Py_NewRef(value)"
-              : lender
-                ? `${calleeAt(lender)} only lends it; remove this release, or take a reference first`
-                : "remove this release, or take a reference first";
   return {
     kind: "over-release",
     warning: immortal,
-    message: `${what} is ${done} without a reference to give${immortal ? ` (${IMMORTAL})` : ""}`,
+    message: `${theObject(guest, object)} is ${done} without a reference to give${immortal ? ` (${IMMORTAL})` : ""}`,
     label: how === "released" ? "not owned here" : `${how} here, but not owned`,
-    help,
-    notes,
+    help: helpForOverRelease(reported, story, guest),
+    notes: [
+      ...story.filter(([step]) => step !== storedAt),
+      [storedAt, "stored here without a reference of its own"],
+      [noticedAt, "the field that held it is used or released again here"],
+    ],
     shortage: shortageAt(site, story, how),
+    ...(how === "released" && !noticedAt && mendSecondRelease(guest, site, story)),
   };
 }
 
@@ -103,16 +113,18 @@ function deadObject(
     [storedAt, "stored here without a reference of its own"],
     [freedAt, "freed here"],
   ];
-  const keepIt = storedAt ? "take a reference when you store it: Py_NewRef(value)" : undefined;
   const shortage = { givesAway: false };
   if (use === "released") {
     return {
       kind: "over-release",
       message: `${what} is released after it has been freed`,
       label: "released again here",
-      help: keepIt ?? "release each reference once; Py_CLEAR also sets the variable to NULL",
+      help: storedAt
+        ? "take a reference when you store it: Py_NewRef(value)"
+        : "release each reference once; Py_CLEAR also sets the variable to NULL",
       notes,
       shortage,
+      ...mendSecondRelease(guest, site, story),
     };
   }
   const done =
@@ -125,25 +137,31 @@ function deadObject(
     kind: "use-after-free",
     message: `${what} is ${done} after it has been freed`,
     label: "used here",
-    help: keepIt ?? "hold a reference for as long as you use the object, and release it last",
+    help: storedAt
+      ? "store it with Py_XSETREF(field, Py_NewRef(value)) and release the field with its holder; or clear the pointer before the object dies"
+      : "hold a reference for as long as you use the object, and release it last",
     notes,
     shortage,
   };
 }
 
 export const SHORTAGE_PROBLEMS = {
-  overRelease: problem(OVER_RELEASE, overRelease, ({ immortal, proof, storedAt, noticedAt, taker }) => ({
-    standing: STANDINGS[proof],
-    variant: immortal,
-    source: storedAt,
-    involved: [noticedAt, taker],
-  })),
+  overRelease: problem(
+    OVER_RELEASE,
+    overRelease,
+    ({ immortal, proof, storedAt, noticedAt, taker }) => ({
+      standing: STANDINGS[proof],
+      variant: immortal,
+      source: storedAt,
+      involved: [noticedAt, taker],
+    }),
+  ),
 
   releasedTooEarly: problem(
     { object, usedAt: site, use: STEP },
     ({ object, usedAt, use }, guest) => ({
       kind: use === "released" ? "over-release" : "use-after-free",
-      message: `${theObject(guest, object)} is released while a field still points to it, and code that its death runs ${use === "released" ? "releases it again" : "finds it there"}`,
+      message: `${theObject(guest, object)} is released while a field still points to it, and code that runs meanwhile ${use === "released" ? "releases it again" : "finds it there"}`,
       label: "released before the field is changed",
       help: "change the field first, and release afterwards: Py_XSETREF(field, value) or Py_CLEAR(field); take items out of their container before you release them",
       notes: [[usedAt, use === "released" ? "released again here" : "found here"]],
@@ -163,7 +181,9 @@ export const SHORTAGE_PROBLEMS = {
       kind: "use-after-free",
       message: `the memory of ${theObject(guest, object)} is ${access} after the object has been freed`,
       label: "used here",
-      help: freedMemoryHelp(byExtension),
+      help: FREES_OBJECT.test(calleeAt(freedAt))
+        ? `an object's fields go with it; move this before the call of ${calleeAt(freedAt)}`
+        : freedMemoryHelp(byExtension),
       notes: [[allocatedAt, "allocated here"], ...storyOf(guest, object), [freedAt, "freed here"]],
       shortage: taker && { givesAway: false },
     }),

@@ -21,7 +21,7 @@ walk_parameters(Call *call, enum Phase phase)
         enum ParameterKind kind = api->parameters[i].kind;
         enum Check check = CHECK_PASSED;
         if (kind == PARAM_OBJECT) {
-            if (phase == PHASE_CHECK && likely(looks_like_object(call->args[i].object))) {
+            if (phase == PHASE_CHECK && likely(is_live_object(call->args[i].object))) {
                 note_argument(call, i, call->args[i].object);
             }
             else if (phase == PHASE_CHECK) {

@@ -140,6 +140,14 @@ report_debt(Record *record, const Claim *debt, enum Proof proof)
 }
 
 void
+blame_no_more(const Record *record)
+{
+    if (record->in_block) {
+        block_of_object(record_object(record))->blamed = true;
+    }
+}
+
+void
 blame_over_release(Record *record, const Claim *debt)
 {
     PyObject *object = record_object(record);
@@ -149,8 +157,8 @@ blame_over_release(Record *record, const Claim *debt)
         return;
     }
     report_debt(record, debt, PROOF_AT_HAND);
-    if (record->dead && record->in_block) {
-        block_of_object(object)->blamed = true;
+    if (record->dead) {
+        blame_no_more(record);
     }
 }
 

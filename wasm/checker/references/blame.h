@@ -20,3 +20,5 @@ void blame_uncounted_entry(PyObject *object, Deed spent);
 /* A leak is told of while its story is fresh, and again once it is `certain`. */
 void blame_leak(PyObject *object, const Claim *claim, bool certain);
 void blame_use_of_dead(Site *site, PyObject *object, enum Step use);
+/* A finding explains whatever else comes of the object's death. */
+void blame_no_more(const Record *record);

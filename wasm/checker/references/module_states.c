@@ -16,7 +16,8 @@ cx_shutting_down(bool is_under_way)
 ModuleState *
 module_state_of(PyObject *module)
 {
-    void *start = is_live_object(module) && PyModule_Check(module) ? PyModule_GetState(module) : NULL;
+    void *start =
+        is_live_object(module) && PyModule_Check(module) ? PyModule_GetState(module) : NULL;
     ModuleState *state = start ? table_find(&module_states, start) : NULL;
     if (start != NULL && state == NULL) {
         state = pool_take(&module_state_pool);
@@ -31,8 +32,9 @@ module_state_to_judge(const void *start)
 {
     const ModuleState *state = is_shutting_down ? NULL : table_find(&module_states, start);
     /* Without an m_free, a module that fails to import is no worse than one that succeeds. */
-    return state && state->definition && (state->definition->m_free || !state->is_unfinished) ? state
-                                                                                              : NULL;
+    return state && state->definition && (state->definition->m_free || !state->is_unfinished)
+               ? state
+               : NULL;
 }
 
 Site *

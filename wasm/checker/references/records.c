@@ -29,7 +29,8 @@ is_empty(const Record *record)
 {
     return !(record->claims || record->debts || record->lost || record->counted || record->loose ||
              record->unseen[FOR_ENTRY] || record->unseen[FOR_GOOD] || record->unsure[FOR_ENTRY] ||
-             record->opaque || record->offered || record->uncounted || record->clues.spent.site || record->clues.stored_at);
+             record->opaque || record->offered || record->uncounted || record->clues.spent.site ||
+             record->clues.stored_at);
 }
 
 HOT void

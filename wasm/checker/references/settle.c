@@ -79,7 +79,8 @@ settle_debts(Record *record)
     for (int i = 0; i < 2; i++) {
         while (ordered[i] != NULL) {
             Claim debt = claim_take(&ordered[i]);
-            if (pay(record, &debt) || (!is_for_dropped_entry(&debt) && uncounted_pays(record, &debt))) {
+            if (pay(record, &debt) ||
+                (!is_for_dropped_entry(&debt) && uncounted_pays(record, &debt))) {
                 continue;
             }
             record->balance++;

@@ -102,6 +102,7 @@ entry_dropped(DictEntry *entry)
         /* One count is for the dict to take, and one keeps it from deallocating the object again. */
         convict(object, spent);
         object->ob_refcnt = 2;
+        blame_no_more(record);
     }
     else if (in_extension()) {
         /* The increment may yet follow. */
@@ -326,14 +327,11 @@ uncounted_object_freed(Record *record)
         Deed spent = record->uncounted->spent;
         replace_dead(record->uncounted, object);
         dict_entry_end(record->uncounted);
-        Py_SET_REFCNT(object, 0);
         convict(object, spent);
     }
     /* What the program makes of the stand-in is the same mistake. */
     note_damage();
-    if (record->in_block) {
-        block_of_object(object)->blamed = true;
-    }
+    blame_no_more(record);
 }
 
 void
@@ -349,9 +347,9 @@ uncounted_judge_rest(bool completed)
             dict_entry_end(record->uncounted);
         }
         for (DictEntry *entry = record->uncounted; entry != NULL; entry = entry->next) {
-            bool may_yet_go = Py_REFCNT(object) > 0 &&
-                              (uncounter_at(entry->spent.site)->is_deliberate ||
-                               has_watched_destructor(Py_TYPE(object)));
+            bool may_yet_go =
+                Py_REFCNT(object) > 0 && (uncounter_at(entry->spent.site)->is_deliberate ||
+                                          has_watched_destructor(Py_TYPE(object)));
             if (completed && !may_yet_go && !entry->is_reported && !record->opaque) {
                 entry->is_reported = true;
                 blame_uncounted_entry(object, entry->spent);

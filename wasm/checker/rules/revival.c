@@ -2,11 +2,15 @@
  * they can reach it through any pointer that was not cleared first. */
 #include "abi/report.h"
 #include "calls/entry.h"
+#include "calls/handler.h"
 #include "memory/blocks.h"
 #include "memory/objects.h"
 #include "memory/units.h"
-#include "references/records.h"
+#include "references/ledger.h"
 #include "support/events.h"
+
+/* The object that is about to be freed though others have references to it. */
+static PyObject *escaped;
 
 /* The release that the object is dying of, if that left the pointer where it was. */
 static Site *
@@ -44,10 +48,11 @@ report_revival(PyObject *object, Site *used_at, enum Step use)
 {
     Record *record = find_record(object);
     Site *release = early_release_of(record), *teardown = teardown_site_of(object);
-    if (release == NULL && teardown == NULL) {
+    Block *block = block_of_object(object);
+    /* One that its deallocator has left on a free list is there to be used again. */
+    if (teardown == NULL && (release == NULL || (block != NULL && block->abandoned))) {
         return false;
     }
-    Block *block = block_of_object(object);
     Site *stored_at = record && record->loose ? record->loose->stored_at : NULL;
     if (block != NULL && block->blamed) {
         return true;
@@ -74,11 +79,15 @@ judge_dying_object(Site *site, PyObject *object, enum Step use, bool *is_revived
      * dying. A dict's entry that has no count needs one before it can be removed. */
     Record *record = find_record(object);
     bool is_looking = use == STEP_PASSED && current_tab->purpose != PURPOSE_RESULT;
-    bool is_delisting = record && record->uncounted && use != STEP_RETURNED &&
-                        current_tab->purpose == PURPOSE_TEARDOWN;
-    bool is_callback = record && record->uncounted && teardown_site_of(object) == NULL;
-    if (current_entry->boundary->dying != object && !is_looking && !is_delisting && !is_callback) {
+    bool may_be_delisting = record && (record->uncounted || record->opaque);
+    if (current_entry->boundary->dying != object && !is_looking && !may_be_delisting) {
         *is_revived = report_revival(object, site, use);
+    }
+    /* Nothing can keep it from a call that steals, so it has to outlast its own death. */
+    if (*is_revived && use == STEP_STOLEN) {
+        ledger_lose_track(object);
+        object->ob_refcnt = Py_REFCNT(Py_None);
+        escaped = object;
     }
 }
 LISTEN(countless_object_used, judge_dying_object);
@@ -93,8 +102,10 @@ get_member_unless_dying(PyObject *member, PyObject *holder, PyObject *type)
     if (value != NULL && Py_REFCNT(value) == 1 && in_extension() &&
         (early_release_of(find_record(value)) || teardown_site_of(value))) {
         value->ob_refcnt = 0;
-        report_revival(value, NULL, STEP_RETURNED);
-        return Py_None;
+        if (report_revival(value, NULL, STEP_RETURNED)) {
+            return Py_None;
+        }
+        value->ob_refcnt = 1;
     }
     return value;
 }
@@ -115,9 +126,19 @@ typedef struct {
     Py_ssize_t count_before, taken;
     Site *taken_at;
     bool had_weak_references;
+    /* Code that the deallocator ran has set the count, which so says nothing. */
+    bool is_count_set;
 } Escape;
 
 static Pool escape_notes = {.record_size = sizeof(Escape)};
+
+/* The counts that are not the extension's own. */
+static Py_ssize_t
+others_count(PyObject *object)
+{
+    const Record *record = Py_REFCNT(object) != 0 ? find_record(object) : NULL;
+    return Py_REFCNT(object) - (record ? record->balance + record->loans : 0);
+}
 
 static __attribute__((noinline)) void
 count_before(Entry *entry)
@@ -126,7 +147,7 @@ count_before(Entry *entry)
         Escape *escape = Py_REFCNT(entry->dying) != 0 ? find_or_add_note(entry, &escape_notes)
                                                       : find_note(entry, &escape_notes);
         if (escape != NULL) {
-            escape->count_before = Py_REFCNT(entry->dying);
+            escape->count_before = others_count(entry->dying);
         }
     }
 }
@@ -140,7 +161,7 @@ count_after(Entry *entry, PyObject *result)
         return;
     }
     escape = find_or_add_note(entry, &escape_notes);
-    Py_ssize_t taken = Py_REFCNT(object) - escape->count_before - (result == object);
+    Py_ssize_t taken = others_count(object) - escape->count_before - (result == object);
     if (taken > 0 && escape->taken <= 0) {
         Py_ssize_t offset = Py_TYPE(object)->tp_weaklistoffset;
         escape->taken_at = frame_at(entry->segment.depth + 1)->site;
@@ -169,7 +190,7 @@ check_none_kept(Site *site, PyObject *object)
     Block *block = block_of_object(object);
     Record *record = find_record(object);
     if (block != NULL && block->freed && !block->blamed && record != NULL && record->loose &&
-        !has_watched_destructor(Py_TYPE(object))) {
+        PyType_IS_GC(Py_TYPE(object)) && !has_watched_destructor(Py_TYPE(object))) {
         REPORT(released_too_early, .site = site, .object = object, .used_at = NULL,
                .use = STEP_RETURNED);
         record->in_block = false;
@@ -216,15 +237,23 @@ after_call_in_teardown(Call *call)
 }
 LISTEN(call_returned, after_call_in_teardown);
 
-/* The object that is being freed though others have taken references to it. */
-static PyObject *escaped;
+static void
+note_count_set(Call *call)
+{
+    for (Entry *entry = current_entry->outer; entry != NULL; entry = entry->outer) {
+        if (entry->dying == call->args[0].object) {
+            ((Escape *)find_or_add_note(entry, &escape_notes))->is_count_set = true;
+        }
+    }
+}
+OBSERVE(counts_of_dying, "Py_SET_REFCNT", note_count_set, NULL);
 
 static void
 check_none_taken(Entry *entry, Site *site)
 {
     Escape *escape = find_note(entry, &escape_notes);
     Block *block = block_of_object(entry->dying);
-    if (escape != NULL && escape->taken > 0) {
+    if (escape != NULL && escape->taken > 0 && !escape->is_count_set) {
         if (!block->blamed) {
             REPORT(dying_object_kept, .site = escape->taken_at, .object = entry->dying,
                    .freed_at = site, .by_weak_reference = escape->had_weak_references);
