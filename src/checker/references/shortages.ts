@@ -177,13 +177,14 @@ export const SHORTAGE_PROBLEMS = {
 
   deadObjectMemory: problem(
     { ...SHORT, access: ACCESS, byExtension: bool, allocatedAt: site, freedAt: site },
-    ({ object, taker, access, byExtension, allocatedAt, freedAt }, guest) => ({
+    ({ site, object, taker, access, byExtension, allocatedAt, freedAt }, guest) => ({
       kind: "use-after-free",
       message: `the memory of ${theObject(guest, object)} is ${access} after the object has been freed`,
       label: "used here",
-      help: FREES_OBJECT.test(calleeAt(freedAt))
-        ? `an object's fields go with it; move this before the call of ${calleeAt(freedAt)}`
-        : freedMemoryHelp(byExtension),
+      help:
+        freedAt?.inFunction === site?.inFunction && FREES_OBJECT.test(calleeAt(freedAt))
+          ? `an object's fields go with it; move this before the call of ${calleeAt(freedAt)}`
+          : freedMemoryHelp(byExtension),
       notes: [[allocatedAt, "allocated here"], ...storyOf(guest, object), [freedAt, "freed here"]],
       shortage: taker && { givesAway: false },
     }),

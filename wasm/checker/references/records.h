@@ -8,8 +8,9 @@
  *
  * Correct code may do these in any order, so nothing is judged until the call from the interpreter
  * returns and the record is *settled*. Then debts take up what claims and slots there are, and a
- * debt left over is an over-release, unless a dict's own reference pays it; see uncounted.h. A claim left over is *lost*. It is a leak only if no later
- * call releases it and no pointer to the object turns up in the extension's memory; see leaks.c.
+ * debt left over is an over-release, unless a dict's own reference pays it; see uncounted.h. A
+ * claim left over is *lost*. It is a leak only if no later call releases it and no pointer to the
+ * object turns up in the extension's memory; see leaks.c.
  *
  * The ledger does not see everything, so it keeps bounds and not a number. With `listed` for the
  * claims, counted slots and lost claims, the invariant is

@@ -1,6 +1,6 @@
 #include "references/uncounted.h"
-#include "memory/objects.h"
 #include "memory/heap.h"
+#include "memory/objects.h"
 #include "memory/stack.h"
 #include "memory/units.h"
 #include "references/blame.h"
