@@ -10,7 +10,7 @@ import {
 } from "../support/draft.ts";
 import type { Guest } from "../support/guest.ts";
 import { object, problem, type Reported, site } from "../support/problem.ts";
-import { IMMORTAL, keptBy, lastUseOf, storyOf } from "./story.ts";
+import { IMMORTAL, keptBy, lastUseOf, stepOf, storyOf } from "./story.ts";
 
 const LEAK = {
   object,
@@ -27,8 +27,33 @@ const LEAK = {
 };
 type Leak = Reported<typeof LEAK>;
 
-const dropping = (name: string | undefined) =>
-  name ? `Py_DECREF(${name});` : "keep it in a variable, and Py_DECREF that";
+const ENDINGS: Partial<Record<Leak["ending"], string>> = {
+  overwritten: "overwritten here without a release",
+  "with-holder": "what held it is freed here",
+  "after-m-free": "this m_free leaves it in the state",
+  "without-m-free": "this module has no m_free",
+};
+
+/** For a reference that no field ever held. */
+function helpForDropped({ site }: Leak, variable: string | undefined, story: Note[]): string {
+  const dropping = (macro: string) =>
+    variable
+      ? `${macro}(${variable});`
+      : calleeAt(site).startsWith("PyArg_")
+        ? `${macro} the variable that the converter fills`
+        : `keep it in a variable, and ${macro} that`;
+  const keeper = keptBy(story);
+  if (keeper) {
+    const format = keeper.callee === "Py_BuildValue" ? 'pass yours with "N" for "O", or ' : "";
+    return `${calleeAt(keeper)} takes a reference of its own; ${format}release yours after the call: ${dropping("Py_DECREF")}`;
+  }
+  const increment = stepOf(story, "acquired");
+  if (!variable && increment?.location.line === site?.location.line && increment)
+    return `the result is a new reference already; remove the ${calleeAt(increment)} around it`;
+  const paths = site?.location.file.endsWith(".c") ? "" : ", that of an exception too";
+  // The result may be NULL on one of those paths.
+  return `release it on every path that does not hand it on${paths}: ${dropping("Py_XDECREF")}`;
+}
 
 function missingRelease(
   { site, object, how, ending, endedAt, field }: Leak,
@@ -36,6 +61,7 @@ function missingRelease(
 ): MissingRelease | undefined {
   // Those of other kinds are at the deallocator or the store already.
   if (!["new", "acquired", "buffer"].includes(how)) return undefined;
+  if (ending === "without-m-free") return endedAt && { site: endedAt, of: "m_free" };
   if (ending !== "none") return endedAt && { site: endedAt, of: field };
   if (!site?.variable) return undefined;
   const lastUse = lastUseOf(guest, object, site);
@@ -46,12 +72,10 @@ function leak(reported: Leak, guest: Guest): Draft {
   const { site, object, how, origin, ending, endedAt, immortal } = reported;
   const what = theObject(guest, object);
   const story = storyOf(guest, object, origin ?? site);
-  const end: Note[] =
-    ending === "overwritten"
-      ? [[endedAt, "overwritten here without a release"]]
-      : ending === "with-holder"
-        ? [[endedAt, "what held it is freed here"]]
-        : [];
+  const end: Note[] = ENDINGS[ending] ? [[endedAt, ENDINGS[ending]]] : [];
+  // Without an ending, that place is the variable which a helper filled.
+  const output = ending === "none" ? endedAt : undefined;
+  const variable = (output ?? site)?.variable;
   const fromHelper: Note[] = origin !== site ? [[origin, "new reference"]] : [];
   const base = {
     kind: "reference-leak",
@@ -100,13 +124,13 @@ function leak(reported: Leak, guest: Guest): Draft {
     return draft(
       `the buffer of ${what} is never released`,
       "the view holds a reference",
-      "call PyBuffer_Release on the view on every path",
+      "call PyBuffer_Release on the view on every path on which it was filled",
     );
   }
   const isIncrement = how === "acquired" && origin === site;
   const subject = isIncrement
     ? `the reference that ${calleeAt(site)} takes to ${what}`
-    : `${what} that ${calleeAt(site)} returned`;
+    : `${what} that ${calleeAt(site)} ${output ? `put in ${variable ?? "a variable"}` : "returned"}`;
   const label = isIncrement ? "takes a reference" : "new reference";
   if (ending === "overwritten") {
     return draft(
@@ -119,15 +143,22 @@ function leak(reported: Leak, guest: Guest): Draft {
     return draft(
       `${subject} is not released when what holds it is freed`,
       label,
-      "release the field in the deallocator: Py_CLEAR(field);",
+      "release the field before what holds it is freed: Py_CLEAR(field);",
     );
   }
-  const keeper = keptBy(story);
-  const help = keeper
-    ? `${calleeAt(keeper)} takes a reference of its own; release yours after the call: ${dropping(site?.variable)}`
-    : isIncrement
+  if (ending === "after-m-free" || ending === "without-m-free") {
+    return draft(
+      `${subject} is left in the state of a module that dies`,
+      label,
+      ending === "after-m-free"
+        ? "release the field on every path through m_free, or in an m_clear that it calls: Py_CLEAR(state->field);"
+        : "give the module an m_free that calls Py_CLEAR on each field that owns a reference; m_clear runs only for a module in a cycle",
+    );
+  }
+  const help =
+    isIncrement && !keptBy(story)
       ? "remove the increment if the reference was already yours; otherwise release it on every path"
-      : `release it on every path that does not hand it on: ${dropping(site?.variable)}`;
+      : helpForDropped(reported, variable, story);
   return draft(`${subject} is never released`, label, help);
 }
 

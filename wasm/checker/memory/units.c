@@ -105,3 +105,16 @@ each_global(void (*visit)(const Global *))
         }
     }
 }
+
+bool
+has_watched_destructor(const PyTypeObject *type)
+{
+    for (; type != NULL; type = type->tp_base) {
+        const Function *dealloc = function_at(type->tp_dealloc);
+        const Function *finalize = function_at(type->tp_finalize);
+        if ((dealloc && !dealloc->api) || (finalize && !finalize->api)) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -10,3 +10,5 @@ void add_adapter(void *address);
 bool is_interpreter_function(const void *address);
 const Global *global_around(const void *address);
 void each_global(void (*visit)(const Global *));
+/* Whether watched code runs when an instance dies. */
+bool has_watched_destructor(const PyTypeObject *type);
