@@ -20,13 +20,15 @@ const GIVEN: Record<string, number> = {
   new: 1,
   "out-new": 1,
   "out-new-ok": 1,
+  converted: 1,
   replace: 1,
+  "replace-ok": 1,
   "view-fill": 1,
   borrowed: 0,
   "out-borrowed": 0,
   "out-objs...": 0,
 };
-const TAKING = ["steal", "steal-ok", "replace", "view-release"];
+const TAKING = ["steal", "steal-ok", "replace", "replace-ok", "view-release"];
 
 /** Entries beyond plain `new` whose ownership no call here can show. */
 const UNMEASURED: Record<string, string> = {

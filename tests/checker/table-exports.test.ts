@@ -24,7 +24,7 @@ test("every line agrees with the function's WebAssembly signature", () => {
       parameters.length === real.parameters.length &&
       parameters.every(({ kind }, index) => kind === "-" || real.parameters[index] === "i32") &&
       (result === "-" || real.result === "i32") &&
-      (failure === undefined || real.result !== "void");
+      (failure === undefined || real.result !== "void" || parameters[0].kind === "replace");
     return agrees ? [] : [`${name} is (${real.parameters.join(", ")}) -> ${real.result}`];
   });
   expect(wrong).toEqual([]);

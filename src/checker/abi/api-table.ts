@@ -1,7 +1,14 @@
 // The ownership table: wasm/api/*.api. docs/checker.md gives the syntax.
 import { readTextAsset } from "../../base/assets.ts";
 import { lazy } from "../../base/lazy.ts";
-import { type API_FLAGS, type NULL_RULE, PARAMETER_KIND, RESULT_KIND } from "./enums.ts";
+import {
+  type API_FLAGS,
+  EXTENT,
+  type FAILURE_VALUE,
+  type NULL_RULE,
+  PARAMETER_KIND,
+  RESULT_KIND,
+} from "./enums.ts";
 import type { ValueOf } from "./types.ts";
 
 export interface Parameter {
@@ -9,6 +16,9 @@ export interface Parameter {
   /** "?" if NULL is valid, "!" if it passes an earlier failure on. */
   nullRule: ValueOf<typeof NULL_RULE>;
   lengthAt: number;
+  extent: ValueOf<typeof EXTENT>;
+  itemSize: number;
+  onFailure: ValueOf<typeof FAILURE_VALUE>;
 }
 
 type Trait = ValueOf<typeof API_FLAGS>[number];
@@ -26,10 +36,25 @@ export interface ApiEntry {
 export type ApiTable = ReadonlyMap<string, ApiEntry>;
 
 const LINE = /^(\w+)(?: (opaque)|\((.*)\) -> (\S+)(.*))$/;
-const PARAMETER = /^([-a-z_.]+?)(?:\[(\d+)\])?([?!]?)$/;
+const PARAMETER = /^([-a-z_.]+?)(?::(@0|\w+))?(?:\[(.+)\])?(?:=(0|-1|@0))?([?!]?)$/;
+const ITEM_SIZES: Record<string, number> = {
+  "@0": 0,
+  short: 2,
+  int: 4,
+  long: 4,
+  size: 4,
+  pointer: 4,
+  wchar: 4,
+  ucs4: 4,
+  int64: 8,
+  complex: 16,
+  view: 44,
+};
+const failureValue = (word: string) => ({ NULL: 0, ENOMEM: 48 })[word] ?? Number(word);
 const TRAITS: Record<string, Trait> = {
   always: "fails-always",
   quietly: "fails-quietly",
+  throwing: "fails-throwing",
   "calls-python": "calls-python",
   raises: "raises",
   warns: "warns",
@@ -40,22 +65,32 @@ export function opaqueEntry(name: string): ApiEntry {
   return { name, parameters: [], result: "-", traits: new Set(["opaque"]), handler: "" };
 }
 
+function parseParameter(text: string): Parameter | undefined {
+  const [, kind, item = "1", count = "", onFailure = "", nullRule] = PARAMETER.exec(text) ?? [];
+  const extent = count.replace(/^\d+/, "N");
+  const itemSize = ITEM_SIZES[item] ?? Number(item);
+  const isKnown =
+    PARAMETER_KIND.names.some((known) => known === kind) &&
+    EXTENT.names.some((known) => known === extent) &&
+    !Number.isNaN(itemSize);
+  const lengthAt = parseInt(count) || 0;
+  return isKnown
+    ? ({ kind, nullRule, lengthAt, extent, itemSize, onFailure } as Parameter)
+    : undefined;
+}
+
 function parseEntry(line: string): ApiEntry {
   const fail = (): never => {
     throw new Error(`the ownership table has a malformed line: ${line}`);
   };
   const [, name, opaque, list, result, rest] = LINE.exec(line) ?? fail();
   if (opaque) return opaqueEntry(name!);
-  const parameters = (list ? list.split(", ") : []).map((text) => {
-    const [, kind, lengthAt, nullRule] = PARAMETER.exec(text) ?? fail();
-    if (!PARAMETER_KIND.names.some((known) => known === kind)) fail();
-    return { kind, nullRule, lengthAt: Number(lengthAt ?? 0) } as Parameter;
-  });
+  const parameters = (list ? list.split(", ") : []).map((text) => parseParameter(text) ?? fail());
   if (!RESULT_KIND.names.some((known) => known === result)) fail();
   const entry = { ...opaqueEntry(name!), parameters, result, traits: new Set() } as ApiEntry;
   const words = rest!.split(" ").filter(Boolean);
   for (let word; (word = words.shift());) {
-    if (word === "fails") entry.failure = Number(words.shift()?.replace("NULL", "0"));
+    if (word === "fails") entry.failure = failureValue(words.shift() ?? "none");
     else if (word.startsWith("handler=")) entry.handler = word.slice("handler=".length);
     else entry.traits.add(TRAITS[word] ?? fail());
   }

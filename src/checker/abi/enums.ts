@@ -14,6 +14,9 @@ export const STEP = enumeration("Step", "STEP", [
   "member",
   // ... and a sequence's item that a macro overwrites.
   "item",
+  // A reference that a failed call did not take over after all, and a string writer's buffer.
+  "spared",
+  "writer",
   "borrowed",
   // As a call's first argument, and as a later one, which a container may keep.
   "used",
@@ -72,12 +75,18 @@ export const PARAMETER_KIND = enumeration("ParameterKind", "PARAM", [
   "out-new",
   ["out-new-ok", "out-new-on-success"],
   "out-borrowed",
+  "out-lent",
+  "converted",
   "replace",
+  ["replace-ok", "replace-on-success"],
+  "writer-init",
+  "writer",
   ["str", "string"],
   "peek",
   ["in", "read"],
   ["out", "write"],
   "argv",
+  "kwnames",
   "keep",
   "view-fill",
   "view-release",
@@ -85,6 +94,7 @@ export const PARAMETER_KIND = enumeration("ParameterKind", "PARAM", [
   "keywords",
   ["build", "build-format"],
   ["text", "text-format"],
+  ["bytes-text", "bytes-format"],
   ["printf", "printf-format"],
   ["...", "variadic"],
   "va_list",
@@ -106,12 +116,33 @@ export const NULL_RULE = enumeration("NullRule", "NULL", [
   ["!", "passes-failure-on"],
 ]);
 
+/** How many items of a buffer a call uses. N is the parameter that `lengthAt` names. */
+export const EXTENT = enumeration("Extent", "EXTENT", [
+  ["", "one"],
+  ["N", "counted"],
+  ["nul", "to-nul"],
+  ["N or-nul", "counted-or-to-nul"],
+  ["N text", "text-that-fits"],
+  ["N whole-text", "whole-text"],
+]);
+
+/** What a call that fails leaves in an output. */
+export const FAILURE_VALUE = enumeration("FailureValue", "LEAVES", [
+  ["", "untouched"],
+  ["0", "zero"],
+  ["-1", "minus-one"],
+  ["@0", "first-argument"],
+]);
+
+/** Whether the code around a call can tell that it has failed. */
+export const RESULT_USE = enumeration("ResultUse", "USE", ["heeded", "dropped", "sign-tested"]);
+
 export const RESULT_KIND = enumeration("ResultKind", "RESULT", [
   ["-", "none"],
   "new",
   "borrowed",
   ["block:mem", "block"],
-  ["block:raw", "raw-block"],
+  "lent",
   // A slot of the interpreter's: if what it returns is an object, it is a new reference.
   "new-if-object",
 ]);
@@ -120,6 +151,7 @@ export const API_FLAGS = flags("ApiFlag", "API", [
   "fails",
   "fails-always",
   "fails-quietly",
+  "fails-throwing",
   "calls-python",
   "raises",
   "warns",

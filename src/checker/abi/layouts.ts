@@ -1,5 +1,15 @@
 // The structs and constants that C and TypeScript share. A field's name is in snake case in C.
-import { API_FLAGS, NULL_RULE, PARAMETER_KIND, RESULT_KIND, SITE_NOTES, STEP } from "./enums.ts";
+import {
+  API_FLAGS,
+  EXTENT,
+  FAILURE_VALUE,
+  RESULT_USE,
+  NULL_RULE,
+  PARAMETER_KIND,
+  RESULT_KIND,
+  SITE_NOTES,
+  STEP,
+} from "./enums.ts";
 import {
   anyValue,
   array,
@@ -44,6 +54,7 @@ export const SITE = struct("Site", {
   variable: uint32,
   /** The value here is a constant or was lent by the C API, so no field of the extension owns it. */
   neverStored: bool,
+  resultUse: RESULT_USE,
   /** The runtime's own. */
   notes: SITE_NOTES,
 });
@@ -53,6 +64,10 @@ export const PARAMETER = struct("Parameter", {
   nullRule: NULL_RULE,
   /** The parameter that holds this one's length. */
   lengthAt: uint8,
+  extent: EXTENT,
+  /** In bytes; 0 if the call's first argument says. */
+  itemSize: uint8,
+  onFailure: FAILURE_VALUE,
 });
 
 /** One line of the ownership table. */

@@ -38,6 +38,7 @@ async function compileWatched(context: BuildContext, step: CompileStep): Promise
   const emit = (...flags: string[]) =>
     backend.compile({ ...step, flags: [...IR_FLAGS, ...step.flags, "-O0", ...flags] });
   let emitted = await emit();
+  if (!emitted.output) emitted = await emit("-DCEXTANT_NO_TEXT_TYPES");
   if (!emitted.output) emitted = await emit("-DCEXTANT_NO_FORMAT_TYPES");
   if (!emitted.output) return emitted;
 

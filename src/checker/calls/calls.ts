@@ -1,8 +1,9 @@
 // Calls out of the extension that cannot be made as they are.
 import { plural } from "../../base/text.ts";
+import { RESULT_USE } from "../abi/enums.ts";
 import { bool, int32 } from "../abi/types.ts";
 import { calleeAt, spelled } from "../support/draft.ts";
-import { problem, site, text } from "../support/problem.ts";
+import { object, problem, site, text } from "../support/problem.ts";
 
 export const parametersOf = (signature: string): string =>
   plural(signature.length - 1, "parameter");
@@ -15,9 +16,22 @@ export const CALL_PROBLEMS = {
       message: `${spelled(name)} is given NULL as argument ${position}`,
       label: "NULL here",
       help: failedAt
-        ? `check the result of ${calleeAt(failedAt)} before you use it`
+        ? `${calleeAt(failedAt)} gives NULL when it fails; check for that before you use the value`
         : "check for NULL before the call",
       notes: [[failedAt, "this call failed"]],
+    }),
+  ),
+
+  failureUnheeded: problem(
+    { exception: object, use: RESULT_USE },
+    ({ site, exception, use }, guest) => ({
+      kind: "exception-state",
+      message: `the failure of ${calleeAt(site)} is taken for success, so its outputs are not set`,
+      label: `fails with ${guest.typeName(exception)}`,
+      help:
+        use === "sign-tested"
+          ? `it fails with 0, never with a negative number; test it as !${calleeAt(site)}(...)`
+          : "check the call's result, and pass the failure on before any output is used",
     }),
   ),
 
@@ -52,7 +66,7 @@ export const CALL_PROBLEMS = {
           ? ""
           : `: it has ${parametersOf(definedAs)} and is given ${calledAs.length - 1}`),
       label: "called here",
-      help: "give the pointer the function's own type; a cast does not convert it",
+      help: "give the function the pointer's type, or call it through a pointer of its own type; a cast does not convert it",
       notes: [[definedAt, "defined here"]],
     }),
   ),

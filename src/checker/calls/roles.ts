@@ -20,6 +20,27 @@ export interface Miscast extends Draft {
   habit: boolean;
 }
 
+const typeInWords = ([result, ...parameters]: string) =>
+  `take (${parameters.map((letter) => (letter === "p" ? "pointer" : "integer")).join(", ")}) and return ${{ v: "nothing", p: "an object" }[result!] ?? "an integer"}`;
+
+/** The flags that call a function of each type. Three of them share the plainest type. */
+const FLAGS_FOR: Record<string, string> = {
+  pppp: "METH_VARARGS | METH_KEYWORDS",
+  pppi: "METH_FASTCALL",
+  pppip: "METH_FASTCALL | METH_KEYWORDS",
+  ppppip: "METH_METHOD | METH_FASTCALL | METH_KEYWORDS",
+};
+
+function miscastHelp(place: string, actual: string, expected: string): string {
+  if (place.startsWith("METH") && actual in FLAGS_FOR)
+    return `its parameters are those of ${FLAGS_FOR[actual]}; use that in the flags`;
+  if (place === FLAGS_FOR.pppp && actual === "ppp")
+    return "remove METH_KEYWORDS from the flags, or give it a third parameter for the keywords";
+  return expected.startsWith(actual) && !place.includes("FASTCALL")
+    ? "declare the parameters that it does not use too; a cast does not convert a function"
+    : `make it ${typeInWords(expected)}; a cast does not convert a function`;
+}
+
 export function miscast({ site, row, place, actual, expected }: Listing, guest: Guest): Miscast {
   const name = site.location.function!;
   const bothReturn = (expected[0] === "v") === (actual[0] === "v") && !"jdfx".includes(actual[0]!);
@@ -41,12 +62,7 @@ export function miscast({ site, row, place, actual, expected }: Listing, guest: 
     site: tableRow(guest, site, name, row, place),
     message: `${name} ${difference}`,
     label: "listed here",
-    help:
-      place === "METH_VARARGS" && actual.length === 4
-        ? "add METH_KEYWORDS to the flags"
-        : actual.length < expected.length
-          ? "declare the parameters that it does not use too; a cast does not convert a function"
-          : "make the function and its entry in the table agree",
+    help: miscastHelp(place, actual, expected),
     notes: [[site, "defined here"]],
   };
 }

@@ -16,6 +16,7 @@ import { LOST_EXCEPTION_PROBLEMS } from "../rules/lost-exceptions.ts";
 import { VIEW_PROBLEMS } from "../rules/views.ts";
 import { REVIVAL_PROBLEMS } from "../rules/revival.ts";
 import { TRAVERSAL_PROBLEMS } from "../rules/traversal.ts";
+import { UNREADY_TYPE_PROBLEMS } from "../rules/unready-types.ts";
 import type { ProblemType } from "../support/problem.ts";
 
 /** The runtime names a problem by its place in this list. */
@@ -37,4 +38,5 @@ export const PROBLEMS: [name: string, type: ProblemType][] = [
   VIEW_PROBLEMS,
   REVIVAL_PROBLEMS,
   TRAVERSAL_PROBLEMS,
+  UNREADY_TYPE_PROBLEMS,
 ].flatMap((group) => Object.entries(group));

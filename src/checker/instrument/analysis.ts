@@ -52,12 +52,15 @@ export class FunctionAnalysis {
   /** The variable that each value is stored in first. */
   readonly #destinations = new Map<string, string>();
   readonly #origins = new Map<string, Origin>();
+  readonly #instructions: Instruction[];
 
   constructor(
     irFunction: IrFunction,
     private readonly context: AnalysisContext,
   ) {
-    const instructions = irFunction.blocks.flatMap((block) => block.instructions);
+    const instructions = (this.#instructions = irFunction.blocks.flatMap(
+      (block) => block.instructions,
+    ));
     for (const instruction of instructions) {
       if (instruction.result) this.#definitions.set(instruction.result, instruction);
       if (instruction.opcode === "alloca")
@@ -171,6 +174,13 @@ export class FunctionAnalysis {
     const definition = this.#definitions.get(value);
     const address = definition && this.accesses.get(definition)?.address;
     return address && !this.variables.has(this.originOf(address).root) ? address : undefined;
+  }
+
+  /** It searches the whole function, so it is for rare questions. */
+  usesOf(value: string): Instruction[] {
+    return this.#instructions.filter(
+      ({ rest }) => rest.includes(value) && rest.match(LOCAL_NAME)?.includes(value),
+    );
   }
 
   /** The variable that a value is put in. */

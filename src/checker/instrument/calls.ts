@@ -2,6 +2,7 @@
 import type { ApiEntry } from "../abi/api-table.ts";
 import type { Emitter } from "./emitter.ts";
 import type { CallInstruction, Instruction, IrFunction } from "./module.ts";
+import { resultUse } from "./results.ts";
 import { hookCall } from "./shared.ts";
 import { typeLetter } from "./syntax.ts";
 import type { SiteFacts } from "./unit.ts";
@@ -46,7 +47,7 @@ export function isMiscast(call: CallInstruction, callee: IrFunction | undefined)
 
 export class CallRewriter {
   /** The C types of the format calls whose arguments are being evaluated, innermost last. */
-  readonly #pendingTypes: number[][] = [];
+  readonly #pendingTypes: { nameSize: number; codes: number[] }[] = [];
 
   constructor(
     private readonly out: Emitter,
@@ -58,7 +59,8 @@ export class CallRewriter {
   rewrite(instruction: Instruction, call: CallInstruction): void {
     const { out, context } = this;
     if (call.callee === TYPES_MARKER) {
-      this.#pendingTypes.push(call.args.slice(1).map(({ value }) => Number(value)));
+      const [nameSize, ...codes] = call.args.map(({ value }) => Number(value));
+      this.#pendingTypes.push({ nameSize: nameSize!, codes });
       return;
     }
     const inlineName = context.inlineNameOf(call.callee) ?? "";
@@ -103,7 +105,7 @@ export class CallRewriter {
     const argumentOf = (kinds: RegExp) =>
       call.args[api?.parameters.findIndex(({ kind }) => kinds.test(kind)) ?? -1]?.value;
     const stolen = argumentOf(/^steal/);
-    const receiver = argumentOf(/^out-new|^replace|^view/);
+    const receiver = argumentOf(/^out-new|^converted|^replace|^view|^writer/);
     const variable = receiver
       ? out.analysis.sourceOf(receiver)
       : out.analysis.destinationOf(result);
@@ -117,14 +119,20 @@ export class CallRewriter {
         api?.name ??
         (call.callee.startsWith("%") ? undefined : this.context.displayNameOf(call.callee)),
       fallible: api?.failure !== undefined || undefined,
+      resultUse:
+        api && result && call.resultType === "i32"
+          ? resultUse(out.analysis, api, result)
+          : undefined,
     };
   }
 
   #takeTypes(call: CallInstruction, api: ApiEntry): string | undefined {
+    // A call that is written so that the macro does not see it has no marker.
     const isMarked =
-      /^(?:PyArg_Parse(?:Tuple(?:AndKeywords)?)?|Py_BuildValue|PyObject_Call(?:Function|Method))$/;
-    const codes = isMarked.test(api.name) ? this.#pendingTypes.pop() : undefined;
-    if (!codes) return undefined;
+      this.#pendingTypes.at(-1)?.nameSize === api.name.length + 1 &&
+      api.parameters.at(-1)?.kind === "...";
+    if (!isMarked) return undefined;
+    const { codes } = this.#pendingTypes.pop()!;
     const letters = call.args.map(({ value }, index) => {
       const letter = codes[index] ? String.fromCharCode(codes[index]) : "?";
       // A constant that is not negative is passed rightly as an int or a long, everywhere.

@@ -1,6 +1,8 @@
 // The tables that one instrumented file hands to the runtime and the host.
 import { encodeUtf8 } from "../../base/text.ts";
 import { type ApiEntry, isPythonName } from "../abi/api-table.ts";
+import type { RESULT_USE } from "../abi/enums.ts";
+import type { ValueOf } from "../abi/types.ts";
 import { API, FUNCTION, GLOBAL, SITE, UNIT } from "../abi/layouts.ts";
 import { type SiteDetails, type UnitInfo, UNITS_SECTION } from "../abi/unit-info.ts";
 import type { Place } from "./debug-info.ts";
@@ -14,6 +16,7 @@ export interface SiteFacts extends SiteDetails {
   /** Tells the variable from others of the same name. */
   variableKey?: string;
   neverStored?: boolean;
+  resultUse?: ValueOf<typeof RESULT_USE>;
 }
 
 export function hash32(text: string): number {
@@ -41,12 +44,12 @@ export class UnitTables {
   /** A site that no other operand shares. */
   newSite({ file, line, column }: Place, inFunction: number, facts: SiteFacts = {}): string {
     const { files, sites } = this.info;
-    const { variableKey, neverStored, ...details } = facts;
+    const { variableKey, neverStored, resultUse, ...details } = facts;
     if (!files.includes(file)) files.push(file);
     const place = [files.indexOf(file), line, column, inFunction] as const;
     sites.push(Object.values(details).some(Boolean) ? [...place, details] : [...place]);
     const variable = variableKey ? hash32(`${this.info.id} ${inFunction} ${variableKey}`) : 0;
-    this.#sites.push({ variable, neverStored });
+    this.#sites.push({ variable, neverStored, resultUse });
     return offsetInto("@cx.sites", (sites.length - 1) * SITE.size);
   }
 

@@ -103,6 +103,22 @@ function leak(reported: Leak, guest: Guest): Draft {
       "call PyBuffer_Release on the view on every path",
     );
   }
+  if (how === "writer") {
+    return draft(
+      "the writer is never finished or deallocated, so its buffer is never released",
+      "this writer",
+      `call ${calleeAt(site).replace(/_[A-Za-z0-9]+$/, "_Dealloc")} on every path that does not finish it`,
+    );
+  }
+  if (how === "spared" && ending === "none") {
+    return draft(
+      `${calleeAt(site)} fails without taking ${what} over, and it is never released`,
+      "the reference is still yours",
+      calleeAt(site).includes("Call")
+        ? '"N" takes nothing if there is nothing to call; pass it with "O", and Py_DECREF it after the call'
+        : `release it when the call fails: ${dropping(site?.variable)}`,
+    );
+  }
   const isIncrement = how === "acquired" && origin === site;
   const subject = isIncrement
     ? `the reference that ${calleeAt(site)} takes to ${what}`

@@ -28,6 +28,8 @@ enum Phase {
     /* The call is going to be made, or failed as if it had been. */
     PHASE_BEGIN,
     PHASE_FORCED_FAILURE,
+    /* For a build format: the call has failed without looking at it. */
+    PHASE_SKIPPED,
     PHASE_SUCCEEDED,
     PHASE_FAILED,
 };

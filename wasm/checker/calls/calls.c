@@ -2,9 +2,11 @@
 #include "abi/report.h"
 #include "calls/faults.h"
 #include "calls/handler.h"
+#include "calls/lent_text.h"
 #include "calls/observers.h"
 #include "calls/parameters.h"
 #include "calls/roles.h"
+#include "calls/unheeded.h"
 #include "memory/fields.h"
 #include "memory/heap.h"
 #include "memory/locals.h"
@@ -96,7 +98,9 @@ has_failed(const Call *call)
 {
     switch (call->shape[0]) {
     case 'v':
-        return false;
+        /* Such a function fails by clearing the variable that it is given first. */
+        return call->api->flags & API_FAILS && call->api->parameters[0].kind == PARAM_REPLACE &&
+               call->args[0].objects != NULL && *call->args[0].objects == NULL;
     case 'p':
         return call->result.pointer == NULL;
     case 'i':
@@ -133,6 +137,7 @@ set_failure_result(Call *call)
     else {
         call->result.wide = call->shape[0] == 'p' ? 0 : failure;
     }
+    set_failure_outputs(call);
 }
 
 static inline void
@@ -143,6 +148,7 @@ end_call(Call *call)
     if (unlikely(pending != call->pending_before && pending != NULL)) {
         current_entry->raised_at = call->site;
         current_entry->raised_on_purpose = call->api->flags & API_RAISES;
+        check_failure_is_tested(call->site);
     }
     if (unlikely(story.tracing)) {
         cx_host_call_ended(&call->result);
@@ -176,7 +182,7 @@ force_failure(Call *call)
     raise_for_failure(call);
     set_failure_result(call);
     end_call(call);
-    if (strcmp(call->api->handler_name, "new") == 0 && call->count == 1) {
+    if (call->api->flags & API_FAILS_THROWING) {
         cx_throw_bad_alloc();
     }
 }
@@ -257,6 +263,9 @@ finish(Call *call)
     }
     else if (api->result == RESULT_BORROWED && !failed) {
         note(STEP_BORROWED, result, call->site);
+    }
+    else if (api->result == RESULT_LENT) {
+        note_lent_text(call->site, call->result.text);
     }
     else if (unlikely(api->result == RESULT_BLOCK)) {
         heap_hand_to_extension(result, call->site);

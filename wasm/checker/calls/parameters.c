@@ -1,10 +1,13 @@
 #include "calls/parameters.h"
 #include "abi/report.h"
+#include "calls/buffers.h"
 #include "calls/formats/build.h"
 #include "calls/formats/parse.h"
 #include "calls/formats/text.h"
 #include "calls/handler.h"
+#include "calls/lent_text.h"
 #include "calls/roles.h"
+#include "calls/variables.h"
 #include "memory/access.h"
 #include "references/ledger.h"
 #include "references/slots.h"
@@ -29,48 +32,6 @@ walk_stolen(Call *call, uint32_t position, enum Phase phase)
     }
     else if (phase == PHASE_FORCED_FAILURE && always) {
         Py_XDECREF(object);
-    }
-    return CHECK_PASSED;
-}
-
-static enum Check
-walk_variable(Call *call, uint32_t position, enum Phase phase)
-{
-    PyObject **variable = call->args[position].objects;
-    enum ParameterKind kind = call->api->parameters[position].kind;
-    bool always_written = kind == PARAM_OUT_NEW || kind == PARAM_REPLACE;
-    if (variable == NULL) {
-        return CHECK_PASSED;
-    }
-    switch (phase) {
-    case PHASE_CHECK:
-        if (!check_access(call->site, variable, sizeof(*variable), ACCESS_WRITTEN) ||
-            (kind == PARAM_REPLACE &&
-             judge_object(call->site, *variable, STEP_PASSED) == OBJECT_INVALID)) {
-            return CHECK_REFUSED;
-        }
-        break;
-    case PHASE_BEGIN:
-        slots_before_write((void **)variable);
-        if (kind == PARAM_REPLACE && looks_like_object(*variable)) {
-            slots_take(call->site, (void **)variable);
-            ledger_give(call->site, *variable, STEP_STOLEN, false);
-        }
-        break;
-    case PHASE_FORCED_FAILURE:
-        if (always_written) {
-            Py_XDECREF(kind == PARAM_REPLACE ? *variable : NULL);
-            *variable = NULL;
-            slots_after_write(call->site, (void **)variable);
-        }
-        break;
-    default:
-        /* An iterator such as PyDict_Next lends nothing once it says that it is done. */
-        if (always_written ||
-            (phase == PHASE_SUCCEEDED &&
-             (kind != PARAM_OUT_BORROWED || call->shape[0] != 'i' || call->result.integer > 0))) {
-            receive_object(call, variable, kind != PARAM_OUT_BORROWED);
-        }
     }
     return CHECK_PASSED;
 }
@@ -124,32 +85,13 @@ walk_view(Call *call, uint32_t position, enum Phase phase)
 }
 
 static enum Check
-check_memory(Call *call, uint32_t position)
+walk_lent_text(Call *call, uint32_t position, enum Phase phase)
 {
-    Parameter parameter = call->api->parameters[position];
-    char *pointer = call->args[position].text;
-    bool has_length = parameter.kind != PARAM_STRING && parameter.kind != PARAM_PEEK;
-    int32_t length = has_length ? call->args[parameter.length_at].integer : 1;
-    if (parameter.kind == PARAM_ARGV) {
-        length = PyVectorcall_NARGS(length) * sizeof(PyObject *);
+    char **variable = call->args[position].pointer;
+    if (phase == PHASE_SUCCEEDED && variable != NULL) {
+        note_lent_text(call->site, *variable);
     }
-    if (length <= 0 || (pointer == NULL && parameter.null_rule != NULL_REFUSED)) {
-        return CHECK_PASSED;
-    }
-    if (parameter.kind == PARAM_STRING || parameter.kind == PARAM_PEEK || pointer == NULL) {
-        return check_string_argument(call, position, pointer,
-                                     parameter.kind == PARAM_PEEK ? 1 : SIZE_MAX);
-    }
-    if (!check_access(call->site, pointer, length,
-                      parameter.kind == PARAM_WRITE ? ACCESS_WRITTEN : ACCESS_READ)) {
-        return parameter.kind == PARAM_READ ? CHECK_PASSED : CHECK_REFUSED;
-    }
-    for (int32_t at = 0; parameter.kind == PARAM_ARGV && at < length; at += sizeof(PyObject *)) {
-        if (check_object_argument(call, position, *(PyObject **)(pointer + at), NULL_REFUSED)) {
-            return CHECK_REFUSED;
-        }
-    }
-    return CHECK_PASSED;
+    return phase == PHASE_CHECK ? check_buffer(call, position) : CHECK_PASSED;
 }
 
 static enum Check
@@ -163,7 +105,9 @@ walk_variadic_objects(Call *call, uint32_t first, enum Phase phase)
             if (phase == PHASE_BEGIN && value.objects != NULL) {
                 slots_before_write((void **)value.objects);
             }
-            else if (phase == PHASE_SUCCEEDED && shadow_allows(value.objects, sizeof(PyObject *))) {
+            else if (phase == PHASE_SUCCEEDED &&
+                     i - first < (size_t)Py_SIZE(call->args[0].object) &&
+                     shadow_allows(value.objects, sizeof(PyObject *))) {
                 receive_object(call, value.objects, false);
             }
         }
@@ -197,22 +141,20 @@ walk_format(Call *call, uint32_t position, enum Phase phase)
     }
     Arguments arguments = variadic_arguments(call, call->api->count - 1);
     if (kind == PARAM_PARSE_FORMAT) {
-        bool has_keywords = call->api->parameters[position + 1].kind == PARAM_KEYWORDS;
-        return walk_parse_format(format, has_keywords ? call->args[position + 1].pointer : NULL,
-                                 arguments, phase);
+        return walk_parse_format(position, arguments, phase);
     }
     if (kind == PARAM_BUILD_FORMAT) {
         return walk_build_format(format, arguments, phase);
     }
-    return phase == PHASE_CHECK
-               ? check_text_format(call, format, arguments, kind == PARAM_PRINTF_FORMAT)
-               : CHECK_PASSED;
+    return phase == PHASE_CHECK ? check_text_format(position, arguments) : CHECK_PASSED;
 }
 
 /* A table of the extension's functions says what the interpreter will expect of them. */
 static void
-learn_roles(Call *call, enum ParameterKind kind, void *table, enum Phase phase)
+learn_roles(Call *call, uint32_t position, enum Phase phase)
 {
+    enum ParameterKind kind = call->api->parameters[position].kind;
+    void *table = call->args[position].pointer;
     if (kind == PARAM_SPEC) {
         if (phase == PHASE_SUCCEEDED) {
             roles_of_type(call->result.pointer);
@@ -236,9 +178,22 @@ learn_roles(Call *call, enum ParameterKind kind, void *table, enum Phase phase)
     case PARAM_TYPE:
         return roles_of_type(table);
     case PARAM_DESTRUCTOR:
-        return roles_of_destructor(table);
+        return roles_of_destructor(&call->args[position].pointer);
     default:
         return;
+    }
+}
+
+void
+set_failure_outputs(Call *call)
+{
+    for (uint32_t i = 0; i < Py_MIN(call->api->count, call->count); i++) {
+        if (call->api->parameters[i].kind == PARAM_WRITE) {
+            set_failure_value(call, i);
+        }
+        else {
+            clear_if_failure_does(call, i);
+        }
     }
 }
 
@@ -253,6 +208,12 @@ is_only_checked(enum ParameterKind kind)
     case PARAM_READ:
     case PARAM_WRITE:
     case PARAM_ARGV:
+    case PARAM_KWNAMES:
+    case PARAM_TEXT_FORMAT:
+    case PARAM_BYTES_FORMAT:
+    case PARAM_PRINTF_FORMAT:
+    case PARAM_VARIADIC:
+    case PARAM_VA_LIST:
     case PARAM_OBJECTS:
     case PARAM_COUNTED_OBJECTS:
         return true;
@@ -272,14 +233,26 @@ walk_special_parameter(Call *call, uint32_t position, enum Phase phase)
     case PARAM_OUT_NEW:
     case PARAM_OUT_NEW_ON_SUCCESS:
     case PARAM_OUT_BORROWED:
+    case PARAM_CONVERTED:
     case PARAM_REPLACE:
+    case PARAM_REPLACE_ON_SUCCESS:
+    case PARAM_WRITER:
         return walk_variable(call, position, phase);
+    case PARAM_WRITER_INIT:
+        if (phase == PHASE_SUCCEEDED) {
+            note_writer_start(call->site, call->args[position].pointer);
+        }
+        return CHECK_PASSED;
+    case PARAM_OUT_LENT:
+        return walk_lent_text(call, position, phase);
     case PARAM_STRING:
     case PARAM_PEEK:
     case PARAM_READ:
     case PARAM_WRITE:
+        return phase == PHASE_CHECK ? check_buffer(call, position) : CHECK_PASSED;
     case PARAM_ARGV:
-        return phase == PHASE_CHECK ? check_memory(call, position) : CHECK_PASSED;
+    case PARAM_KWNAMES:
+        return phase == PHASE_CHECK ? check_vector(call, position) : CHECK_PASSED;
     case PARAM_KEEP:
         if (phase == PHASE_SUCCEEDED && is_live_object(call->args[position].pointer)) {
             ledger_kept(call->args[position].object);
@@ -291,6 +264,7 @@ walk_special_parameter(Call *call, uint32_t position, enum Phase phase)
     case PARAM_PARSE_FORMAT:
     case PARAM_BUILD_FORMAT:
     case PARAM_TEXT_FORMAT:
+    case PARAM_BYTES_FORMAT:
     case PARAM_PRINTF_FORMAT:
         return walk_format(call, position, phase);
     case PARAM_OBJECTS:
@@ -303,7 +277,7 @@ walk_special_parameter(Call *call, uint32_t position, enum Phase phase)
     case PARAM_VA_LIST:
         return CHECK_PASSED;
     default:
-        learn_roles(call, kind, call->args[position].pointer, phase);
+        learn_roles(call, position, phase);
         return CHECK_PASSED;
     }
 }

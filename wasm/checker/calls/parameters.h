@@ -6,6 +6,8 @@
 
 /* Whether such a parameter needs nothing after PHASE_CHECK. */
 bool is_only_checked(enum ParameterKind kind);
+/* For a call that is not made: leaves in its outputs what the real one does when it fails. */
+void set_failure_outputs(Call *call);
 enum Check walk_special_parameter(Call *call, uint32_t position, enum Phase phase);
 
 /* Inline, so that each phase gets a loop that passes over the usual parameters quickly. */

@@ -90,12 +90,9 @@ roles_of_getset(const PyGetSetDef *getset)
 }
 
 void
-roles_of_destructor(void *destructor)
+roles_of_destructor(void **destructor)
 {
-    Function *function = function_at(destructor);
-    if (give_role(function, ROLE_CLEANUP, "vp", "capsule destructor", NULL)) {
-        function->miscast = true;
-    }
+    assign(destructor, ROLE_CLEANUP, "vp", "PyCapsule_Destructor", NULL);
 }
 
 void

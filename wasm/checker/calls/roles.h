@@ -41,6 +41,7 @@ void roles_of_type(PyTypeObject *type);
 /* For a new instance: old code makes some of a type that it never readies. */
 void roles_of_instance(PyObject *object);
 void roles_of_module(const PyModuleDef *definition);
-void roles_of_destructor(void *destructor);
+/* An adapter may take the destructor's place. */
+void roles_of_destructor(void **destructor);
 /* For a function with no role yet, or with a type that does not suit its role. */
 void roles_at_entry(Function *function, void **args);

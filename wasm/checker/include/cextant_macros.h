@@ -51,8 +51,9 @@ void __cextant_types(int, ...);
     CEXTANT_FOUR(a, b, c, d), CEXTANT_FOUR(e, f, g, h), CEXTANT_FOUR(i, j, k, l), \
     CEXTANT_FOUR(m, n, o, p), CEXTANT_FOUR(q, r, s, t), CEXTANT_FOUR(u, v, w, x)
 #define CEXTANT_TYPED(function, ...) \
-    (__cextant_types(0, CEXTANT_FIRST_24(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, \
-                                         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)), \
+    (__cextant_types(sizeof(#function), \
+                     CEXTANT_FIRST_24(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, \
+                                      0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)), \
      (function)(__VA_ARGS__))
 // clang-format on
 
@@ -62,6 +63,22 @@ void __cextant_types(int, ...);
 #define Py_BuildValue(...) CEXTANT_TYPED(Py_BuildValue, __VA_ARGS__)
 #define PyObject_CallFunction(...) CEXTANT_TYPED(PyObject_CallFunction, __VA_ARGS__)
 #define PyObject_CallMethod(...) CEXTANT_TYPED(PyObject_CallMethod, __VA_ARGS__)
+
+/* Source that declares one of these for itself loses only these. */
+#ifndef CEXTANT_NO_TEXT_TYPES
+#define PyBytes_FromFormat(...) CEXTANT_TYPED(PyBytes_FromFormat, __VA_ARGS__)
+#define PyErr_Format(...) CEXTANT_TYPED(PyErr_Format, __VA_ARGS__)
+#define PyErr_FormatUnraisable(...) CEXTANT_TYPED(PyErr_FormatUnraisable, __VA_ARGS__)
+#define PyErr_ResourceWarning(...) CEXTANT_TYPED(PyErr_ResourceWarning, __VA_ARGS__)
+#define PyErr_WarnExplicitFormat(...) CEXTANT_TYPED(PyErr_WarnExplicitFormat, __VA_ARGS__)
+#define PyErr_WarnFormat(...) CEXTANT_TYPED(PyErr_WarnFormat, __VA_ARGS__)
+#define PyOS_snprintf(...) CEXTANT_TYPED(PyOS_snprintf, __VA_ARGS__)
+#define PySys_FormatStderr(...) CEXTANT_TYPED(PySys_FormatStderr, __VA_ARGS__)
+#define PySys_FormatStdout(...) CEXTANT_TYPED(PySys_FormatStdout, __VA_ARGS__)
+#define PySys_WriteStderr(...) CEXTANT_TYPED(PySys_WriteStderr, __VA_ARGS__)
+#define PySys_WriteStdout(...) CEXTANT_TYPED(PySys_WriteStdout, __VA_ARGS__)
+#define PyUnicode_FromFormat(...) CEXTANT_TYPED(PyUnicode_FromFormat, __VA_ARGS__)
+#endif
 
 #endif
 #endif

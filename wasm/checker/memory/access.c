@@ -73,6 +73,11 @@ report_access(Site *site, const void *address, size_t size, enum Access access)
     if (state < GRANULE) {
         state = shadow_state(bad + GRANULE);
     }
+    if ((uintptr_t)address - (uintptr_t)UNINITIALISED_POINTER < 1 << 16) {
+        REPORT_BAD_VALUE(wild_access, .site = site, .access = access, .uninitialised = true);
+        note_damage();
+        cx_host_stop(NULL);
+    }
     if (state != SHADOW_NULL) {
         note_damage();
     }
@@ -96,11 +101,9 @@ report_access(Site *site, const void *address, size_t size, enum Access access)
                .offset = bad - global->address, .declared_at = global->site);
         return;
     }
-    default: {
-        bool uninitialised = (uintptr_t)address - (uintptr_t)UNINITIALISED_POINTER < 1 << 16;
-        REPORT(wild_access, .site = site, .access = access, .uninitialised = uninitialised);
+    default:
+        REPORT(wild_access, .site = site, .access = access, .uninitialised = false);
         cx_host_stop(NULL);
-    }
     }
 }
 

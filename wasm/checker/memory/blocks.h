@@ -36,6 +36,8 @@ typedef struct Block {
     /* The host is recording the history of the object in it, and wants to hear of its end. */
     bool recorded_by_host : 1;
     bool in_own_memory : 1;
+    /* It was moved up to align it, and the word before the header says from where. */
+    bool padded : 1;
 } Block;
 
 _Static_assert(sizeof(Block) == 2 * GRANULE, "a header is two granules");

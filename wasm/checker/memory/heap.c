@@ -121,6 +121,13 @@ reuse_spare(Block **spares, Block header)
     return block;
 }
 
+static void
+hand_over_unset(Block *block, Site *site)
+{
+    heap_hand_to_extension(block_data(block), site);
+    memset(block_data(block), UNINITIALISED_BYTE, Py_MIN(block->size, MOST_HEAP_BYTES_FILLED));
+}
+
 HOT void *
 heap_allocate(size_t size, enum Family family, Site *site)
 {
@@ -142,9 +149,28 @@ heap_allocate(size_t size, enum Family family, Site *site)
         poison_ends(block);
     }
     if (site != NULL) {
-        heap_hand_to_extension(block_data(block), site);
-        memset(block_data(block), UNINITIALISED_BYTE, Py_MIN(size, MOST_HEAP_BYTES_FILLED));
+        hand_over_unset(block, site);
     }
+    return block_data(block);
+}
+
+void *
+heap_allocate_aligned(size_t size, size_t alignment, enum Family family, Site *site)
+{
+    if (alignment <= GRANULE) {
+        return heap_allocate(size, family, site);
+    }
+    Block header = {.size = size, .family = family, .allocated_at = site, .padded = true};
+    bool fits = size <= PY_SSIZE_T_MAX && alignment <= PY_SSIZE_T_MAX;
+    char *start = fits ? malloc(block_extent(&header) + alignment) : NULL;
+    if (start == NULL) {
+        return NULL;
+    }
+    Block *block = (Block *)__builtin_align_up(start + GRANULE + sizeof(Block), alignment) - 1;
+    ((void **)block)[-1] = start;
+    *block = header;
+    poison_ends(block);
+    hand_over_unset(block, site);
     return block_data(block);
 }
 
@@ -152,6 +178,7 @@ static __attribute__((noinline)) void
 give_back(Block *block, size_t extent)
 {
     bool in_own_memory = block->in_own_memory;
+    void *start = block->padded ? ((void **)block)[-1] : block;
     shadow_fill(block, extent, 0);
     /* Stale pointers in it would keep leaked blocks looking reachable. */
     if (extent > 256) {
@@ -166,7 +193,7 @@ give_back(Block *block, size_t extent)
         own_memory_return(block, extent);
     }
     else {
-        cx_real_free(block);
+        cx_real_free(start);
     }
 }
 
@@ -271,7 +298,8 @@ heap_free(void *data)
     }
     else if (data != NULL && (block = block_of_object(data)) != NULL) {
         /* A type with the collector's header whose tp_free is for one without. */
-        REPORT(free_inside_object, .site = own_site(NULL), .object = data, .function = "tp_free");
+        REPORT(instance_with_header_freed, .site = own_site(NULL), .object = data,
+               .function = "tp_free", .by_slot = true);
     }
     else if (data != NULL && data != last_unknown_block) {
         forget_unknown_block(data);
@@ -319,7 +347,7 @@ heap_reallocate(void *data, size_t size, enum Family family, Site *site)
         forget_unknown_block(data);
         return cx_real_realloc(data, Py_MAX(size, 1));
     }
-    bool grows_large = block->size > MOST_BYTES_MOVED && size >= block->size;
+    bool grows_large = block->size > MOST_BYTES_MOVED && size >= block->size && !block->padded;
     if (grows_large && size <= PY_SSIZE_T_MAX && !block->recorded && !block->freed) {
         return resize_large(block, size);
     }

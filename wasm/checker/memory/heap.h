@@ -12,6 +12,8 @@ extern bool heap_marking_recent;
 
 /* With a site, the block is the extension's. */
 void *heap_allocate(size_t size, enum Family family, Site *site);
+/* A block of the extension's. `alignment` is a power of two. */
+void *heap_allocate_aligned(size_t size, size_t alignment, enum Family family, Site *site);
 void *heap_reallocate(void *data, size_t size, enum Family family, Site *site);
 void heap_free(void *data);
 /* The block is no longer the extension's to free. */

@@ -1,7 +1,7 @@
 /* The extension's call stack. Instrumented code keeps its frames up to date itself. */
 #pragma once
 
-#include "abi/abi.h"
+#include "support/events.h"
 
 CX_EXPORT extern CallStack cx_calls;
 /* The same, by a name that is reached without the dynamic linker's table. */
@@ -60,6 +60,7 @@ in_helper(void)
 /* Reports a NULL or wild value, unless an earlier finding in this call may have produced it. */
 #define REPORT_BAD_VALUE(...)                                                                      \
     do {                                                                                           \
+        tell_bad_value_met();                                                                      \
         if (!current_segment->damaged) {                                                           \
             REPORT(__VA_ARGS__);                                                                   \
         }                                                                                          \

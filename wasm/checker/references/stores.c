@@ -3,11 +3,13 @@
 #include "memory/stack.h"
 #include "references/slot_ranges.h"
 #include "references/slots.h"
+#include "support/events.h"
 
 CX_EXPORT void
 cx_store(Site *site, void **address, void *value)
 {
     if (check_access(site, address, sizeof(void *), ACCESS_WRITTEN)) {
+        tell_pointer_storing(site, address, value);
         slots_store(own_site(site), address, value);
     }
 }

@@ -20,6 +20,9 @@ void tell_block_freed(struct Block *block);
 void tell_memory_moved(char *from, char *to, size_t size);
 /* A listener has to report this, since only the ledger knows who is to blame. */
 void tell_dead_object_accessed(Site *site, struct Block *block, enum Access access);
+/* A NULL or wild value is about to be reported. A listener that knows the cause reports that
+ * instead, and calls note_damage. */
+void tell_bad_value_met(void);
 /* No extension code is running. After a crash, the run has not `completed`. */
 void tell_leaks_sought(bool completed);
 
@@ -27,6 +30,8 @@ void tell_leaks_sought(bool completed);
 
 /* An object pointer has been stored in the extension's part of `holder`. */
 void tell_field_stored(Site *site, PyObject *holder, void *address);
+/* The extension is about to store a pointer of any kind. */
+void tell_pointer_storing(Site *site, void **address, void *value);
 /* The extension is about to release a reference to a live object. */
 void tell_releasing(Site *site, PyObject *object);
 

@@ -77,6 +77,9 @@ build_object(Build *build, bool steals)
     else if (steals && build->phase == PHASE_BEGIN && looks_like_object(object)) {
         ledger_give(call->site, object, STEP_STOLEN, true);
     }
+    else if (steals && build->phase == PHASE_SKIPPED && looks_like_object(object)) {
+        ledger_acquire(call->site, object, STEP_SPARED);
+    }
     else if (steals && build->phase == PHASE_FORCED_FAILURE) {
         Py_XDECREF(object);
     }

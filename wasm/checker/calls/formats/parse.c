@@ -1,5 +1,6 @@
 #include "calls/formats/parse.h"
 #include "calls/formats/types.h"
+#include "calls/lent_text.h"
 #include "memory/access.h"
 #include "memory/heap.h"
 #include "memory/objects.h"
@@ -12,6 +13,8 @@ typedef struct {
     enum Phase phase;
     const char *unit;
     int unit_length;
+    /* Once the call has succeeded: whether the unit had an argument. If not, it wrote nothing. */
+    bool is_given;
     uint32_t saved_count;
     bool refused;
 } Parse;
@@ -77,30 +80,21 @@ destination(Parse *parse, char needed, size_t size)
     return pointer;
 }
 
-/* An optional unit's variable is left alone when its argument is not given. */
+/* Call it for each word that the unit writes a pointer to. */
 static bool
 was_written(Parse *parse, void **word)
 {
-    uint32_t index = parse->saved_count++;
-    void **saved = parse->arguments.call->saved;
-    if (word == NULL || index >= SAVED_VALUES) {
-        return false;
-    }
-    if (parse->phase == PHASE_BEGIN) {
+    if (word != NULL && parse->phase == PHASE_BEGIN) {
         slots_before_write(word);
-        saved[index] = *word;
     }
-    return parse->phase == PHASE_SUCCEEDED && saved[index] != *word;
+    return word != NULL && parse->phase == PHASE_SUCCEEDED && parse->is_given;
 }
 
 static void
 parse_object(Parse *parse)
 {
     PyObject **variable = destination(parse, 'P', sizeof(PyObject *));
-    if (variable != NULL && parse->phase == PHASE_BEGIN) {
-        slots_before_write((void **)variable);
-    }
-    else if (variable != NULL && parse->phase == PHASE_SUCCEEDED) {
+    if (was_written(parse, (void **)variable)) {
         receive_object(parse->arguments.call, variable, false);
     }
 }
@@ -134,13 +128,28 @@ parse_converted(Parse *parse)
     PyObject **variable = target.value->objects;
     if ((known == NULL || known->api != NULL) && shadow_allows(variable, sizeof(*variable)) &&
         was_written(parse, (void **)variable) && is_live_object(*variable)) {
-        if (function == PyUnicode_FSConverter || function == PyUnicode_FSDecoder) {
+        if (known != NULL && known->api->parameters[1].kind == PARAM_CONVERTED) {
             receive_object(parse->arguments.call, variable, true);
         }
         else {
             ledger_lose_track(*variable);
         }
     }
+}
+
+/* "es#" fills the caller's own buffer, if the variable pointed to one before the call. */
+static bool
+lacked_buffer(Parse *parse, void **variable)
+{
+    uint32_t index = parse->saved_count++;
+    void **saved = parse->arguments.call->saved;
+    if (variable == NULL || index >= SAVED_VALUES) {
+        return false;
+    }
+    if (parse->phase == PHASE_BEGIN) {
+        saved[index] = *variable;
+    }
+    return parse->phase == PHASE_SUCCEEDED && saved[index] == NULL;
 }
 
 static void
@@ -157,8 +166,14 @@ parse_text(Parse *parse, char modifier, bool encoded)
         next_argument(&parse->arguments, false);
     }
     void **text = destination(parse, 'S', sizeof(char *));
-    if (encoded && was_written(parse, text)) {
-        heap_hand_to_extension(*text, parse->arguments.call->site);
+    bool allocates = encoded && (modifier != '#' || lacked_buffer(parse, text));
+    if (was_written(parse, text)) {
+        if (allocates) {
+            heap_hand_to_extension(*text, parse->arguments.call->site);
+        }
+        else if (!encoded) {
+            note_lent_text(parse->arguments.call->site, *text);
+        }
     }
     if (modifier == '#') {
         destination(parse, 'L', sizeof(Py_ssize_t));
@@ -181,20 +196,55 @@ count_keywords(Parse *parse, char **keywords)
     }
 }
 
-enum Check
-walk_parse_format(const char *format, char **keywords, Arguments arguments, enum Phase phase)
+/* Looking the name up would allocate. */
+static bool
+has_keyword(PyObject *given, const char *name)
 {
+    PyObject *key;
+    for (Py_ssize_t at = 0; given != NULL && PyDict_Next(given, &at, &key, NULL);) {
+        if (PyUnicode_Check(key) && PyUnicode_EqualToUTF8(key, name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Whether a call that has succeeded had an argument for the optional item at `index`. */
+static bool
+is_item_given(const Call *call, size_t index, char **keywords)
+{
+    Parameter source = call->api->parameters[0];
+    PyObject *tuple = call->args[0].object;
+    size_t positional = source.kind == PARAM_ARGV        ? call->args[source.length_at].size
+                        : source.null_rule == NULL_VALID ? tuple != NULL
+                                                         : (size_t)PyTuple_GET_SIZE(tuple);
+    return index < positional || (keywords && has_keyword(call->args[1].object, keywords[index]));
+}
+
+enum Check
+walk_parse_format(uint32_t position, Arguments arguments, enum Phase phase)
+{
+    const Call *call = arguments.call;
+    const char *format = call->args[position].text;
+    bool has_keywords = call->api->parameters[position + 1].kind == PARAM_KEYWORDS;
+    char **keywords = has_keywords ? call->args[position + 1].pointer : NULL;
     static const char number_units[] = "bBchHiICplknLKfd", number_types[] = "sssHHIIIILLLQQFD";
-    Parse parse = {.arguments = arguments, .phase = phase};
+    Parse parse = {.arguments = arguments, .phase = phase, .is_given = true};
     if (phase == PHASE_FAILED || phase == PHASE_FORCED_FAILURE) {
         return CHECK_PASSED;
     }
     /* The interpreter never looks at the units that have no keyword. */
-    size_t items_left = keywords ? count_keywords(&parse, keywords) : SIZE_MAX;
+    size_t item = 0, item_count = keywords ? count_keywords(&parse, keywords) : SIZE_MAX;
     int nesting = 0;
-    for (const char *at = format; *at && *at != ':' && *at != ';' && items_left && !parse.refused;
+    bool is_optional = false;
+    for (const char *at = format;
+         *at && *at != ':' && *at != ';' && item < item_count && !parse.refused;
          at += parse.unit_length) {
         parse.unit = at;
+        is_optional |= *at == '|';
+        if (is_optional && phase == PHASE_SUCCEEDED) {
+            parse.is_given = is_item_given(call, item, keywords);
+        }
         bool encoded = at[0] == 'e' && (at[1] == 's' || at[1] == 't');
         char modifier = at[1 + encoded];
         bool modified = modifier == '#' || modifier == '*' || modifier == '!' || modifier == '&';
@@ -224,7 +274,7 @@ walk_parse_format(const char *format, char **keywords, Arguments arguments, enum
             break;
         }
         nesting += (*at == '(') - (*at == ')');
-        items_left -= nesting == 0 && *at != '|' && *at != '$';
+        item += nesting == 0 && *at != '|' && *at != '$';
     }
     return parse.refused ? CHECK_REFUSED : CHECK_PASSED;
 }

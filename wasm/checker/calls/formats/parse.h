@@ -3,5 +3,5 @@
 
 #include "calls/arguments.h"
 
-enum Check walk_parse_format(const char *format, char **keywords, Arguments arguments,
-                             enum Phase phase);
+/* The format is the argument at `position`. */
+enum Check walk_parse_format(uint32_t position, Arguments arguments, enum Phase phase);

@@ -1,7 +1,8 @@
-/* The formats of printf and PyUnicode_FromFormat. The compiler judges printf's types; this checks
- * the strings and objects that the format will read. */
+/* The formats of PyUnicode_FromFormat, PyBytes_FromFormat and printf: the number and the C types of
+ * their arguments, and the strings and objects that they will read. */
 #pragma once
 
 #include "calls/arguments.h"
 
-enum Check check_text_format(Call *call, const char *format, Arguments arguments, bool is_printf);
+/* The format is the argument at `position`. */
+enum Check check_text_format(uint32_t position, Arguments arguments);

@@ -3,15 +3,19 @@
 #include "calls/arguments.h"
 #include "calls/entry.h"
 #include "calls/handler.h"
+#include "calls/lent_text.h"
 #include "memory/access.h"
 #include "memory/heap.h"
 #include "memory/locals.h"
 #include "memory/objects.h"
+#include "memory/units.h"
 #include "references/ledger.h"
 #include "references/slot_ranges.h"
 #include "support/events.h"
 
 #include <emscripten/stack.h>
+#include <errno.h>
+#include <unistd.h>
 
 /* An unknown pointer is searched for this far back; further, it is taken for the C library's. */
 #define MOST_INTERIOR_OFFSET (1 << 20)
@@ -51,6 +55,49 @@ allocate_or_throw(Call *call)
 {
     allocate(call);
     return call->result.pointer == NULL;
+}
+
+/* Any other alignment is left to the real function, which refuses it. */
+static bool
+allocate_with(Call *call, size_t alignment, size_t size)
+{
+    return __builtin_popcount(alignment) != 1 ||
+           give_block(call, heap_allocate_aligned(size, alignment, family_of(call), call->site));
+}
+
+static bool
+allocate_aligned(Call *call)
+{
+    return allocate_with(call, call->args[0].size, call->args[1].size);
+}
+
+static bool
+allocate_pages(Call *call)
+{
+    return allocate_with(call, sysconf(_SC_PAGESIZE), call->args[0].size);
+}
+
+static bool
+new_aligned(Call *call)
+{
+    return allocate_with(call, call->args[1].size, call->args[0].size) ||
+           (call->result.pointer == NULL && call->api->flags & API_FAILS_THROWING);
+}
+
+static bool
+allocate_aligned_into(Call *call)
+{
+    _Static_assert(ENOMEM == 48, "the ownership table has this number for it");
+    size_t alignment = call->args[1].size;
+    if (alignment < sizeof(void *) || allocate_with(call, alignment, call->args[2].size)) {
+        return true;
+    }
+    void *data = call->result.pointer;
+    if (data != NULL) {
+        cx_store(call->site, call->args[0].pointer, data);
+    }
+    call->result.integer = data ? 0 : ENOMEM;
+    return false;
 }
 
 static bool
@@ -103,14 +150,41 @@ report_freed_twice(Call *call, Block *block)
     }
 }
 
+/* Whether the call is of the object's tp_free, which then is what has to change. */
+static bool
+is_own_slot(Call *call, PyObject *object)
+{
+    Function *slot = function_at(Py_TYPE(object)->tp_free);
+    return slot != NULL && slot->api != NULL && strcmp(slot->api->name, call->api->name) == 0;
+}
+
 static void
-report_inside_block(Call *call, Block *block)
+report_wrong_allocator(Call *call, Block *block)
+{
+    PyObject *object = object_in_block(block);
+    if (object != NULL) {
+        REPORT(instance_freed_wrongly, .site = call->site, .object = object,
+               .function = call->api->name, .by_slot = is_own_slot(call, object),
+               .is_alive = Py_REFCNT(object) > 0);
+    }
+    else {
+        REPORT(wrong_allocator, .site = call->site, .function = call->api->name,
+               .family = block->family, .allocated_at = block->allocated_at);
+    }
+}
+
+static void
+report_inside_block(Call *call, Block *block, void *data)
 {
     PyObject *object = object_in_block(block);
     if (!blame_once(block)) {
         return;
     }
-    if (object != NULL) {
+    if (object == data) {
+        REPORT(instance_with_header_freed, .site = call->site, .object = object,
+               .function = call->api->name, .by_slot = is_own_slot(call, object));
+    }
+    else if (object != NULL) {
         REPORT(free_inside_object, .site = call->site, .object = object,
                .function = call->api->name);
     }
@@ -129,16 +203,21 @@ check_freeable(Call *call, char *data)
         if (block->freed) {
             report_freed_twice(call, block);
         }
+        else if (block->family == FAMILY_MEM && !block->by_extension &&
+                 report_if_lent(call, data)) {
+            return false;
+        }
         else if (!families_agree(block->family, family_of(call)) && blame_once(block)) {
-            REPORT(wrong_allocator, .site = call->site, .object = object_in_block(block),
-                   .function = call->api->name, .family = block->family,
-                   .allocated_at = block->allocated_at);
+            report_wrong_allocator(call, block);
         }
         return !block->freed;
     }
     block = shadow_state(data) == SHADOW_UNMAPPED ? NULL : block_around(data, MOST_INTERIOR_OFFSET);
     if (block != NULL) {
-        report_inside_block(call, block);
+        if (block->by_extension || object_in_block(block) == (PyObject *)data ||
+            !report_if_lent(call, data)) {
+            report_inside_block(call, block, data);
+        }
         return false;
     }
     /* The heap begins where the stack ends. */
@@ -148,7 +227,9 @@ check_freeable(Call *call, char *data)
                                 : shadow_marks(data) & MARK_EXTENSION ? UNALLOCATED_GLOBAL
                                 : data == UNINITIALISED_POINTER       ? UNALLOCATED_UNINITIALISED
                                                                       : UNALLOCATED_OTHER;
-        REPORT(never_allocated, .site = call->site, .function = call->api->name, .what = what);
+        if (what != UNALLOCATED_OTHER || !report_if_lent(call, data)) {
+            REPORT(never_allocated, .site = call->site, .function = call->api->name, .what = what);
+        }
         return false;
     }
     return true;
@@ -210,7 +291,9 @@ release_tracked(Call *call)
     before_freeing(block);
     if (block != NULL && block_at(object) != NULL) {
         if (blame_once(block)) {
-            REPORT(no_collector_header, .site = call->site, .object = object);
+            REPORT(no_collector_header, .site = call->site, .object = object,
+                   .is_collected = PyType_IS_GC(Py_TYPE(object)),
+                   .by_slot = is_own_slot(call, object));
         }
         heap_free(object);
         return false;
@@ -250,6 +333,10 @@ usable_size(Call *call)
 
 HANDLER(malloc, allocate, NULL);
 HANDLER(new, allocate_or_throw, NULL);
+HANDLER(aligned, allocate_aligned, NULL);
+HANDLER(pages, allocate_pages, NULL);
+HANDLER(aligned_new, new_aligned, NULL);
+HANDLER(posix_memalign, allocate_aligned_into, NULL);
 HANDLER(calloc, allocate_zeroed, NULL);
 HANDLER(strdup, duplicate, NULL);
 HANDLER(realloc, reallocate, NULL);

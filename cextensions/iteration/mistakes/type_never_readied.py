@@ -1,0 +1,3 @@
+from type_never_readied import marker
+
+print(marker() is not None)

@@ -1,0 +1,3 @@
+from asprintf_text_leaks import price
+
+print(price(2.5))
