@@ -160,18 +160,40 @@ export const CALL_STACK = struct(
     returnedAt: sitePointer,
     /** The stack has no guard page, so each function compares its stack pointer with this. */
     stackLimit: uint32,
+    /** Whether a call's result was never set, and a bit for each of its arguments. */
+    unsetResult: uint32,
+    unsetArguments: uint32,
     frames: array(FRAME, CONSTANTS.FRAME_RING),
   },
   GRANULE,
 );
 
-export const LOCAL_VARIABLE = struct("LocalVariable", { offset: uint32, size: uint32 });
+export const LOCAL_VARIABLE = struct("LocalVariable", {
+  offset: uint32,
+  size: uint32,
+  /** An unset pointer shows by its value alone. */
+  holdsNumbers: bool,
+});
 
 /** Where a function's variables lie in their block. */
 export const LAYOUT = struct("Layout", {
   size: uint32,
   count: uint32,
   variables: array(LOCAL_VARIABLE, 0),
+});
+
+/** A struct that starts with an object's header. */
+export const SHAPE = struct("Shape", {
+  name: cString,
+  /** For one of Python's own: the names of the types that have it, each with a space after it. */
+  builtins: cString,
+  /** A letter for each byte, by the type of the field that it is in; '?' where that says nothing. */
+  layout: cString,
+  size: uint32,
+  /** The runtime's own: the last type that suited it, how far, and in which call, if only there. */
+  suitedType: pointer("PyTypeObject"),
+  suitedTo: uint32,
+  suitedIn: uint32,
 });
 
 export const STORY_EVENT = struct("StoryEvent", {

@@ -3,13 +3,16 @@ import { cached } from "../../base/cache.ts";
 import { SYSROOT } from "../../base/extension.ts";
 import { type Files, MemoryFiles } from "../../base/files.ts";
 import { lazy } from "../../base/lazy.ts";
+import { dirname } from "../../base/paths.ts";
 import { decodeUtf8, encodeUtf8 } from "../../base/text.ts";
+import type { Workspace } from "../../base/workspace.ts";
 import type { CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
 import { BundledBackend } from "../../toolchain/backends/bundled.ts";
 import type { BuildContext, Instrumenter } from "../../toolchain/context.ts";
 import { failureOf } from "../../toolchain/diagnostics.ts";
 import { pyodideSymbols } from "../../toolchain/symbols.ts";
 import { isPythonName, loadApiTable, opaqueEntry } from "../abi/api-table.ts";
+import { hasMemberRows, memberRowsOf } from "./member-rows.ts";
 
 const CHECKER_FOLDER = `${SYSROOT}/checker`;
 
@@ -32,6 +35,20 @@ async function backendWithSources({
   return new BundledBackend(files, onProgress);
 }
 
+/** Python's headers are known by their folder, since a build may bring its own copy of them. */
+function systemFiles(workspace: Workspace): (file: string) => boolean {
+  const known = new Map<string, boolean>();
+  const holdsPython = (folder: string) =>
+    ["Python.h", "patchlevel.h"].every((name) => workspace.files.status(`${folder}/${name}`));
+  const isPythons = (file: string) =>
+    file.endsWith(".h") &&
+    holdsPython(dirname(workspace.resolve(file)).replace(/\/(?:cpython|internal)$/, ""));
+  return (file) => {
+    if (!known.has(file)) known.set(file, file.includes(SYSROOT.slice(1)) || isPythons(file));
+    return known.get(file)!;
+  };
+}
+
 async function compileWatched(context: BuildContext, step: CompileStep): Promise<StepResult> {
   const backend = await backendWithSources(context);
   // Instrumenting needs the code as it was written; any optimising comes afterwards.
@@ -46,16 +63,36 @@ async function compileWatched(context: BuildContext, step: CompileStep): Promise
     loadApiTable(),
     import("../instrument/index.ts"),
   ]);
+  const provided = await pyodideSymbols(context.target);
   // A later Python has functions that the table does not know.
-  const newer =
-    context.pythonHeaders.version === "3.13" ? undefined : await pyodideSymbols(context.target);
-  const findApi = (name: string) =>
-    table.get(name) ?? (isPythonName(name) && newer?.has(name) ? opaqueEntry(name) : undefined);
-  const ir = instrument(
-    decodeUtf8(emitted.output),
-    context.workspace.display(step.source),
-    findApi,
-  );
+  const isNewer = (name: string) =>
+    context.pythonHeaders.version !== "3.13" && isPythonName(name) && provided.has(name);
+  const plain = decodeUtf8(emitted.output);
+  const offsets = [
+    "-w",
+    "-g0",
+    "-DCEXTANT_NO_FORMAT_TYPES",
+    "-include",
+    `${CHECKER_FOLDER}/include/cextant_offsets.h`,
+  ];
+  // Code that does not compile with other offsets goes without this one check.
+  const coded = hasMemberRows(plain) ? (await emit(...offsets)).output : undefined;
+  const { workspace } = context;
+  const files = [
+    step.source,
+    ...emitted.inputs.filter((path) => workspace.files.status(path)?.isFolder === false),
+  ];
+  const fileOf = (line: number, name: string) =>
+    files.find((file) => workspace.lines(file)[line - 1]?.includes(name)) ?? step.source;
+  const ir = instrument(plain, {
+    memberRows: coded
+      ? memberRowsOf(decodeUtf8(coded), (line, name) => workspace.display(fileOf(line, name)))
+      : [],
+    source: context.workspace.display(step.source),
+    findApi: (name) => table.get(name) ?? (isNewer(name) ? opaqueEntry(name) : undefined),
+    isSystemFile: systemFiles(context.workspace),
+    isForeign: (name) => provided.has(name),
+  });
   const { output, log } = await backend.assemble(encodeUtf8(ir), [
     `-O${context.options.optimize ?? "0"}`,
   ]);

@@ -1,5 +1,6 @@
 #include "calls/buffers.h"
 #include "memory/access.h"
+#include "support/events.h"
 
 #define MOST_BYTES_DISCARDED (1 << 20)
 
@@ -42,7 +43,8 @@ item_count(const Call *call, uint32_t position, size_t item_size)
     return whole <= count ? whole : 0;
 }
 
-size_t
+/* How many bytes of an `in` or `out` parameter the call will use. */
+static size_t
 buffer_size(const Call *call, uint32_t position)
 {
     size_t item_size = call->api->parameters[position].item_size;
@@ -92,6 +94,10 @@ check_buffer(Call *call, uint32_t position)
     }
     bool reads = parameter.kind == PARAM_READ;
     bool fits = check_access(call->site, pointer, size, reads ? ACCESS_READ : ACCESS_WRITTEN);
+    /* A struct may have fields that the call does not look at. */
+    if (fits && reads && parameter.item_size <= sizeof(int64_t)) {
+        tell_data_handed(call, pointer, size);
+    }
     return fits || reads ? CHECK_PASSED : discard_output(call, position, size);
 }
 

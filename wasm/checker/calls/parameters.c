@@ -12,6 +12,7 @@
 #include "references/ledger.h"
 #include "references/slots.h"
 #include "references/verdicts.h"
+#include "support/events.h"
 
 static enum Check
 walk_stolen(Call *call, uint32_t position, enum Phase phase)
@@ -176,6 +177,7 @@ learn_roles(Call *call, uint32_t position, enum Phase phase)
     case PARAM_MODULE_DEF:
         return roles_of_module(table);
     case PARAM_TYPE:
+        tell_data_handed(call, table, sizeof(PyTypeObject));
         return roles_of_type(table);
     case PARAM_DESTRUCTOR:
         return roles_of_destructor(&call->args[position].pointer);

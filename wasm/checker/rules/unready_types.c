@@ -7,8 +7,8 @@
 #include "memory/objects.h"
 #include "support/events.h"
 
-#define MOST_LEVELS_SEARCHED 2
-#define MOST_ITEMS_SEARCHED 16
+#define MOST_LEVELS_LOOKED_INTO 2
+#define MOST_ITEMS_LOOKED_INTO 16
 
 typedef struct {
     Keyed keyed;
@@ -44,14 +44,14 @@ search_for_unready(Site *site, PyObject *object, int levels)
                .reached_at = site);
     }
     else if (levels > 0 && (PyTuple_Check(object) || PyList_Check(object))) {
-        for (Py_ssize_t i = 0; i < Py_MIN(Py_SIZE(object), MOST_ITEMS_SEARCHED); i++) {
+        for (Py_ssize_t i = 0; i < Py_MIN(Py_SIZE(object), MOST_ITEMS_LOOKED_INTO); i++) {
             search_for_unready(site, PySequence_Fast_ITEMS(object)[i], levels - 1);
         }
     }
     else if (levels > 0 && PyDict_Check(object)) {
         PyObject *value;
         for (Py_ssize_t at = 0;
-             at < MOST_ITEMS_SEARCHED && PyDict_Next(object, &at, NULL, &value);) {
+             at < MOST_ITEMS_LOOKED_INTO && PyDict_Next(object, &at, NULL, &value);) {
             search_for_unready(site, value, levels - 1);
         }
     }
@@ -61,7 +61,7 @@ static inline HOT void
 check_returned_instance(Entry *entry, Site *site, void *result)
 {
     if (unlikely(instantiated_types.count > 0) && entry->roles & ROLE_RETURNS_OBJECT) {
-        search_for_unready(site, result, MOST_LEVELS_SEARCHED);
+        search_for_unready(site, result, MOST_LEVELS_LOOKED_INTO);
     }
 }
 LISTEN(entry_returned, check_returned_instance);
@@ -73,7 +73,7 @@ check_passed_instances(Call *call)
     if (unlikely(instantiated_types.count > 0) && call->api->flags & API_CALLS_PYTHON) {
         for (uint32_t i = 1; i < call->count; i++) {
             if (call->shape[i + 1] == 'p') {
-                search_for_unready(call->site, call->args[i].object, MOST_LEVELS_SEARCHED);
+                search_for_unready(call->site, call->args[i].object, MOST_LEVELS_LOOKED_INTO);
             }
         }
     }

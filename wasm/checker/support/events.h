@@ -18,9 +18,11 @@ struct Entry;
 void tell_memory_freeing(void *start, size_t size, struct Block *block);
 void tell_block_freed(struct Block *block);
 void tell_memory_moved(char *from, char *to, size_t size);
+/* The extension is about to write where it may. */
+void tell_writing(Site *site, void *address);
 /* A listener has to report this, since only the ledger knows who is to blame. */
 void tell_dead_object_accessed(Site *site, struct Block *block, enum Access access);
-/* A NULL or wild value is about to be reported. A listener that knows the cause reports that
+/* A NULL, wild or unset value is about to be reported. A listener that knows the cause reports that
  * instead, and calls note_damage. */
 void tell_bad_value_met(void);
 /* No extension code is running. After a crash, the run has not `completed`. */
@@ -50,6 +52,8 @@ void tell_entry_abandoned(struct Entry *entry);
 void tell_entry_settled(struct Entry *entry);
 /* The arguments of a call out of the extension are sound, and it may yet be failed on purpose. */
 void tell_call_checked(Call *call);
+/* The call will read this much of the extension's data. */
+void tell_data_handed(Call *call, const void *start, size_t size);
 /* Around the real call. */
 void tell_call_starting(Call *call);
 void tell_call_returned(Call *call);
