@@ -55,6 +55,8 @@ export const SITE = struct("Site", {
   /** The value here is a constant or was lent by the C API, so no field of the extension owns it. */
   neverStored: bool,
   resultUse: RESULT_USE,
+  /** The call here is PyErr_Occurred, and its result is compared with a type. */
+  tellsApart: bool,
   /** The runtime's own. */
   notes: SITE_NOTES,
 });

@@ -17,6 +17,7 @@ import { VIEW_PROBLEMS } from "../rules/views.ts";
 import { REVIVAL_PROBLEMS } from "../rules/revival.ts";
 import { TRAVERSAL_PROBLEMS } from "../rules/traversal.ts";
 import { UNREADY_TYPE_PROBLEMS } from "../rules/unready-types.ts";
+import { UNFILLED_TEXT_PROBLEMS } from "../rules/unfilled-text.ts";
 import { UNSET_VALUE_PROBLEMS } from "../rules/unset-values.ts";
 import { TYPE_CONFUSION_PROBLEMS } from "../rules/type-confusion.ts";
 import { ARRAY_FIELD_PROBLEMS } from "../rules/array-fields.ts";
@@ -44,6 +45,7 @@ export const PROBLEMS: [name: string, type: ProblemType][] = [
   REVIVAL_PROBLEMS,
   TRAVERSAL_PROBLEMS,
   UNREADY_TYPE_PROBLEMS,
+  UNFILLED_TEXT_PROBLEMS,
   UNSET_VALUE_PROBLEMS,
   TYPE_CONFUSION_PROBLEMS,
   ARRAY_FIELD_PROBLEMS,

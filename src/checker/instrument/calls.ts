@@ -123,6 +123,7 @@ export class CallRewriter {
         api && result && call.resultType === "i32"
           ? resultUse(out.analysis, api, result)
           : undefined,
+      tellsApart: api?.name === "PyErr_Occurred" && out.analysis.isCompared(result),
     };
   }
 

@@ -17,6 +17,7 @@ export interface SiteFacts extends SiteDetails {
   variableKey?: string;
   neverStored?: boolean;
   resultUse?: ValueOf<typeof RESULT_USE>;
+  tellsApart?: boolean;
 }
 
 export function hash32(text: string): number {
@@ -44,12 +45,12 @@ export class UnitTables {
   /** A site that no other operand shares. */
   newSite({ file, line, column }: Place, inFunction: number, facts: SiteFacts = {}): string {
     const { files, sites } = this.info;
-    const { variableKey, neverStored, resultUse, ...details } = facts;
+    const { variableKey, neverStored, resultUse, tellsApart, ...details } = facts;
     if (!files.includes(file)) files.push(file);
     const place = [files.indexOf(file), line, column, inFunction] as const;
     sites.push(Object.values(details).some(Boolean) ? [...place, details] : [...place]);
     const variable = variableKey ? hash32(`${this.info.id} ${inFunction} ${variableKey}`) : 0;
-    this.#sites.push({ variable, neverStored, resultUse });
+    this.#sites.push({ variable, neverStored, resultUse, tellsApart });
     return offsetInto("@cx.sites", (sites.length - 1) * SITE.size);
   }
 

@@ -28,3 +28,5 @@ void heap_excuse_since(uint32_t blocks_handed);
 void heap_mark_recent(Block *block);
 /* The ledger no longer needs the block. */
 void heap_unrecord(Block *block);
+/* Nor does any buffer view. */
+void heap_unview(Block *block);

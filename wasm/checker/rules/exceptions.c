@@ -12,7 +12,7 @@ static uint32_t last_blamed;
 static bool
 is_state_explained(const Entry *entry)
 {
-    return Py_MAX(last_blamed, last_damaged) >= entry->segment.number;
+    return Py_MAX(last_blamed, last_damaged) >= entry->segment.number || entry->segment.guessing;
 }
 
 static inline HOT void
@@ -30,7 +30,8 @@ check_result(Entry *entry, Site *site, void *result)
         return;
     }
     if (failed && !(roles & ROLE_ITERATES)) {
-        REPORT(no_exception, .site = site, .returns_object = roles & ROLE_RETURNS_OBJECT);
+        REPORT(no_exception, .site = site, .returns_object = roles & ROLE_RETURNS_OBJECT,
+               .is_hash = roles & ROLE_HASH);
         last_blamed = entry->segment.number;
     }
     else if (!failed && entry->pending_before == NULL &&
