@@ -113,6 +113,11 @@ report_access(Site *site, const void *address, size_t size, enum Access access)
         state = shadow_state(bad + GRANULE);
     }
     stop_if_guessing();
+    if ((uintptr_t)address - (uintptr_t)UNINITIALISED_POINTER < 1 << 16) {
+        REPORT_BAD_VALUE(wild_access, .site = site, .access = access, .uninitialised = true);
+        note_damage();
+        cx_host_stop(NULL);
+    }
     if (state != SHADOW_NULL) {
         count_refusal();
     }
@@ -136,11 +141,9 @@ report_access(Site *site, const void *address, size_t size, enum Access access)
                .offset = bad - global->address, .declared_at = global->site);
         return;
     }
-    default: {
-        bool uninitialised = (uintptr_t)address - (uintptr_t)UNINITIALISED_POINTER < 1 << 16;
-        REPORT(wild_access, .site = site, .access = access, .uninitialised = uninitialised);
+    default:
+        REPORT(wild_access, .site = site, .access = access, .uninitialised = false);
         cx_host_stop(NULL);
-    }
     }
 }
 

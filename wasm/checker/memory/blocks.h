@@ -38,6 +38,8 @@ typedef struct Block {
     /* The host is recording the history of the object in it, and wants to hear of its end. */
     bool recorded_by_host : 1;
     bool in_own_memory : 1;
+    /* It was moved up to align it, and the word before the header says from where. */
+    bool padded : 1;
     /* It has a buffer view in it, or one points into it, so it may not be reused. */
     bool viewed : 1;
     /* A pointer to a block of the extension's has been stored in it. */

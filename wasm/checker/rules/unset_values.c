@@ -27,6 +27,7 @@ static __attribute__((noinline)) void
 report_use(Site *site, Site *origin, enum UnsetUse use)
 {
     static uint32_t guesses;
+    tell_bad_value_met();
     if (!current_segment->guessing && !current_segment->damaged) {
         REPORT(unset_value, .site = own_site(site), .use = use,
                .origin = origin ? origin : origin_of(last_unset_read));

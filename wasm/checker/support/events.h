@@ -22,6 +22,9 @@ void tell_memory_moved(char *from, char *to, size_t size);
 void tell_writing(Site *site, void *address);
 /* A listener has to report this, since only the ledger knows who is to blame. */
 void tell_dead_object_accessed(Site *site, struct Block *block, enum Access access);
+/* A NULL, wild or unset value is about to be reported. A listener that knows the cause reports that
+ * instead, and calls note_damage. */
+void tell_bad_value_met(void);
 /* No extension code is running. After a crash, the run has not `completed`. */
 void tell_leaks_sought(bool completed);
 
