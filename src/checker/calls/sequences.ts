@@ -27,7 +27,7 @@ export const SEQUENCE_PROBLEMS = {
   wrongSequence: problem(
     { object, function: text, needed: text },
     ({ object, function: name, needed }, guest) => ({
-      kind: "bad-argument",
+      kind: "type-confusion",
       message: `${name} is given ${theObject(guest, object)}, not a ${needed}`,
       label: `not a ${needed}`,
       help: "the macro checks nothing; check the type first",

@@ -89,7 +89,7 @@ export interface Report {
   version: 1;
   /** In order of file and line. */
   findings: Finding[];
-  /** The program's own exit status; 1 after a crash. */
+  /** The program's own exit status; 1 if a crash ended it. */
   exitCode: number;
   /** Modules and functions whose code could not be watched. */
   unwatched: string[];

@@ -140,7 +140,7 @@ function leak(reported: Leak, guest: Guest): Draft {
       "the reference is still yours",
       calleeAt(site).includes("Call")
         ? '"N" takes nothing if there is nothing to call; pass it with "O", and Py_DECREF it after the call'
-        : `release it when the call fails: ${dropping(site?.variable)}`,
+        : `release it when the call fails: ${variable ? `Py_DECREF(${variable});` : "keep it in a variable, and Py_DECREF that"}`,
     );
   }
   const isIncrement = how === "acquired" && origin === site;

@@ -5,6 +5,7 @@
 #include "references/ledger.h"
 #include "references/slots.h"
 #include "references/verdicts.h"
+#include "support/events.h"
 #include "support/interpreter.h"
 
 Arguments
@@ -72,7 +73,7 @@ check_string_argument(Call *call, uint32_t position, const char *text, size_t mo
     if (text == NULL) {
         return refuse_null(call, position);
     }
-    check_string(call->site, text, most);
+    tell_data_handed(call, text, check_string(call->site, text, most));
     return CHECK_PASSED;
 }
 

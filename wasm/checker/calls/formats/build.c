@@ -3,6 +3,7 @@
 #include "memory/access.h"
 #include "references/ledger.h"
 #include "references/verdicts.h"
+#include "support/events.h"
 
 /* `needed` is 'i', 'l', 'q' or 'd', or 's' for text, 'O' for an object, 'v' for any pointer. */
 static enum Fit
@@ -88,16 +89,18 @@ build_object(Build *build, bool steals)
 static void
 build_text(Build *build, bool has_length, bool is_wide)
 {
+    Call *call = build->arguments.call;
     Value *text = take_value(build, 's');
     Value *length = text && has_length ? take_value(build, 'l') : NULL;
     if (build->phase != PHASE_CHECK || build->worst == CHECK_REFUSED || !text->text || is_wide) {
         return;
     }
     if (length == NULL || length->integer < 0) {
-        check_string(build->arguments.call->site, text->text, SIZE_MAX);
+        tell_data_handed(call, text->text, check_string(call->site, text->text, SIZE_MAX));
     }
-    else if (length->integer > 0) {
-        check_access(build->arguments.call->site, text->text, length->size, ACCESS_READ);
+    else if (length->integer > 0 &&
+             check_access(call->site, text->text, length->size, ACCESS_READ)) {
+        tell_data_handed(call, text->text, length->size);
     }
 }
 
