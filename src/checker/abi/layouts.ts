@@ -165,6 +165,8 @@ export const CALL_STACK = struct(
     /** Whether a call's result was never set, and a bit for each of its arguments. */
     unsetResult: uint32,
     unsetArguments: uint32,
+    /** The last branch that a pointer which was never set has decided. */
+    unsetBranch: sitePointer,
     frames: array(FRAME, CONSTANTS.FRAME_RING),
   },
   GRANULE,

@@ -102,14 +102,17 @@ export class FunctionRewriter {
   #newTracker(followedLocals: ReadonlySet<string>): UnsetTracker {
     const { analysis, context } = this;
     const isDefined = (callee: string) => !!context.functions.get(callee)?.blocks.length;
+    const isForeign = (callee: string) => !isDefined(callee) && context.isForeign(callee.slice(1));
     return new UnsetTracker(this.#out, this.irFunction, {
       placeOf: (location) => context.debug.place(location),
-      isForeign: (callee) => !isDefined(callee) && context.isForeign(callee.slice(1)),
+      isDefined,
+      isForeign,
       isFollowedMemory: (address) =>
         isUnknownMemory(analysis, context, address) ||
         followedLocals.has(analysis.originOf(address).root),
       isFollowedCall: (call) =>
-        isDefined(call.callee) &&
+        /^@(?!llvm\.|__cextant)/.test(call.callee) &&
+        !isForeign(call.callee) &&
         !context.apiOf(call.callee) &&
         !/REFCNT$/.test(context.inlineNameOf(call.callee) ?? "") &&
         !isMiscast(call, context.functions.get(call.callee)),

@@ -8,7 +8,7 @@ import { LOCAL_NAME } from "./syntax.ts";
 export interface FlowContext {
   /** Whether the runtime knows which bits at the address are set. */
   isFollowedMemory(address: string): boolean;
-  /** Whether the call goes straight to a function of this file, which takes part. */
+  /** Whether the call goes straight to a watched function, which takes part. */
   isFollowedCall(call: CallInstruction): boolean;
 }
 
@@ -18,7 +18,7 @@ export class UnsetFlow {
   /** The variables that can be read before they are written. */
   readonly startUnset = new Set<string>();
   readonly computations = new Map<string, Computation>();
-  /** The numeric variables that are only ever read and written whole. */
+  /** The numbers and pointers that are only ever read and written whole. */
   readonly #plain = new Map<string, Variable>();
 
   constructor(
@@ -28,8 +28,9 @@ export class UnsetFlow {
   ) {
     const instructions = irFunction.blocks.flatMap((block) => block.instructions);
     for (const [name, variable] of analysis.variables) {
-      const isNumber = bitsType(variable.type) && typeof variable.size === "number";
-      if (isNumber && !variable.escapes) this.#plain.set(name, variable);
+      const isScalar = bitsType(variable.type) || variable.type === "ptr";
+      if (isScalar && typeof variable.size === "number" && !variable.escapes)
+        this.#plain.set(name, variable);
     }
     for (const instruction of instructions) {
       this.#dropIfNotPlain(instruction);
@@ -37,7 +38,8 @@ export class UnsetFlow {
       if (computation) this.computations.set(instruction.result!, computation);
     }
     this.#findUnsetStarts();
-    for (const name of this.startUnset) this.doubtful.add(name);
+    for (const name of this.startUnset)
+      if (bitsType(this.#plain.get(name)!.type)) this.doubtful.add(name);
     for (const { type, value } of irFunction.parameters)
       if (bitsType(type)) this.doubtful.add(value);
     for (let known = -1; known < this.doubtful.size;) {
@@ -52,6 +54,19 @@ export class UnsetFlow {
 
   isPlain(address: string): boolean {
     return this.#plain.has(address);
+  }
+
+  /** The pointer that a condition compares with a constant, if it may never have been set. */
+  doubtfulPointer(condition: string): string | undefined {
+    const { analysis } = this;
+    const pointer = /^icmp (?:eq|ne) ptr (%\S+), (?:null|@\S+)$/.exec(
+      analysis.definitionOf(condition)?.text.replace(/^\S+ = /, "") ?? "",
+    )?.[1];
+    const load = pointer && analysis.definitionOf(pointer);
+    const address = load && analysis.accesses.get(load)?.address;
+    return address && (!this.#plain.has(address) || this.startUnset.has(address))
+      ? pointer
+      : undefined;
   }
 
   /** After a longjmp only a volatile variable is up to date, and its twin of unset bits would not be. */

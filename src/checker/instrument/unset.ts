@@ -16,6 +16,7 @@ const MOST_ARGUMENTS = 32;
 
 export interface UnsetContext extends FlowContext {
   placeOf(location: string | undefined): Place | undefined;
+  isDefined(callee: string): boolean;
   isForeign(callee: string): boolean;
 }
 
@@ -165,12 +166,22 @@ export class UnsetTracker {
     for (const { twin, type, value } of this.#phis.get(block) ?? [])
       if (opcode !== "catchswitch") out.add(`store ${type} ${this.#bitsOf(value)}, ptr ${twin}`);
     const [, type = "", value = ""] = /^(\S+) ([^,]+)/.exec(rest) ?? [];
-    if (opcode === "ret" && bitsType(type)) {
+    const pointer =
+      opcode === "br" && out.functionIndex !== undefined && this.#flow.doubtfulPointer(value);
+    // A branch is placed at its operator, which may be on another line than its condition.
+    const site = () =>
+      out.siteAt(this.context.placeOf(out.analysis.definitionOf(value)?.location) ?? out.place);
+    if (pointer) {
+      // An unset pointer shows by its value. The runtime looks at this when the entry ends.
+      const field = callStackField("unsetBranch");
+      const isUnset = out.value(`icmp eq ptr ${pointer}, inttoptr (i32 ${pattern("i32")} to ptr)`);
+      const earlier = out.value(`load ptr, ptr ${field}`);
+      out.add(
+        `store ptr ${out.value(`select i1 ${isUnset}, ptr ${site()}, ptr ${earlier}`)}, ptr ${field}`,
+      );
+    } else if (opcode === "ret" && bitsType(type)) {
       out.add(`store i32 ${this.#flag(type, value, 1)}, ptr ${callStackField("unsetResult")}`);
     } else if ((opcode === "br" || opcode === "switch") && this.#flow.doubtful.has(value)) {
-      // A branch is placed at its operator, which may be on another line than its condition.
-      const place = this.context.placeOf(out.analysis.definitionOf(value)?.location);
-      const site = () => out.siteAt(place ?? out.place);
       const computation = this.#flow.computations.get(value);
       const comparison = computation && comparisonOf(computation, this.#bitsOf);
       if (comparison)
@@ -199,6 +210,9 @@ export class UnsetTracker {
       const site = () => out.site({ callee: api.name });
       for (const { type, value } of call.args) this.use("passed", type, value, site);
     } else if (context.isFollowedCall(call)) {
+      // A function of another file is watched too, unless it came compiled.
+      if (bitsType(call.resultType) && !context.isDefined(call.callee))
+        out.add(`store i32 0, ptr ${callStackField("unsetResult")}`);
       const flags = call.args
         .slice(0, call.variadicType ? 0 : MOST_ARGUMENTS)
         .map(({ type, value }, index) => this.#flag(type, value, 1 << index))

@@ -12,6 +12,7 @@
 typedef uint64_t __attribute__((aligned(1))) AnyWord;
 
 const void *last_unset_read;
+bool last_read_was_all_unset;
 
 static inline const char *
 granule_of(const void *address)
@@ -160,7 +161,9 @@ unset_load_slowly(const void *address, size_t size)
         return 0;
     }
     last_unset_read = address;
-    return bits_of(address, size);
+    uint64_t bits = bits_of(address, size);
+    last_read_was_all_unset = (size_t)__builtin_popcountll(bits) == 8 * size;
+    return bits;
 }
 
 void

@@ -10,8 +10,9 @@
 /* A larger block counts as set, which bounds the cost of an allocation. */
 #define MOST_UNSET_BYTES (32 * 1024)
 
-/* Where unset bits were last read. */
+/* Where unset bits were last read, and whether they were all that was read. */
 extern const void *last_unset_read;
+extern bool last_read_was_all_unset;
 
 void unset_poison(void *start, size_t size);
 void unset_clear_slowly(const void *start, size_t size);

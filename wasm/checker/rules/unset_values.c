@@ -54,7 +54,8 @@ CX_EXPORT void
 cx_use(Site *site, Site *declared, enum UnsetUse use, uint32_t unset)
 {
     /* A table that maps bytes is given the last byte of a bit string too, with its spare bits. */
-    if (unlikely(unset != 0) && (use != UNSET_USE_INDEXES || has_unset_byte(unset))) {
+    if (unlikely(unset != 0) && (use != UNSET_USE_INDEXES || declared || last_read_was_all_unset ||
+                                 has_unset_byte(unset))) {
         report_use(site, declared, use);
     }
 }
@@ -86,11 +87,24 @@ cx_branch(Site *site, Site *declared, enum Comparison comparison, uint32_t a, ui
 static inline HOT void
 check_what_returns(Entry *entry, Site *site)
 {
+    /* If the pointer was then followed or freed, that is the finding. */
+    if (unlikely(call_stack.unset_branch != NULL)) {
+        last_unset_read = NULL;
+        report_use(call_stack.unset_branch, NULL, UNSET_USE_DECIDES);
+        call_stack.unset_branch = NULL;
+    }
     if (unlikely(call_stack.unset_result) && entry->roles && entry->function->signature[0] == 'i') {
         report_use(site, NULL, UNSET_USE_RETURNED);
     }
 }
 LISTEN(entry_returning, check_what_returns);
+
+static void
+forget_branch(Entry *Py_UNUSED(entry))
+{
+    call_stack.unset_branch = NULL;
+}
+LISTEN(entry_abandoned, forget_branch);
 
 static void
 check_handed(Call *call, const void *start, size_t size)
