@@ -64,7 +64,7 @@ export const rows = [
   {
     work: "a loop of C-API calls, watched",
     peer: "the same unwatched",
-    target: 5,
+    target: 4,
     measure: () => medians(watchedLoop, timed(run, churn("spin", TURNS))),
   },
   {

@@ -93,7 +93,7 @@ resolve_target(Call *call)
     return is_interpreter_function(call->target) ? &interpreter_slot : &unwatched_function;
 }
 
-static bool
+static inline HOT bool
 has_failed(const Call *call)
 {
     switch (call->shape[0]) {

@@ -29,7 +29,7 @@ is_variadic(const Call *call, uint32_t position)
            call->api->parameters[last].kind == PARAM_VARIADIC;
 }
 
-static inline bool
+static inline HOT bool
 may_write_through(const Call *call, uint32_t position)
 {
     if (call->shape[position + 1] != 'p') {
@@ -38,13 +38,16 @@ may_write_through(const Call *call, uint32_t position)
     enum ParameterKind kind =
         position < call->api->count ? call->api->parameters[position].kind : PARAM_NONE;
     return kind != PARAM_OBJECT && kind != PARAM_STEAL && kind != PARAM_STRING &&
-           kind != PARAM_READ && !looks_like_object(call->args[position].pointer);
+           kind != PARAM_READ;
 }
 
 static __attribute__((noinline)) void
 lend_argument(Call *call, uint32_t position)
 {
     char *pointer = call->args[position].text;
+    if (looks_like_object(pointer)) {
+        return;
+    }
     if (is_variadic(call, position) && is_unset_number(pointer)) {
         *(uint32_t *)pointer = sentinel_for(pointer);
     }

@@ -33,10 +33,10 @@ may_have_unset(const void *start, size_t size)
            size >> SHADOW_PAGE_BITS;
 }
 
-static inline void
+static inline HOT void
 unset_clear(const void *start, size_t size)
 {
-    if (may_have_unset(start, size)) {
+    if (unlikely(may_have_unset(start, size))) {
         unset_clear_slowly(start, size);
     }
 }
