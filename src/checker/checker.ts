@@ -2,7 +2,7 @@ import type { Extension } from "../base/extension.ts";
 import { STACK_OVERFLOW } from "../runtime/crash.ts";
 import { type Crash, GuestStop } from "../runtime/errors.ts";
 import type { Interpreter, Resident } from "../runtime/interpreter.ts";
-import { runtimeSymbol } from "./abi/functions.ts";
+import { hostSymbol, runtimeSymbol } from "./abi/functions.ts";
 import { Miscasts } from "./calls/miscasts.ts";
 import { Collector } from "./collect/collector.ts";
 import { Crashes, STOPPED_BY_FINDING } from "./collect/crashes.ts";
@@ -47,11 +47,23 @@ export class Checker implements Resident {
   install(interpreter: Interpreter): void {
     const { machine, workspace } = interpreter;
     const sites = new Sites(this.extensions, workspace);
-    machine.provide(hostImports(this.#host(interpreter, sites, () => runBody())));
+    // Each call from Python passes through these two, so they go without decoding.
+    const guard = (entry: number): number => {
+      try {
+        runBody();
+        return 1;
+      } catch (thrown) {
+        if (!this.#crashes.survives(thrown, entry)) throw thrown;
+        return 0;
+      }
+    };
+    machine.provide({
+      ...hostImports(this.#host(interpreter, sites)),
+      [hostSymbol("guard")]: guard,
+    });
     machine.fs.writeFile(RUNTIME_PATH, this.runtimeBytes);
     const exports = machine.loadLibrary(RUNTIME_PATH, { global: true });
     const runtime = bindRuntime(exports);
-    // Each call from Python passes through this, so it is left bare.
     const runBody = exports[runtimeSymbol("runBody")]!;
     runtime.start();
     for (const { name } of ALLOCATOR_HOOKS) {
@@ -63,7 +75,7 @@ export class Checker implements Resident {
     this.collector = new Collector(this.guest);
   }
 
-  #host(interpreter: Interpreter, sites: Sites, runBody: () => void): Host {
+  #host(interpreter: Interpreter, sites: Sites): Host {
     const { machine } = interpreter;
     const on = () => this.listeners;
     const text = (address: number) => this.guest.text(address);
@@ -77,15 +89,6 @@ export class Checker implements Resident {
       },
       fatalError: ({ message }) => {
         throw new GuestStop("abort", `Py_FatalError was called: ${text(message)}`);
-      },
-      guard: ({ entry }) => {
-        try {
-          runBody();
-          return true;
-        } catch (thrown) {
-          if (!this.#crashes.survives(thrown, entry)) throw thrown;
-          return false;
-        }
       },
       stackOverflow: () => {
         // Reading the stacks needs some stack of its own.

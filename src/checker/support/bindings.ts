@@ -20,22 +20,20 @@ type Functions<Described extends Record<string, Signature>> = {
   ) => Described[Name]["result"] extends Scalar ? ValueOf<Described[Name]["result"]> : void;
 };
 
-export type Host = Functions<typeof HOST_FUNCTIONS>;
+export type Host = Omit<Functions<typeof HOST_FUNCTIONS>, "guard">;
 export type Runtime = Functions<typeof RUNTIME_FUNCTIONS>;
 
-/** The host's functions as the runtime imports them. */
+/** The host's functions as the runtime imports them, but for the one that has to be bare. */
 export function hostImports(host: Host): Record<string, HostFunction> {
-  const imports = Object.entries<Signature>(HOST_FUNCTIONS).map(
-    ([name, { parameters, result }]) => {
-      const implementation = host[name as keyof Host] as (args: unknown) => unknown;
-      const decode = decoderOf(parameters);
-      const imported = (...words: number[]) => {
-        const returned = implementation(decode(words));
-        return result?.encode(returned);
-      };
-      return [hostSymbol(name), imported];
-    },
-  );
+  const imports = Object.entries(host).map(([name, implementation]) => {
+    const { parameters, result }: Signature = HOST_FUNCTIONS[name as keyof Host];
+    const decode = decoderOf(parameters);
+    const imported = (...words: number[]) => {
+      const returned = implementation(decode(words) as never);
+      return result?.encode(returned);
+    };
+    return [hostSymbol(name), imported];
+  });
   return Object.fromEntries(imports);
 }
 
