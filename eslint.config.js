@@ -11,8 +11,9 @@ const LAYERS = {
   runtime: { values: ["base"] },
   checker: { values: ["base", "toolchain", "runtime"] },
   inspector: { values: ["base", "toolchain", "runtime"] },
+  prober: { values: ["base", "runtime", "checker"] },
   report: { values: ["base"], types: ["checker", "inspector", "runtime"] },
-  jobs: { values: ["base", "toolchain", "runtime", "checker", "inspector", "report"] },
+  jobs: { values: ["base", "toolchain", "runtime", "checker", "inspector", "prober", "report"] },
 };
 // Within src/checker/, as in wasm/checker/, each folder may import those before it.
 const CHECKER_LAYERS = [
@@ -56,7 +57,7 @@ const layerRules = Object.keys(LAYERS).map((layer) =>
   restrict([`src/${layer}/**`], ...patternsOf(layer)),
 );
 const checkerRules = CHECKER_LAYERS.map((layer, index) => {
-  const above = [...CHECKER_LAYERS.slice(index + 1), "faults", "trace"];
+  const above = [...CHECKER_LAYERS.slice(index + 1), "faults", "trace", "reach"];
   return restrict([`src/checker/${layer}/**`], ...patternsOf("checker"), {
     regex: `^\\.\\./(?:(?:${above.join("|")})/|[\\w-]+\\.ts$)`,
     message: `src/checker/${layer} may not depend on that; see docs/architecture.md.`,
@@ -77,6 +78,6 @@ export default typescript.config(
   },
   restrict(
     FRONT_ENDS.map((name) => `src/${name}/**`),
-    folders(["runtime", "checker"], { message: "Use the public API.", allowTypeImports: true }),
+    folders(["runtime", "checker", "prober"], { message: "Use the public API.", allowTypeImports: true }),
   ),
 );

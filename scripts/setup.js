@@ -49,6 +49,7 @@ await step("the library", ["src", "tsconfig.json", "scripts/worker.js"], WORKER,
   fs.cpSync("src/vite/client.d.ts", "dist/vite/client.d.ts");
   fs.cpSync("src/runtime/python", `${ASSETS}/python`, { recursive: true });
   fs.cpSync("src/toolchain/project/python", `${ASSETS}/project`, { recursive: true });
+  fs.cpSync("src/prober/guest", `${ASSETS}/prober`, { recursive: true });
   await (await import("./worker.js")).bundleWorker(dirname(WORKER));
 });
 

@@ -32,6 +32,8 @@ export type { TraceOptions, TraceResult } from "./jobs/options.ts";
 export type { Trace, TracedCall, TraceTotal } from "./checker/trace/types.ts";
 export { check } from "./jobs/check.ts";
 export type { CheckOptions, CheckResult } from "./jobs/options.ts";
+export { probe } from "./jobs/probe.ts";
+export type { ProbeOptions, ProbeResult } from "./jobs/options.ts";
 export type {
   Coverage,
   FallibleCall,
@@ -41,6 +43,7 @@ export type {
   History,
   Location,
   ObjectHistory,
+  ProbeSummary,
   ReferenceEvent,
   Related,
   Report,

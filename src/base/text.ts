@@ -99,3 +99,19 @@ export function plural(count: number, noun: string): string {
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
+
+/** Only "*" is special, and it matches any text. */
+export function matchesGlob(pattern: string, text: string): boolean {
+  const [first, ...rest] = pattern.split("*");
+  if (!text.startsWith(first!)) return false;
+  const last = rest.pop();
+  let at = first!.length;
+  for (const part of rest) {
+    const found = text.indexOf(part, at);
+    if (found < 0) return false;
+    at = found + part.length;
+  }
+  return last === undefined
+    ? at === text.length
+    : text.length - last.length >= at && text.endsWith(last);
+}

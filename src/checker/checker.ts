@@ -19,7 +19,7 @@ const RUNTIME_PATH = "/.cextant/checker.so";
 const STACK_TO_REPORT = 64 * 1024;
 
 type Told =
-  "step" | "callBegan" | "callEnded" | "fallible" | "reached" | "failed" | "explore" | "shouldFail";
+  "step" | "callBegan" | "callEnded" | "fallible" | "reached" | "failed" | "explore" | "shouldFail" | "compared" | "overflowed";
 
 /** What the runtime can tell beyond findings; abi/functions.ts explains each. */
 export interface Listeners extends Partial<Pick<Host, Told>> {
@@ -99,8 +99,8 @@ export class Checker implements Resident {
         throw new GuestStop(STACK_OVERFLOW.reason, STACK_OVERFLOW.message);
       },
       poll: () => (on().poll?.(), interpreter.poll()),
-      unit: ({ id, sites: start }) => {
-        sites.place(id, start, interpreter.loading);
+      unit: ({ id, sites: start, counters }) => {
+        sites.place(id, start, counters, interpreter.loading);
         for (const site of sites.members(id)) {
           const draft = judgeMember(site, site.member!);
           if (draft) this.collector.addDraft(draft);
@@ -131,6 +131,8 @@ export class Checker implements Resident {
       failed: (args) => on().failed?.(args),
       explore: (args) => on().explore?.(args),
       shouldFail: (args) => on().shouldFail?.(args) ?? false,
+      compared: (args) => on().compared?.(args),
+      overflowed: (args) => on().overflowed?.(args),
     };
   }
 

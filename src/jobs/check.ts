@@ -6,6 +6,8 @@ import {
   parseSuppressions,
   type Suppression,
 } from "../checker/findings/suppressions.ts";
+import { mergeHits } from "../checker/reach/counters.ts";
+import { countsByFile } from "../checker/reach/lines.ts";
 import { CrashError } from "../runtime/errors.ts";
 import { performJob, sendable } from "./client.ts";
 import { exploreFaults } from "./faults.ts";
@@ -15,7 +17,7 @@ import type { PlainRun } from "./tasks/check.ts";
 /** It is read without being named, so that a project starts green with no change to its commands. */
 export const DEFAULT_SUPPRESSIONS = "cextant-suppressions.json";
 
-function suppressionsFor(options: CheckOptions): Suppression[] {
+export function suppressionsFor(options: CheckOptions): Suppression[] {
   const workspace = new Workspace(options);
   const path = workspace.resolve(options.suppressions || DEFAULT_SUPPRESSIONS);
   const isUnused =
@@ -23,21 +25,27 @@ function suppressionsFor(options: CheckOptions): Suppression[] {
   return isUnused ? [] : parseSuppressions(workspace.read(path), workspace.display(path));
 }
 
-function requireValid({ faults, allowWrite, jobs = 1, shard }: CheckOptions): void {
-  const isCount = (value: number) => Number.isInteger(value) && value >= 1;
-  if (faults && allowWrite) {
-    throw new UsageError(
-      "forcing failures runs the program more than once, so it cannot be allowed to change files",
-    );
-  }
+export const isCount = (value: number): boolean => Number.isInteger(value) && value >= 1;
+
+export function requireValidDivision({ jobs = 1, shard }: CheckOptions): void {
   if (!isCount(jobs)) throw new UsageError("jobs has to be a positive whole number");
-  if (shard && !faults)
-    throw new UsageError("a shard is a part of the forced failures, which are not turned on");
   if (shard && !(isCount(shard.index) && isCount(shard.count) && shard.index <= shard.count)) {
     throw new UsageError(
       `there is no shard ${shard.index}/${shard.count}; they are numbered from 1`,
     );
   }
+}
+
+function requireValid(options: CheckOptions): void {
+  const { faults, allowWrite, shard } = options;
+  if (faults && allowWrite) {
+    throw new UsageError(
+      "forcing failures runs the program more than once, so it cannot be allowed to change files",
+    );
+  }
+  if (shard && !faults)
+    throw new UsageError("a shard is a part of the forced failures, which are not turned on");
+  requireValidDivision(options);
 }
 
 /** A worker that had to be ended from outside took its findings with it. */
@@ -64,7 +72,7 @@ export async function check(options: CheckOptions): Promise<CheckResult> {
     throw error;
   });
   const timedOut = plain.findings.some(({ kind }) => kind === "timeout");
-  const { discovery, history, exitCode, stdout, stderr } = plain;
+  const { discovery, history, counted, exitCode, stdout, stderr } = plain;
   const forced =
     discovery && (await exploreFaults(options, timedOut ? { ...discovery, plan: [] } : discovery));
   const all = [...plain.findings, ...(forced?.findings ?? [])];
@@ -77,6 +85,9 @@ export async function check(options: CheckOptions): Promise<CheckResult> {
     suppressed: all.length - findings.length,
     ...(forced && { coverage: forced.coverage }),
     ...(history && { history }),
+    ...(counted && {
+      lineCounts: countsByFile(counted.counters, (forced?.hits ?? []).reduce(mergeHits, counted.hits), new Workspace(options)),
+    }),
     stdout,
     stderr,
   };

@@ -111,7 +111,7 @@ export function takeWorker(): JobWorker {
   return worker ?? new JobWorker();
 }
 
-function returnWorker(worker: JobWorker): void {
+export function returnWorker(worker: JobWorker): void {
   if (worker.alive && idle.length < platform.cores()) idle.push(worker);
   else worker.end();
 }
@@ -133,7 +133,7 @@ export async function performJob<N extends TaskName>(
 /** The options that can be sent to a worker: all but the controls. */
 export function sendable<T extends JobControls>(options: T): T & { streamOutput: boolean } {
   const data = Object.entries(options).filter(
-    ([key, value]) => key !== "signal" && typeof value !== "function",
+    ([key, value]) => key !== "signal" && key !== "stop" && typeof value !== "function",
   );
   return { ...(Object.fromEntries(data) as T), streamOutput: options.onOutput !== undefined };
 }

@@ -1,11 +1,10 @@
 import { platform } from "#platform";
-import { compareText } from "../base/text.ts";
 import { loadApiTable } from "../checker/abi/api-table.ts";
 import { type Attempted, foldCauses } from "../checker/faults/causes.ts";
+import { fallibleCalls, plannedCall } from "../checker/faults/calls.ts";
 import type { PlannedFault } from "../checker/faults/plan.ts";
 import {
   type Coverage,
-  type FallibleCall,
   type Finding,
   findingKey,
 } from "../checker/findings/findings.ts";
@@ -53,7 +52,7 @@ function distinct(found: Attempted[]): Finding[] {
 export async function exploreFaults(
   options: CheckOptions,
   discovery: Discovery,
-): Promise<{ findings: Finding[]; coverage: Coverage }> {
+): Promise<{ findings: Finding[]; coverage: Coverage; hits: Uint32Array[] }> {
   const plan = options.shard ? ownShard(discovery.plan, options.shard) : discovery.plan;
   const workers = Math.min(
     options.jobs ?? platform.cores(),
@@ -85,18 +84,6 @@ export async function exploreFaults(
   ).finally(() => failure.abort());
   options.onProgress?.({ message: "" });
 
-  const reached = new Set([discovery, ...results].flatMap((result) => result.reached));
-  const failed = new Set(results.flatMap((result) => result.failed));
-  // A slot, or an allocation inside the C++ library, is known to be fallible only once it has run.
-  const seenOnly = discovery.plan.map(
-    ({ site, name, file, line }) => [site, { call: name, file, line }] as const,
-  );
-  const calls = [
-    ...new Map<string, Omit<FallibleCall, "status">>([...seenOnly, ...discovery.calls]),
-  ].map(([key, call]): FallibleCall => ({
-    ...call,
-    status: failed.has(key) ? "failed" : reached.has(key) ? "reached" : "unreached",
-  }));
   const total = (field: "attempts" | "forced") =>
     results.reduce((sum, result) => sum + result[field], 0);
   const found = results.flatMap((result) => result.found);
@@ -105,10 +92,12 @@ export async function exploreFaults(
     coverage: {
       attempts: total("attempts"),
       missed: plan.length - total("forced"),
-      calls: calls.sort(
-        (a, b) =>
-          compareText(a.file, b.file) || a.line - b.line || (a.column ?? 0) - (b.column ?? 0),
+      calls: fallibleCalls(
+        [...discovery.plan.map(plannedCall), ...discovery.calls],
+        new Set([discovery, ...results].flatMap((result) => result.reached)),
+        new Set(results.flatMap((result) => result.failed)),
       ),
     },
+    hits: results.map(({ hits }) => hits),
   };
 }

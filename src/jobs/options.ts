@@ -1,5 +1,6 @@
 import type { Extension } from "../base/extension.ts";
-import type { History, Report } from "../checker/findings/findings.ts";
+import type { Finding, History, ProbeSummary, Report } from "../checker/findings/findings.ts";
+import type { FileCounts } from "../checker/reach/lines.ts";
 import type { Trace } from "../checker/trace/types.ts";
 import type { Crash } from "../runtime/errors.ts";
 import type { GuestOptions, InterpreterSetup } from "../runtime/interpreter.ts";
@@ -23,6 +24,8 @@ export interface SessionOptions extends Partial<CompileOptions>, GuestOptions, J
   timeout?: number;
   /** @internal */
   lastJob?: InterpreterSetup["lastJob"];
+  /** @internal The guest can make no socket. */
+  isOffline?: boolean;
   /** @internal Connects the guest to the process's own streams, with stdout on the one given. */
   inherit?: { stdout: 1 | 2; terminals: boolean[] };
 }
@@ -55,10 +58,36 @@ export interface CheckOptions extends RunOptions {
   suppressions?: string | false;
   /** Records each object's reference events. */
   history?: boolean;
+  /** @internal Counts how often each line runs. */
+  countLines?: boolean;
 }
 
 export interface CheckResult extends Report, Output {
   history?: History;
+  /** @internal */
+  lineCounts?: FileCounts[];
+}
+
+/** A program is optional: its calls are where the probe starts from. `timeout` is for that alone. */
+export interface ProbeOptions extends Omit<CheckOptions, "replay" | "history" | "allowWrite"> {
+  /** Default: 1. */
+  seed?: number;
+  /** Stops after this many programs. */
+  runs?: number;
+  /** Stops after this many seconds. Building does not count. */
+  time?: number;
+  /** Patterns for dotted names, such as "spam.Parser.*", where "*" matches any text. */
+  only?: readonly string[];
+  skip?: readonly string[];
+  /** A folder that keeps what was learnt for the next probe. */
+  corpus?: string;
+  /** Ends the probe early. Unlike with `signal`, what it has found is reported. */
+  stop?: AbortSignal;
+}
+
+export interface ProbeResult extends CheckResult {
+  findings: (Finding & { reproducer: string })[];
+  probe: ProbeSummary;
 }
 
 export interface TraceOptions extends RunOptions {

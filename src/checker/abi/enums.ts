@@ -49,6 +49,18 @@ export const ACCESS = enumeration("Access", "ACCESS", [
 ]);
 export type Access = ValueOf<typeof ACCESS>;
 
+/** What a traced build compares. */
+export const OPERANDS = enumeration("Operands", "OPERANDS", [
+  "equal",
+  "ordered",
+  "reals",
+  "pointers",
+  "switched",
+]);
+
+/** 32-bit arithmetic that a traced build watches for overflow. */
+export const ARITHMETIC = enumeration("Arithmetic", "ARITHMETIC", ["add", "mul", "shl"]);
+
 /** What is done with a value that was never set. */
 export const UNSET_USE = enumeration("UnsetUse", "UNSET_USE", [
   "decides",

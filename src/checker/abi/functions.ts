@@ -1,5 +1,5 @@
 // The functions by which the runtime, instrumented code and the host call each other.
-import { COMPARISON, STEP, UNSET_USE } from "./enums.ts";
+import { ARITHMETIC, COMPARISON, OPERANDS, STEP, UNSET_USE } from "./enums.ts";
 import {
   bool,
   cString,
@@ -19,6 +19,7 @@ import {
 const constAddress = pointer("const void");
 const comparison = { comparison: COMPARISON, a: uint32, aUnset: uint32, b: uint32, bUnset: uint32 };
 const values = pointer("Value");
+const counters = pointer("uint32_t");
 
 export const runtimeSymbol = (name: string): string => `cx_${snakeCase(name)}`;
 export const hostSymbol = (name: string): string => `cx_host_${snakeCase(name)}`;
@@ -34,7 +35,7 @@ export const HOST_FUNCTIONS = {
   /** Calls `runBody`. Returns false if that crashed, and the program is to go on. */
   guard: takes({ entry: address }, bool),
   poll: takes({}),
-  unit: takes({ id: uint32, sites: site }),
+  unit: takes({ id: uint32, sites: site, counters }),
   /** A call whose effect on references is unknown. The name is empty if it is through a pointer. */
   unwatched: takes({ site, name: cString }),
 
@@ -55,6 +56,10 @@ export const HOST_FUNCTIONS = {
   failed: takes({ site, name: cString }),
   explore: takes({ entered: site, entry: uint32 }),
   shouldFail: takes({ site, name: cString, allocates: bool }, bool),
+
+  /** `outcomes` are the comparison's two counters, or NULL in a system header. */
+  compared: takes({ outcomes: counters, operands: OPERANDS, values }),
+  overflowed: takes({ result: uint32 }),
 };
 
 /** The host functions that throw. */
@@ -83,6 +88,15 @@ export const RUNTIME_FUNCTIONS = {
   arm: takes({ call: uint32, persistent: bool }),
   attempt: takes({}),
   tearDown: takes({}),
+  /** From now on, the run notes what it reaches. It has `capacity` things to note at most. */
+  startReach: takes({ capacity: uint32 }, pointer("Reach")),
+  /** Stops the run after this much work; 0 is no limit. Returns what was left of the last. */
+  setFuel: takes({ fuel: uint32 }, uint32),
+  callDepth: takes({}, uint32),
+  /** From now on, the search for leaks is only for what is made from now on. */
+  markRecent: takes({}),
+  /** Whether the type, or one of its bases, is implemented by watched code. */
+  isWatchedType: takes({ type: pointer("PyTypeObject") }, bool),
 };
 
 /** What instrumented code calls. Each is explained where the runtime defines it. */
@@ -132,4 +146,10 @@ export const HOOKS = {
   localsClose: takes({}),
   scopeOpen: takes({ variable: address, size: uint32 }),
   scopeClose: takes({ variable: address, size: uint32 }),
+
+  // Only traced builds call these.
+  reach: takes({ counter: counters }),
+  compared: takes({ outcomes: counters, outcome: bool, operands: OPERANDS, a: uint64, b: uint64 }),
+  computing: takes({ arithmetic: ARITHMETIC, isSigned: bool, a: uint32, b: uint32 }),
+  fieldRead: takes({ field: uint32, value: constAddress }),
 };

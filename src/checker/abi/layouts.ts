@@ -121,6 +121,8 @@ export const UNIT = struct("Unit", {
   functionCount: uint32,
   globals: pointer("Global"),
   globalCount: uint32,
+  /** NULL unless the build is traced. */
+  counters: pointer("uint32_t"),
 });
 
 /** A call out of the extension. Its wrapper fills in the first five fields and the arguments. */
@@ -230,6 +232,18 @@ export const FAULTS = struct("Faults", {
   armedCall: uint32,
   persistent: bool,
   failing: bool,
+});
+
+/** What one run of a traced build has reached. The host sets it up, and reads it afterwards. */
+export const REACH = struct("Reach", {
+  /** Each counter that has left 0, and each site that has made a last release. */
+  touched: pointer("void *"),
+  count: uint32,
+  capacity: uint32,
+  /** Whether the host wants each comparison and overflow. */
+  listening: bool,
+  /** Names the field from which NULL was last read, until something else could explain a NULL. */
+  nullField: uint32,
 });
 
 export const PYTHON_FRAME = struct("PythonFrame", {

@@ -55,12 +55,26 @@ export type SiteRow = [
   SiteDetails?,
 ];
 
+/** The lines, in one file, of the block that has this counter. */
+export type BlockRow = [counter: number, inFunction: number, file: number, ...lines: number[]];
+
+/** What a traced build counts: one counter for each block, and two for each comparison. */
+export interface Tracing {
+  counters: number;
+  blocks: BlockRow[];
+  /** The values of each switch's cases, by its first counter. */
+  cases: Record<number, string[]>;
+  /** The short string literals. */
+  words: string[];
+}
+
 /** What the host needs in order to put words to one compiled file's sites. */
 export interface UnitInfo {
   id: number;
   files: string[];
   functions: FunctionInfo[];
   sites: SiteRow[];
+  tracing?: Tracing;
 }
 
 /** None unless the module is a watched build. */

@@ -49,7 +49,7 @@ function systemFiles(workspace: Workspace): (file: string) => boolean {
   };
 }
 
-async function compileWatched(context: BuildContext, step: CompileStep): Promise<StepResult> {
+async function compileWatched(context: BuildContext, step: CompileStep, traced: boolean): Promise<StepResult> {
   const backend = await backendWithSources(context);
   // Instrumenting needs the code as it was written; any optimising comes afterwards.
   const emit = (...flags: string[]) =>
@@ -92,6 +92,7 @@ async function compileWatched(context: BuildContext, step: CompileStep): Promise
     findApi: (name) => table.get(name) ?? (isNewer(name) ? opaqueEntry(name) : undefined),
     isSystemFile: systemFiles(context.workspace),
     isForeign: (name) => provided.has(name),
+    traced,
   });
   const { output, log } = await backend.assemble(encodeUtf8(ir), [
     `-O${context.options.optimize ?? "0"}`,
@@ -102,12 +103,12 @@ async function compileWatched(context: BuildContext, step: CompileStep): Promise
 }
 
 /** Watched builds always use the bundled compiler, whose output the instrumenter is written for. */
-export function watchedInstrumenter(context: BuildContext): Instrumenter {
+export function watchedInstrumenter(context: BuildContext, traced = false): Instrumenter {
   context.backend = new BundledBackend(context.workspace.files, context.onProgress);
   context.options = { ...context.options, toolchain: "bundled" };
   return {
-    identity: `watched for ${context.target.python}`,
-    compile: (step) => compileWatched(context, step),
+    identity: `${traced ? "traced" : "watched"} for ${context.target.python}`,
+    compile: (step) => compileWatched(context, step, traced),
     provides: (symbol) => symbol.startsWith("cx_"),
   };
 }

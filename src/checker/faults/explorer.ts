@@ -64,6 +64,7 @@ export class Explorer {
     private readonly known: ReadonlySet<string>,
     plainPolls: Polls,
     private readonly onAttempt: (forced: number) => void,
+    private readonly beforeRewind: () => void,
   ) {
     const { guest, listeners } = checker;
     for (const fault of plan) {
@@ -91,7 +92,7 @@ export class Explorer {
     const plain = checker.collector;
     const checkpoint = checker.guest.interpreter.checkpoint();
     const restoreWorld = this.world.save();
-    const rewind = () => (checkpoint.restore(), restoreWorld());
+    const rewind = () => (this.beforeRewind(), checkpoint.restore(), restoreWorld());
     this.#attempting = true;
     const unforced = faults.filter((fault) => {
       const laterCalls = this.#attempt(fault, false);

@@ -68,6 +68,8 @@ export interface Finding {
   fault?: Fault;
   /** The test function that was running. */
   test?: string;
+  /** From a probe: a Python script that gives this finding when it is checked. */
+  reproducer?: string;
 }
 
 /** A call that can be forced to fail, and how far the program took it. */
@@ -85,6 +87,28 @@ export interface Coverage {
   calls: FallibleCall[];
 }
 
+/** Some things, by whether a run got to them. */
+export interface Reached<T> {
+  reached: T;
+  unreached: T;
+}
+
+export interface ProbeSummary {
+  seed: number;
+  /** How many programs were tried, and how many calls of the extension they made. */
+  runs: number;
+  calls: number;
+  /** "exhausted" if it had long reached nothing new; otherwise the limit that ended it. */
+  ended: "exhausted" | "runs" | "time" | "stopped";
+  lines: Reached<number>;
+  functions: Reached<number>;
+  files: { file: string; lines: Reached<number[]>; functions: Reached<string[]> }[];
+  /** The functions and methods of which a call was stopped, since it went on for too long. */
+  cutShort: string[];
+  /** How many findings are left out, since no short script gave them again. */
+  unconfirmed: number;
+}
+
 export interface Report {
   version: 1;
   /** In order of file and line. */
@@ -97,6 +121,8 @@ export interface Report {
   suppressed: number;
   /** Only with forced failures. */
   coverage?: Coverage;
+  /** Only from a probe. */
+  probe?: ProbeSummary;
 }
 
 /** One thing that the extension did to an object. */

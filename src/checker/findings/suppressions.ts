@@ -1,5 +1,5 @@
 import { UsageError } from "../../base/errors.ts";
-import { decodeSource } from "../../base/text.ts";
+import { decodeSource, matchesGlob } from "../../base/text.ts";
 import { FINDING_KINDS, type Finding } from "./findings.ts";
 
 const FIELDS = ["kind", "file", "function", "reason"];
@@ -44,21 +44,8 @@ export function parseSuppressions(bytes: Uint8Array, name: string): Suppression[
   return suppressions as Suppression[];
 }
 
-function matches(pattern: string | undefined, text: string): boolean {
-  if (pattern === undefined) return true;
-  const [first, ...rest] = pattern.split("*");
-  if (!text.startsWith(first!)) return false;
-  const last = rest.pop();
-  let at = first!.length;
-  for (const part of rest) {
-    const found = text.indexOf(part, at);
-    if (found < 0) return false;
-    at = found + part.length;
-  }
-  return last === undefined
-    ? at === text.length
-    : text.length - last.length >= at && text.endsWith(last);
-}
+const matches = (pattern: string | undefined, text: string) =>
+  pattern === undefined || matchesGlob(pattern, text);
 
 const portable = (file: string) => file.replaceAll("\\", "/").replace(/^\.\//, "");
 

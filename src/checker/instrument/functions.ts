@@ -21,6 +21,7 @@ import { writeEntry, writeExit } from "./entry.ts";
 import { holdsNumbers, layOutLocals, type LocalsLayout, openLocals } from "./locals.ts";
 import type { CallInstruction, Instruction, IrFunction } from "./module.ts";
 import { callStackField, STACK_OVERFLOW_CALL } from "./shared.ts";
+import { FunctionTracer } from "./tracing.ts";
 import type { UnitTables } from "./unit.ts";
 import { UnsetTracker } from "./unset.ts";
 
@@ -126,6 +127,8 @@ export class FunctionRewriter {
     out.lines.push(`${irFunction.header} {`, "cx.start:");
     this.#writePrologue();
     const passed = new Set<string>();
+    const { tracing } = out.tables.info;
+    const tracer = tracing && new FunctionTracer(out, tracing, irFunction, this.context);
     for (const block of irFunction.blocks) {
       out.lines.push(`${block.label.slice(1)}:`);
       passed.add(block.label);
@@ -133,9 +136,11 @@ export class FunctionRewriter {
       this.#state.unset.arrive(block.label);
       for (const instruction of block.instructions) {
         out.place = this.context.debug.place(instruction.location) ?? out.place;
+        tracer?.before(block, instruction);
         if (instruction === block.instructions.at(-1))
           this.#state.unset.leave(block.label, instruction);
         this.#rewriteInstruction(instruction, passed);
+        tracer?.after(instruction);
       }
     }
     return [...out.lines, "}", ...this.#definitions];

@@ -10,6 +10,7 @@ import { padGlobals } from "./globals.ts";
 import { type IrFunction, type IrModule, parseModule } from "./module.ts";
 import { RUNTIME_DECLARATIONS } from "./shared.ts";
 import { GLOBAL_NAME } from "./syntax.ts";
+import { newTracing } from "./tracing.ts";
 import { hash32, UnitTables } from "./unit.ts";
 import { Wrappers } from "./wrappers.ts";
 
@@ -66,15 +67,17 @@ export interface Surroundings {
   memberRows: MemberRow[];
   /** Whether the function is Pyodide's, so that what it writes is not seen. */
   isForeign(name: string): boolean;
+  /** Also counts the blocks that run, and shows what is compared. */
+  traced: boolean;
 }
 
 export function instrument(
   ir: string,
-  { source, findApi, isSystemFile, isForeign, memberRows }: Surroundings,
+  { source, findApi, isSystemFile, isForeign, memberRows, traced }: Surroundings,
 ): string {
   const module = parseModule(ir);
   const { functions, types, debug } = module;
-  const tables = new UnitTables(hash32(ir));
+  const tables = new UnitTables(hash32(ir), traced ? newTracing(module) : undefined);
   for (const { file, line, ...member } of memberRows)
     tables.newSite({ file, line, column: 0 }, -1, { member });
   const padded = padGlobals(module);

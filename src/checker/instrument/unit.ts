@@ -2,9 +2,9 @@
 import { encodeUtf8 } from "../../base/text.ts";
 import { type ApiEntry, isPythonName } from "../abi/api-table.ts";
 import type { RESULT_USE } from "../abi/enums.ts";
-import type { ValueOf } from "../abi/types.ts";
+import { uint32, type ValueOf } from "../abi/types.ts";
 import { API, FUNCTION, GLOBAL, SITE, UNIT } from "../abi/layouts.ts";
-import { type SiteDetails, type UnitInfo, UNITS_SECTION } from "../abi/unit-info.ts";
+import { type SiteDetails, type Tracing, type UnitInfo, UNITS_SECTION } from "../abi/unit-info.ts";
 import type { Place } from "./debug-info.ts";
 import type { GlobalVariable } from "./globals.ts";
 import { hookCall, type Initialiser, structConstant } from "./shared.ts";
@@ -38,16 +38,24 @@ export class UnitTables {
   readonly #constants = new Map<string, string>();
   readonly #definitions: string[] = [];
 
-  constructor(id: number) {
-    this.info = { id, files: [], functions: [], sites: [] };
+  constructor(id: number, tracing?: Tracing) {
+    this.info = { id, files: [], functions: [], sites: [], tracing };
+  }
+
+  fileIndex(file: string): number {
+    const { files } = this.info;
+    return files.includes(file) ? files.indexOf(file) : files.push(file) - 1;
+  }
+
+  counter(index: number): string {
+    return offsetInto("@cx.counters", index * uint32.size);
   }
 
   /** A site that no other operand shares. */
   newSite({ file, line, column }: Place, inFunction: number, facts: SiteFacts = {}): string {
-    const { files, sites } = this.info;
+    const { sites } = this.info;
     const { variableKey, neverStored, resultUse, tellsApart, ...details } = facts;
-    if (!files.includes(file)) files.push(file);
-    const place = [files.indexOf(file), line, column, inFunction] as const;
+    const place = [this.fileIndex(file), line, column, inFunction] as const;
     sites.push(Object.values(details).some(Boolean) ? [...place, details] : [...place]);
     const variable = variableKey ? hash32(`${this.info.id} ${inFunction} ${variableKey}`) : 0;
     this.#sites.push({ variable, neverStored, resultUse, tellsApart });
@@ -103,6 +111,7 @@ export class UnitTables {
       extent,
       site,
     }));
+    const { tracing } = this.info;
     const unit = {
       id: this.info.id,
       sites: "@cx.sites",
@@ -110,10 +119,12 @@ export class UnitTables {
       functionCount: this.#functions.length,
       globals: "@cx.globals",
       globalCount: globals.length,
+      counters: tracing && "@cx.counters",
     };
     const description = escapeBytes(encodeUtf8(`${JSON.stringify(this.info)}\n`));
     return [
       ...this.#definitions,
+      `@cx.counters = private global [${tracing?.counters ?? 0} x i32] zeroinitializer, align 4`,
       `@cx.sites = private global ${structConstant(SITE, this.#sites)}, align 8`,
       `@cx.functions = private global ${structConstant(FUNCTION, this.#functions)}, align 8`,
       `@cx.globals = private constant ${structConstant(GLOBAL, globalRows)}, align 4`,

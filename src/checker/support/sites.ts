@@ -22,10 +22,20 @@ interface Unit {
   sites: Map<number, Site>;
 }
 
+/** Where a unit lies in the guest's memory. */
+export interface Placed {
+  /** Of its sites. */
+  start: number;
+  end: number;
+  counters: number;
+  unit: Unit;
+  module?: string;
+}
+
 /** Puts words to the addresses by which the runtime knows sites. */
 export class Sites {
   readonly #units = new Map<number, Unit>();
-  #loaded: { start: number; end: number; unit: Unit; module?: string }[] = [];
+  #loaded: Placed[] = [];
 
   constructor(
     extensions: readonly Extension[],
@@ -45,12 +55,16 @@ export class Sites {
   }
 
   /** A unit has been loaded. After a rewind it may lie where another did. */
-  place(id: number, start: number, module: string | undefined): void {
+  place(id: number, start: number, counters: number, module: string | undefined): void {
     const unit = this.#units.get(id);
     if (!unit) return;
     const end = start + unit.info.sites.length * SITE.size;
     this.#loaded = this.#loaded.filter((other) => other.end <= start || other.start >= end);
-    this.#loaded.push({ start, end, unit, module });
+    this.#loaded.push({ start, end, counters, unit, module });
+  }
+
+  get placed(): readonly Placed[] {
+    return this.#loaded;
   }
 
   #loadedAt(address: number) {

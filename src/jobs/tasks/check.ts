@@ -2,24 +2,23 @@ import { UsageError } from "../../base/errors.ts";
 import { Workspace } from "../../base/workspace.ts";
 import type { Checker } from "../../checker/checker.ts";
 import { CRASH_REASONS } from "../../checker/collect/crashes.ts";
+import { compiledCalls, type KeyedCall } from "../../checker/faults/calls.ts";
 import { countPolls, type Polls } from "../../checker/faults/explorer.ts";
 import {
   armFault,
   discoverFaults,
   parseReplay,
   type PlannedFault,
-  siteKey,
   withFault,
 } from "../../checker/faults/plan.ts";
 import {
-  type FallibleCall,
   type Finding,
   findingKey,
   type History,
 } from "../../checker/findings/findings.ts";
+import { Counters } from "../../checker/reach/counters.ts";
 import { recordHistory } from "../../checker/trace/history.ts";
 import { OutsideWorld, type Recording } from "../../checker/support/outside-world.ts";
-import { spelled } from "../../checker/support/draft.ts";
 import { CrashError } from "../../runtime/errors.ts";
 import type { Output } from "../../runtime/output.ts";
 import { requireProgram } from "../../runtime/program.ts";
@@ -37,7 +36,7 @@ export interface Discovery {
   /** The keys of its findings, and of leaks that it suspected and saw released later. */
   known: string[];
   reached: string[];
-  calls: [key: string, call: Omit<FallibleCall, "status">][];
+  calls: KeyedCall[];
 }
 
 export interface PlainRun extends Output {
@@ -46,6 +45,7 @@ export interface PlainRun extends Output {
   unwatched: string[];
   history?: History;
   discovery?: Discovery;
+  counted?: { counters: Pick<Counters, "units">; hits: Uint32Array };
 }
 
 /** Runs the program, and then looks for leaks. Returns its exit status. */
@@ -69,9 +69,13 @@ export function runWatched(checker: Checker, options: RunOptions, emit: Emit): n
 
 export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promise<PlainRun> {
   requireProgram(new Workspace(options), options);
+  if (options.replay !== undefined) parseReplay(options.replay);
+  return checkBuilt(options, await watchedSupplies(options, emit, { traced: options.countLines }), emit);
+}
+
+export async function checkBuilt(options: Sent<CheckOptions>, supplies: WatchedSupplies, emit: Emit): Promise<PlainRun> {
   const replay = options.replay === undefined ? undefined : parseReplay(options.replay);
   const explores = options.faults && !replay;
-  const supplies = await watchedSupplies(options, emit);
   const streams = streamsFor(options, emit);
   const world = new OutsideWorld(explores ? "record" : undefined);
   const checker = await startWatched(options, supplies, world.streams(streams), { world });
@@ -92,6 +96,7 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
   const exitCode = runWatched(checker, options, emit);
 
   const { collector, guest } = checker;
+  const counters = options.countLines ? new Counters(supplies.extensions) : undefined;
   const fault = forced?.();
   if (forced && !fault) {
     throw new UsageError(
@@ -110,6 +115,7 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
       ...collector.unwatched,
     ],
     history: stopHistory?.(),
+    counted: counters && { counters, hits: counters.read(guest) },
     discovery: discovered && {
       supplies,
       recording: world.recording,
@@ -120,9 +126,7 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
         ...[...collector.suspects.values()].map(({ finding }) => findingKey(finding)),
       ],
       reached: [...discovered.reached],
-      calls: guest.sites
-        .fallible()
-        .map((site) => [siteKey(site), { call: spelled(site.callee!), ...site.location }]),
+      calls: compiledCalls(guest.sites),
     },
   };
 }

@@ -2,6 +2,7 @@ import type { Attempted } from "../../checker/faults/causes.ts";
 import { Explorer, rankOf } from "../../checker/faults/explorer.ts";
 import { armFault, withFault } from "../../checker/faults/plan.ts";
 import { findingKey } from "../../checker/findings/findings.ts";
+import { Counters } from "../../checker/reach/counters.ts";
 import { OutsideWorld } from "../../checker/support/outside-world.ts";
 import type { RunOptions } from "../options.ts";
 import type { Emit } from "../protocol.ts";
@@ -19,6 +20,8 @@ export interface Exploration {
   failed: string[];
   attempts: number;
   forced: number;
+  /** Empty unless the build is traced. */
+  hits: Uint32Array;
 }
 
 /** Forces the failures of `discovery.plan`. The program runs again for it, unseen. */
@@ -36,14 +39,18 @@ export async function exploreTask(
 
   let lastTold = 0;
   const { checker, world } = await start();
-  const explorer = new Explorer(checker, world, plan, known, polls, (forced) => {
+  const counters = new Counters(supplies.extensions);
+  const hits = new Uint32Array(counters.size);
+  const count = () => void (counters.size > 0 && counters.read(checker.guest, hits));
+  const tell = (forced: number) => {
     if (performance.now() - lastTold < PROGRESS_MILLISECONDS) return;
     lastTold = performance.now();
     emit({
       type: "progress",
       progress: { message: "Forcing failures", fraction: forced / plan.length },
     });
-  });
+  };
+  const explorer = new Explorer(checker, world, plan, known, polls, tell, count);
   checker.surviveCrashes();
   // The plain run kept to the time limit, and each attempt has a limit of its own.
   runToEnd(checker.guest.interpreter, { ...options, timeout: undefined }, quietly);
@@ -66,5 +73,5 @@ export async function exploreTask(
     }
   }
   const { reached, failed, attempts, forced } = explorer;
-  return { found, reached: [...reached], failed: [...failed], attempts, forced };
+  return { found, reached: [...reached], failed: [...failed], attempts, forced, hits };
 }

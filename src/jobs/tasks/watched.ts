@@ -21,6 +21,7 @@ export interface WatchedSupplies extends Supplies {
 export async function watchedSupplies(
   options: SessionOptions,
   emit: Emit,
+  { traced = false } = {},
 ): Promise<WatchedSupplies> {
   let runtime: Uint8Array | undefined;
   const supplies = await extensionsFor(options, emit, async (context: BuildContext) => {
@@ -37,7 +38,7 @@ export async function watchedSupplies(
       emit({ type: "warning", diagnostic: { severity: "note", message } });
     }
     if (target.python !== "3.13") runtime = await runtimeForHeaders(context);
-    return watchedInstrumenter(context);
+    return watchedInstrumenter(context, traced);
   });
   return { ...supplies, runtime };
 }
@@ -65,6 +66,7 @@ export async function startWatched(
     resident: checker,
     forOneJob,
   });
+  interpreter.machine.hooks.isOffline = options.isOffline;
   world?.connect(interpreter);
   return checker;
 }

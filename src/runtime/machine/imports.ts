@@ -14,6 +14,8 @@ export interface GuestHooks {
   /** Gets each reading of a clock, in milliseconds, and gives the one that the guest sees. */
   clock?: (reading: number) => number;
   fillRandom?: (bytes: Uint8Array) => void;
+  /** No socket can be made. */
+  isOffline?: boolean;
 }
 
 /** Known once the interpreter is instantiated, which is before any import is called. */
@@ -60,6 +62,12 @@ export function interceptImports(
   );
   // In Node, Emscripten would start a real shell, which could change the user's real files.
   replace("_emscripten_system", () => (command) => (command ? -ERRNO.notImplemented : 0));
+  replace(
+    "__syscall_socket",
+    (open) =>
+      (...args) =>
+        hooks.isOffline ? -ERRNO.notImplemented : open(...args),
+  );
   replace("_Py_CheckEmscriptenSignals_Helper", () => () => hooks.poll?.() ?? 0);
   replace("random_get", (original) => (address, size) => {
     if (!hooks.fillRandom) return original(address!, size!);

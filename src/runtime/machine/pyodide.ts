@@ -216,7 +216,7 @@ export async function startMachine(
     addressOf,
     firstNewNode: module.FS.nextInode,
     forgetHost() {
-      hooks.poll = hooks.clock = hooks.fillRandom = undefined;
+      hooks.poll = hooks.clock = hooks.fillRandom = hooks.isOffline = undefined;
       for (const symbol of addedSymbols.splice(0)) delete env[symbol];
       for (const target of hookTargets) target.value = 0;
     },

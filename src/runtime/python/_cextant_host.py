@@ -62,6 +62,17 @@ def configure(settings: dict[str, Any]) -> None:
     sys.modules["__main__"] = ModuleType("__main__")
 
 
+def import_host_module(name: str) -> None:
+    """Imports a file that has been put beside this one. It stays when a program ends."""
+    sys.path.append(os.path.dirname(__file__))
+    try:
+        sys.path_importer_cache.pop(sys.path[-1], None)
+        __import__(name)
+    finally:
+        sys.path.pop()
+    _modules_at_start.add(name)
+
+
 def seed_random(_: None) -> None:
     random.seed()
 

@@ -3,6 +3,7 @@
 #include "memory/stack.h"
 #include "memory/unset.h"
 #include "support/events.h"
+#include "support/fuel.h"
 #include "support/own_memory.h"
 
 #include <malloc.h>
@@ -47,6 +48,12 @@ spares_for(const Block *block)
     bool suits =
         block->size <= MOST_SPARE_SIZE && block->family >= FAMILY_MEM && !block->in_own_memory;
     return suits ? &spare_blocks[round_to_granule(block->size) / GRANULE] : NULL;
+}
+
+CX_EXPORT void
+cx_mark_recent(void)
+{
+    heap_marking_recent = true;
 }
 
 void
@@ -150,6 +157,7 @@ hand_over_unset(Block *block, Site *site)
 HOT void *
 heap_allocate(size_t size, enum Family family, Site *site)
 {
+    burn_for_bytes(size);
     Block header = {.size = size, .family = family, .allocated_at = site};
     header.born_in = site ? 0 : current_segment->number;
     header.in_own_memory = site != NULL && size <= MOST_OWN_BYTES;
@@ -180,6 +188,7 @@ heap_allocate_aligned(size_t size, size_t alignment, enum Family family, Site *s
     if (alignment <= GRANULE) {
         return heap_allocate(size, family, site);
     }
+    burn_for_bytes(size);
     Block header = {.size = size, .family = family, .allocated_at = site, .padded = true};
     bool fits = size <= PY_SSIZE_T_MAX && alignment <= PY_SSIZE_T_MAX;
     char *start = fits ? malloc(block_extent(&header) + alignment) : NULL;
@@ -341,6 +350,7 @@ heap_free(void *data)
 static void *
 resize_large(Block *block, size_t size)
 {
+    burn_for_bytes(size - block->size);
     Block header = *block;
     size_t old_size = block->size;
     char *old_data = block_data(block);

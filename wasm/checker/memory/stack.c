@@ -56,6 +56,12 @@ cx_was_damaged(bool in_this_call)
     return in_this_call ? current_segment->damaged || current_segment->guessing : last_damaged != 0;
 }
 
+CX_EXPORT uint32_t
+cx_call_depth(void)
+{
+    return call_stack.depth;
+}
+
 /* The sites of the calls under way, innermost first, ending in NULL. */
 CX_EXPORT Site **
 cx_c_stack(bool where_thrown)

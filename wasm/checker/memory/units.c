@@ -68,7 +68,7 @@ cx_register_unit(const Unit *unit)
     LoadedUnit *loaded = internal_allocate(sizeof(LoadedUnit));
     *loaded = (LoadedUnit){loaded_units, unit};
     loaded_units = loaded;
-    cx_host_unit(unit->id, unit->sites);
+    cx_host_unit(unit->id, unit->sites, unit->counters);
     for (uint32_t i = 0; i < unit->function_count; i++) {
         add_function(&unit->functions[i]);
     }
@@ -104,6 +104,25 @@ each_global(void (*visit)(const Global *))
             visit(&loaded->unit->globals[i]);
         }
     }
+}
+
+/* A slot is a function, or a table such as tp_methods. */
+CX_EXPORT bool
+cx_is_watched_type(PyTypeObject *type)
+{
+    for (; type != NULL; type = type->tp_base) {
+        for (int slot = Py_bf_getbuffer; slot <= Py_am_send; slot++) {
+            void *value = slot == Py_tp_doc ? NULL : PyType_GetSlot(type, slot);
+            const Function *function = function_at(value);
+            if (function != NULL ? function->site != NULL : global_around(value) != NULL) {
+                return true;
+            }
+        }
+        if (global_around(type) != NULL) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool

@@ -1,0 +1,1 @@
+"""Describes the arguments of a call as the nodes of a program."""

@@ -1,0 +1,68 @@
+// From a program that gives a finding to a short script that `check` gives it for.
+import { describeFault, type PlannedFault } from "../../checker/faults/plan.ts";
+import type { Finding } from "../../checker/findings/findings.ts";
+import type { Program } from "../program/nodes.ts";
+import { scriptOf } from "../program/script.ts";
+import { isDamaging } from "../sandbox/sandbox.ts";
+import { attempt, faultThatShows, MAX_OCCURRENCES } from "../search/forcing.ts";
+import type { Session } from "../search/session.ts";
+import { type Candidate, candidateKey, type Confirmed, type Harvest } from "../work.ts";
+import { shrink } from "./shrink.ts";
+import { asWidthWarning, dependsOnWidth } from "./width.ts";
+
+export const MAX_SCRIPT_LINES = 20;
+const MAX_TESTS = 400;
+/** Shrinking may burn this much fuel. */
+const MAX_COST = 60_000_000;
+const LEAKS = /^\w+ (?:reference|memory|resource)-leak /;
+
+/** Checks a script as the command would, in an interpreter of its own. */
+export type CheckScript = (script: string, how: { faults?: boolean; replay?: string }) => Promise<{ findings: Finding[]; plan: PlannedFault[] }>;
+
+async function confirm(script: string, { key, failure }: Candidate, check: CheckScript): Promise<Finding | undefined> {
+  const plain = await check(script, { faults: failure !== undefined });
+  const faults = plain.plan.filter(({ site }) => site === failure?.site).slice(0, MAX_OCCURRENCES);
+  const among = (findings: Finding[]) => findings.find((finding) => candidateKey(finding) === key);
+  let finding = among(plain.findings);
+  for (const fault of faults)
+    finding ??= among((await check(script, { replay: describeFault(fault, failure!.persistent).replay })).findings);
+  return finding;
+}
+
+export async function reduce(session: Session, candidate: Candidate, check: CheckScript, beat: () => void): Promise<Harvest["verdicts"][0][1]> {
+  const { sandbox } = session;
+  const { key, fuel, failure } = candidate;
+  sandbox.clean();
+  const first = sandbox.run(candidate.program, fuel).findings.find((finding) => candidateKey(finding) === key);
+  const seeksLeaks = !first || LEAKS.test(key);
+  const limit = sandbox.cost + MAX_COST;
+  const shows = (program: Program) => {
+    beat();
+    if (sandbox.cost > limit) return false;
+    if (failure) return faultThatShows(session, program, fuel, failure, key) !== undefined;
+    return session.examine(program, fuel, { seeksLeaks }).findings.map(candidateKey).includes(key);
+  };
+  // How deep the stack goes differs between machines, so what overflows it keeps its size.
+  const overflows = /^stack overflow/.test(first?.message ?? "");
+  const shrunk = shrink(candidate.program, shows, { tests: MAX_TESTS, isForReading: true, keepsSizes: overflows });
+
+  for (const program of new Set([shrunk, candidate.program])) {
+    const fault = failure && faultThatShows(session, program, fuel, failure, key);
+    const listen = () => (sandbox.clean(), sandbox.listen(program, fuel));
+    let listened!: ReturnType<typeof listen>;
+    const forced = fault && attempt(session, fault, failure.persistent, () => (listened = listen()));
+    const { heard, ending } = forced ? listened : listen();
+    const field = ending === "damage" && !failure ? sandbox.nullField : 0;
+    const reproducer = scriptOf(program, program.map((_, index) => heard.results[index]?.raised));
+    if (reproducer.trimEnd().split("\n").length > MAX_SCRIPT_LINES) continue;
+    const found = await confirm(reproducer, candidate, check);
+    if (!found) continue;
+    // Whoever calls such a function answers for the address.
+    if (isDamaging(found) && heard.functions.has("PyLong_AsVoidPtr")) return "by-design";
+    const mayBeWidth = isDamaging(found) && !overflows && !/division/.test(found.message);
+    const finding = { ...found, reproducer };
+    const confirmed: Confirmed = { finding: mayBeWidth && dependsOnWidth(program, heard) ? asWidthWarning(finding) : finding, program, field, stack: forced?.stack };
+    return confirmed;
+  }
+  return "unconfirmed";
+}

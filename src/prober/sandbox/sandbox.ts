@@ -1,0 +1,270 @@
+// An interpreter in which programs run one after the other, and which rewinds to just after the
+// extensions were imported.
+import { type ApiTable, loadApiTable } from "../../checker/abi/api-table.ts";
+import type { Checker } from "../../checker/checker.ts";
+import { CRASH_REASONS } from "../../checker/collect/crashes.ts";
+import type { Finding, FindingKind } from "../../checker/findings/findings.ts";
+import { Counters } from "../../checker/reach/counters.ts";
+import type { OutsideWorld } from "../../checker/support/outside-world.ts";
+import { causeOf } from "../../runtime/crash.ts";
+import { GuestStop } from "../../runtime/errors.ts";
+import type { Pointer } from "../../runtime/host/objects.ts";
+import type { Checkpoint } from "../../runtime/machine/checkpoint.ts";
+import type { Feature } from "../knowledge/knowledge.ts";
+import type { Surface } from "../knowledge/surface.ts";
+import type { Program } from "../program/nodes.ts";
+import { someNode } from "../program/tree.ts";
+import { Executor } from "./executor.ts";
+import { FeatureReader } from "./features.ts";
+import { GuestModules, type GuestSources, readGuestSources } from "./guest-modules.ts";
+import type { Heard } from "./heard.ts";
+import { Listener, type Surroundings } from "./listener.ts";
+
+/** In fuel: what the host's own steps cost, and what work that burns none is charged. */
+const COST = { run: 400, rewind: 25_000, leaks: 15_000, poll: 40, clock: 20 };
+const FUEL_TO_START = 2_000_000_000;
+const FUEL_TO_SHUT_DOWN = 5_000_000;
+const CLOCK_START = 1.7e12;
+
+/** After any other error, the interpreter's memory may no longer be what Python's would. */
+const HARMLESS: FindingKind[] = ["reference-leak", "memory-leak", "resource-leak", "exception-state"];
+export const isDamaging = ({ kind, severity }: Finding) => severity === "error" && !HARMLESS.includes(kind);
+
+export interface Outcome {
+  features: Feature[];
+  /** For each statement, how many of the features it and those before it have reached. */
+  ends: number[];
+  /** Those that are new since the last rewind, up to the first that does damage. */
+  findings: Finding[];
+  /** "exhausted" is also for a program that exits, or that runs out of memory. */
+  ending: "finished" | "damage" | "exhausted";
+  /** The fuel that it burnt, and how many blocks of the extension's ran. */
+  cost: number;
+  blocks: number;
+  /** How many of the extension's calls were under way when it was exhausted. */
+  depth: number;
+}
+
+type Survey = Omit<Surface, "words"> & Record<"typeAddresses" | "constantAddresses", [Pointer, string][]>;
+
+export class Sandbox {
+  readonly counters: Counters;
+  surface!: Surface;
+  /** What importing the modules reached. */
+  readonly imported: Feature[] = [];
+  /** The programs that have run since the last rewind. */
+  history: Program[] = [];
+  /** Only a rewind may follow. */
+  isSpent = false;
+  /** All the work done so far, in fuel. */
+  cost = 0;
+  /** The field whose NULL, if any, led to the last damage. */
+  nullField = 0;
+  isTypeKnown: (name: string) => boolean = () => false;
+  #around!: Surroundings;
+  #executor!: Executor;
+  #checkpoint!: Checkpoint;
+  #restoreWorld!: () => void;
+  #body: () => void = () => {};
+  #bodyCallback: Pointer = 0;
+  #told = new Set<string>();
+  #hasNews = false;
+  #clock = CLOCK_START;
+  /** What is left for Python's loops and for waiting, which burn no fuel in the guest. */
+  #patience = Infinity;
+
+  static async start(checker: Checker, world: OutsideWorld, names: string[]): Promise<Sandbox> {
+    const [sources, table] = await Promise.all([readGuestSources(), loadApiTable()]);
+    const sandbox = new Sandbox(checker);
+    checker.guest.interpreter.guard(() => sandbox.#prepare(sources, table, names));
+    sandbox.#checkpoint = checker.guest.interpreter.checkpoint();
+    sandbox.#restoreWorld = world.save();
+    sandbox.#forget();
+    return sandbox;
+  }
+
+  private constructor(readonly checker: Checker) {
+    this.counters = new Counters(checker.guest.interpreter.setup.extensions);
+  }
+
+  get calls(): number {
+    return this.#executor.calls;
+  }
+
+  get hasRaised(): boolean {
+    return this.#executor.hasRaised;
+  }
+
+  #prepare(sources: GuestSources, table: ApiTable, names: string[]): void {
+    const { checker, counters } = this;
+    const { guest } = checker;
+    const { interpreter, runtime } = guest;
+    const { machine, objects, callbacks } = interpreter;
+    machine.hooks.poll = () => (this.#wait(COST.poll), interpreter.poll());
+    machine.hooks.clock = () => (this.#wait(COST.clock), ++this.#clock);
+    machine.enablePolling();
+    const modules = new GuestModules(interpreter, sources);
+    const features = new FeatureReader(guest, counters);
+    const test = (is: (argument: Pointer) => boolean) =>
+      callbacks.create(([argument]) => (is(argument!) ? objects.true : objects.false));
+    modules.provide("is_watched", test((type) => runtime.isWatchedType({ type })));
+    modules.provide("is_known", test((name) => this.isTypeKnown(objects.text(name))));
+    modules.run("prepare");
+    runtime.setFuel({ fuel: FUEL_TO_START });
+    const { typeAddresses, constantAddresses, ...found } = modules.ask<Survey>("survey", names);
+    runtime.setFuel({ fuel: 0 });
+    const words = [...counters.units.values()].flatMap(({ tracing }) => tracing.words);
+    this.surface = { ...found, words: [...new Set(words)] };
+    const references = new Map([...constantAddresses, ...typeAddresses]);
+    this.#around = { guest, modules, table, counters, features, references, isDamaged: () => this.isSpent };
+    this.#executor = new Executor(interpreter, modules);
+    for (const { reference } of [...found.functions, ...found.types])
+      if (reference) this.#executor.names.get(reference);
+    this.#executor.keepCaches();
+    this.#bodyCallback = callbacks.create(() => (this.#body(), objects.none));
+    modules.run("settle");
+    features.locate();
+    features.drain(this.imported);
+    checker.listeners.found = (finding) => {
+      this.#hasNews = true;
+      if (isDamaging(finding) && !this.isSpent) this.#noteDamage();
+    };
+  }
+
+  #noteDamage(): void {
+    this.isSpent = true;
+    this.nullField = this.#around.features.nullField;
+  }
+
+  #wait(cost: number): void {
+    this.cost += cost;
+    if ((this.#patience -= cost) < 0) throw new GuestStop("limit", "the run has waited too long");
+  }
+
+  #forget(): void {
+    this.checker.guest.interpreter.objects.forgetCalls();
+    this.checker.renewCollector();
+    this.#executor.forget();
+    this.#told = new Set();
+    this.#clock = CLOCK_START;
+    this.history = [];
+    this.isSpent = this.#hasNews = false;
+  }
+
+  rewind(): void {
+    this.#checkpoint.restore();
+    this.#restoreWorld();
+    this.#forget();
+    this.cost += COST.rewind;
+  }
+
+  /** Rewinds, unless nothing has run yet. */
+  clean(): void {
+    if (this.isSpent || this.history.length > 0) this.rewind();
+  }
+
+  #takeFindings(): Finding[] {
+    const taken: Finding[] = [];
+    if (!this.#hasNews) return taken;
+    this.#hasNews = false;
+    for (const [key, finding] of this.checker.collector.findings) {
+      if (this.#told.has(key + finding.severity)) continue;
+      this.#told.add(key + finding.severity);
+      taken.push(finding);
+      if (isDamaging(finding)) break;
+    }
+    return taken;
+  }
+
+  /** Runs guest code within a limit, and accounts for whatever comes out of it. */
+  #guarded(fuel: number, work: (outcome: Outcome) => void): Outcome {
+    const { interpreter, runtime } = this.checker.guest;
+    const outcome: Outcome = { features: [], ends: [], findings: [], ending: "finished", cost: fuel, blocks: 0, depth: 0 };
+    let isExhausted = false;
+    let isDamaged = false;
+    this.#patience = fuel;
+    runtime.setFuel({ fuel });
+    try {
+      work(outcome);
+      isDamaged = this.isSpent;
+      outcome.cost -= runtime.setFuel({ fuel: 0 });
+    } catch (thrown) {
+      if (!causeOf(interpreter.machine, thrown)) console.error("DEBUG", thrown);
+      const reason = causeOf(interpreter.machine, thrown)?.reason;
+      this.#patience = Infinity;
+      outcome.cost -= runtime.setFuel({ fuel: 0 });
+      outcome.depth = runtime.callDepth();
+      isExhausted = !this.isSpent && (!reason || !CRASH_REASONS.includes(reason));
+      isDamaged = !isExhausted;
+      if (!this.isSpent && isDamaged) {
+        this.#noteDamage();
+        interpreter.describeCrash(thrown);
+        this.#hasNews = true;
+      }
+      this.isSpent = true;
+    }
+    this.#patience = Infinity;
+    outcome.blocks += this.#around.features.drain(outcome.features);
+    outcome.findings = this.#takeFindings();
+    outcome.ending = isDamaged ? "damage" : isExhausted ? "exhausted" : "finished";
+    this.cost += outcome.cost + COST.run;
+    return outcome;
+  }
+
+  run(program: Program, fuel: number): Outcome {
+    if (this.isSpent) this.rewind();
+    const { modules, features } = this.#around;
+    const uses = (reference: string) => program.some((each) => someNode(each, ({ text }) => text === reference));
+    this.history.push(program);
+    const outcome = this.#guarded(fuel, (outcome) => {
+      const goesOn = () => {
+        outcome.blocks += features.drain(outcome.features);
+        outcome.ends.push(outcome.features.length);
+        return !this.isSpent;
+      };
+      this.#body = () => {
+        if (!this.#executor.run(program, goesOn)) throw new GuestStop("exit", "damage was done");
+      };
+      modules.run("run_and_collect", this.#bodyCallback);
+    });
+    // The next program must not find the filter changed.
+    if (uses("warnings:simplefilter")) this.#guarded(fuel, () => modules.run("ignore_warnings"));
+    return outcome;
+  }
+
+  /** Runs a program slowly, and tells all about it. */
+  listen(program: Program, fuel: number): Outcome & { heard: Heard } {
+    if (this.isSpent) this.rewind();
+    const { checker } = this;
+    const { features } = this.#around;
+    const listener = new Listener(this.#around);
+    const usual = checker.listeners;
+    const setListening = (isOn: boolean) => {
+      checker.listeners = isOn ? { ...usual, ...listener.listeners } : usual;
+      this.#executor.observer = isOn ? listener : undefined;
+      features.listening = isOn;
+      checker.guest.listen(false, isOn);
+    };
+    setListening(true);
+    // Describing a new type burns fuel too.
+    const outcome = this.run(program, fuel + FUEL_TO_SHUT_DOWN / 10);
+    setListening(false);
+    this.cost += 4 * Math.min(outcome.cost, fuel);
+    return { ...outcome, heard: listener.heard };
+  }
+
+  /** Looks for what the programs since the last rewind have leaked, once the modules have died. */
+  finish(): Outcome {
+    const { interpreter, runtime } = this.checker.guest;
+    const outcome = this.#guarded(FUEL_TO_SHUT_DOWN, () => {
+      this.checker.shuttingDown(true);
+      this.#executor.releaseNames();
+      interpreter.objects.askHost("shut_down");
+      this.checker.shuttingDown(false);
+      runtime.findLeaks({ completed: true });
+    });
+    this.isSpent = true;
+    this.cost += COST.leaks;
+    return outcome;
+  }
+}

@@ -1,0 +1,91 @@
+// Turns a program that has reached something new into an entry.
+import { Builder } from "../generate/builder.ts";
+import { type Entry, type Feature, isFirstHit } from "../knowledge/knowledge.ts";
+import { assign, attribute, int, isExpression, operator, type Program, text, variable } from "../program/nodes.ts";
+import { targetOf } from "../program/tree.ts";
+import { isolate, shrink } from "../reduce/shrink.ts";
+import type { Heard, Result } from "../sandbox/heard.ts";
+import type { Outcome } from "../sandbox/sandbox.ts";
+import { FUEL, type Session } from "./session.ts";
+
+const EFFORT = { tests: 30, isForReading: false };
+const MAX_STATEMENTS = 24;
+
+const reachesAll = ({ features }: Outcome, wanted: readonly Feature[]) =>
+  wanted.every((feature) => features.includes(feature));
+
+/** The statement that reached a feature. What dies at the end is put down to the last call. */
+function statementOf(program: Program, { features, ends, ending }: Outcome, feature: Feature | undefined): number {
+  const index = feature === undefined ? -1 : ends.findIndex((end) => features.indexOf(feature) < end);
+  if (index >= 0) return index;
+  return ending === "finished" ? Math.max(program.findLastIndex(targetOf), 0) : Math.min(ends.length, program.length - 1);
+}
+
+function partOf(holder: string, { index, key, attribute: called }: NonNullable<Result["part"]>) {
+  if (called !== undefined) return attribute(variable(holder), called);
+  return operator("getitem", variable(holder), { ...(key === undefined ? int(index!) : text(key)), role: "fixed" });
+}
+
+/** Gives each of the extension's objects a variable that knows its type. */
+function annotated(session: Session, program: Program, focus: number, { results }: Heard): Program {
+  const builder = new Builder(session, program, 0);
+  return program.flatMap((statement, index) => {
+    const result = results[index];
+    if (!result || (statement.kind !== "assign" && !isExpression(statement))) return statement;
+    const { type, part } = result;
+    if (!type && !(part && index === focus)) return statement.type ? { ...statement, type: undefined } : statement;
+    const named = statement.kind === "assign" ? statement : assign(builder.newName(), statement);
+    if (type) return { ...named, type: type.name };
+    return [named, { ...assign(builder.newName(), partOf(named.text, part!)), type: part!.type.name }];
+  });
+}
+
+/** Listens to the program on its own, and keeps it if it reaches all of `wanted`. */
+export function keepIfItReaches(session: Session, program: Program, fuel: number, wanted: readonly Feature[], cost: number): boolean {
+  const { sandbox, knowledge } = session;
+  sandbox.clean();
+  const outcome = sandbox.listen(program, fuel);
+  session.absorb(outcome.heard);
+  session.noteHits(outcome.features);
+  if (outcome.ending === "exhausted" || !reachesAll(outcome, wanted)) return false;
+  const focus = statementOf(program, outcome, wanted[0]);
+  const isDamaged = outcome.ending === "damage";
+  const ending = isDamaged ? "damage" : outcome.heard.results[focus]?.raised ? "raised" : "returned";
+  const isMajor = wanted.length === 0 || wanted.some(isFirstHit);
+  const entry: Entry = { program: annotated(session, program, focus, outcome.heard), focus, ending, isMajor, cost };
+  // What the other statements reach is left for entries that are about them.
+  const own = outcome.features.slice(outcome.ends[focus - 1] ?? 0, outcome.ends[focus]);
+  const features = isDamaged ? [...wanted] : [...new Set([...wanted, ...own])].filter((each) => !knowledge.isSeen(each));
+  if (wanted.length > 0 || ending === "returned") session.learn({ kind: "entry", entry, features });
+
+  const last = isMajor && !isDamaged ? sandbox.finish() : undefined;
+  session.noteHits(last?.features ?? []);
+  for (const key of session.wanted([...outcome.findings, ...(last?.findings ?? [])]))
+    session.propose({ key, program, fuel });
+  return true;
+}
+
+/** `fresh` is what the run has been the first to reach. */
+export function keep(session: Session, program: Program, outcome: Outcome, fuel: number, fresh: readonly Feature[]): void {
+  const { sandbox } = session;
+  const history = [...sandbox.history];
+  const lead = fresh.find(isFirstHit) ?? fresh[0]!;
+  const focus = statementOf(program, outcome, lead);
+  const wanted = [...new Set([lead, ...fresh])].filter(
+    (each) => isFirstHit(each) === isFirstHit(lead) && statementOf(program, outcome, each) === focus,
+  );
+  const passes = (other: Program) => {
+    const tried = sandbox.run(other, fuel);
+    return tried.ending === outcome.ending && reachesAll(tried, wanted);
+  };
+  const passesAlone = (other: Program) => (sandbox.clean(), passes(other));
+  const isKept = (other: Program | undefined) =>
+    other !== undefined && other.length <= MAX_STATEMENTS && keepIfItReaches(session, other, fuel, wanted, outcome.cost);
+
+  if (isKept(shrink(program, passes, EFFORT))) return;
+  // It counts on what other statements, or earlier programs, have left in the extension's statics.
+  const afterOthers = (other: Program) => reachesAll(session.examine(other, FUEL.generous, { seeksLeaks: false }), wanted);
+  const whole = passesAlone(program) ? program : isFirstHit(lead) ? isolate(history, afterOthers) : undefined;
+  if (isKept(whole && shrink(whole, passesAlone, EFFORT))) return;
+  for (const feature of wanted) session.claim(`elusive ${feature}`);
+}

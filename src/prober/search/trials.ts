@@ -1,0 +1,109 @@
+// Runs programs in batches, and follows up whatever is new: a finding, a suspected leak, or code.
+import type { Program } from "../program/nodes.ts";
+import { targetOf } from "../program/tree.ts";
+import { isolate } from "../reduce/shrink.ts";
+import type { Outcome } from "../sandbox/sandbox.ts";
+import { candidateKey } from "../work.ts";
+import { keep } from "./keeping.ts";
+import { FUEL, fuelAfter, type Session } from "./session.ts";
+
+/** The interpreter is rewound, and searched for leaks, after so many programs. */
+const BATCH = 400;
+const TRIES_TO_ISOLATE = 3;
+/** A run that was this deep when it was stopped may be on its way to a stack overflow. */
+const DEEP_RECURSION = 150;
+
+export class Trials {
+  #suspects = 0;
+
+  constructor(
+    private readonly session: Session,
+    /** How many programs may be tried. */
+    private readonly allowed: number,
+    /** Shows that the worker is alive. */
+    private readonly beat: () => void,
+  ) {}
+
+  get isOver(): boolean {
+    return this.session.harvest.runs >= this.allowed;
+  }
+
+  all(programs: Iterable<Program | undefined>, fuel: number): void {
+    for (const program of programs) {
+      if (this.isOver) return;
+      if (program?.length) this.one(program, fuel);
+    }
+  }
+
+  /** Also says whether the program reached anything new. */
+  one(program: Program, usualFuel: number): Outcome & { isNew: boolean } {
+    const { session } = this;
+    const { sandbox, knowledge, harvest } = session;
+    if (sandbox.history.length >= BATCH) this.endBatch();
+    if (++harvest.runs % 32 === 0) this.beat();
+    if (sandbox.isSpent || sandbox.history.length === 0) this.#suspects = 0;
+    const callsBefore = sandbox.calls;
+    let fuel = usualFuel;
+    let outcome = sandbox.run(program, fuel);
+    harvest.calls += sandbox.calls - callsBefore;
+    let unhit = session.noteHits(outcome.features);
+    if (outcome.ending === "exhausted") {
+      const target = targetOf(program[outcome.ends.length] ?? program.at(-1)!) ?? "";
+      const mayOverflow = outcome.depth > DEEP_RECURSION && session.claim(`deep ${target}`, 3);
+      const needsMore = outcome.blocks > fuel / 2 && !knowledge.examples.has(target) && session.claim(`slow ${target}`, 3);
+      if (unhit.length === 0 && !mayOverflow && !needsMore) return { ...outcome, isNew: false };
+      this.beat();
+      outcome = sandbox.run(program, FUEL.generous);
+      unhit = [...unhit, ...session.noteHits(outcome.features)];
+      fuel = fuelAfter(outcome.cost);
+      if (outcome.ending === "exhausted" && outcome.blocks > FUEL.generous / 4) harvest.cutShort.push(target);
+    }
+    const history = sandbox.history;
+    const fresh =
+      outcome.ending === "finished"
+        ? outcome.features.filter((each) => !knowledge.isSeen(each) && !knowledge.claims(`elusive ${each}`))
+        : outcome.ending === "damage" ? unhit : [];
+    const keys = session.wanted(outcome.findings);
+    const isSuspect = outcome.ending === "finished" && this.#hasNewSuspect();
+    const earlier = keys.length > 0 ? [...history] : [];
+    if (fresh.length > 0) keep(session, program, outcome, fuel, fresh);
+    if (keys.length > 0 || isSuspect) this.#examine(program, fuel);
+    for (const key of keys) this.#isolate(key, earlier);
+    return { ...outcome, isNew: fresh.length > 0 };
+  }
+
+  #hasNewSuspect(): boolean {
+    const { session } = this;
+    const { suspects } = session.sandbox.checker.collector;
+    if (suspects.size === this.#suspects) return false;
+    const added = [...suspects.values()].slice(this.#suspects).map(({ finding }) => finding);
+    this.#suspects = suspects.size;
+    return session.wanted(added).some((key) => session.claim(`suspect ${key}`, TRIES_TO_ISOLATE));
+  }
+
+  #examine(program: Program, fuel: number): void {
+    const { session } = this;
+    for (const key of session.wanted(session.examine(program, fuel).findings)) session.propose({ key, program, fuel });
+  }
+
+  /** Looks among the programs of a batch for those that give a finding together. */
+  #isolate(key: string, history: readonly Program[]): void {
+    const { session } = this;
+    if (!session.knowledge.isWanted(key) || !session.claim(`isolate ${key}`, TRIES_TO_ISOLATE)) return;
+    const fuel = 10 * FUEL.generous;
+    const shows = (program: Program) => (this.beat(), session.examine(program, fuel).findings.map(candidateKey).includes(key));
+    const program = isolate(history, shows);
+    if (program) session.propose({ key, program, fuel: fuelAfter(session.examine(program, fuel).cost) });
+  }
+
+  endBatch(): void {
+    const { session } = this;
+    const { sandbox } = session;
+    const { history } = sandbox;
+    if (sandbox.isSpent || history.length === 0) return;
+    const { features, findings } = sandbox.finish();
+    session.noteHits(features);
+    for (const key of session.wanted(findings)) this.#isolate(key, history);
+    sandbox.rewind();
+  }
+}

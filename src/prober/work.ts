@@ -1,0 +1,64 @@
+// What passes between a probe's campaign and its workers.
+import type { KeyedCall } from "../checker/faults/calls.ts";
+import type { Caller } from "../checker/faults/causes.ts";
+import { type Finding, findingKey } from "../checker/findings/findings.ts";
+import type { Entry, Lesson } from "./knowledge/knowledge.ts";
+import type { Program } from "./program/nodes.ts";
+
+/** A failure to force, by the key of its call's site. */
+export interface Failure {
+  site: string;
+  persistent: boolean;
+}
+
+/** A program that gives a finding in an interpreter where nothing else has run. */
+export interface Candidate {
+  key: string;
+  program: Program;
+  fuel: number;
+  failure?: Failure;
+}
+
+/** A warning does not stand in for an error on the same line. */
+export const candidateKey = (finding: Finding): string => `${finding.severity} ${findingKey(finding)}`;
+
+export interface Confirmed {
+  finding: Finding & { reproducer: string };
+  program?: Program;
+  /** The field that was NULL, if one was. */
+  field?: number;
+  /** The calls under way when the one failure was forced. */
+  stack?: Caller[];
+}
+
+export type Work =
+  | { kind: "open"; target: string }
+  | { kind: "try"; programs: Program[] }
+  | { kind: "study"; entry: Entry }
+  | { kind: "wander" }
+  | { kind: "force"; entry: Entry }
+  | { kind: "reduce"; candidate: Candidate };
+
+export interface Assignment {
+  /** All that has been learnt since the worker's last assignment. */
+  lessons: Lesson[];
+  work: Work[];
+  seeds: number[];
+  /** How many programs it may try. */
+  runs: number;
+}
+
+export class Harvest {
+  readonly lessons: Lesson[] = [];
+  readonly candidates: Candidate[] = [];
+  /** For each candidate that was reduced: its finding, or why there is none. */
+  readonly verdicts: [key: string, Confirmed | "unconfirmed" | "by-design"][] = [];
+  /** The extension's own calls, as its package's Python code made them. */
+  readonly recorded: Program[] = [];
+  readonly cutShort: string[] = [];
+  readonly forced = { attempts: 0, planned: [] as KeyedCall[], reached: [] as string[], failed: [] as string[] };
+  runs = 0;
+  calls = 0;
+  /** In fuel. */
+  cost = 0;
+}

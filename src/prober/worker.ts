@@ -1,0 +1,50 @@
+// Does a probe's assignments. What each comes to depends on nothing but the assignment and the
+// lessons before it, so it does not matter which worker gets it.
+import { Random } from "./generate/random.ts";
+import { Knowledge } from "./knowledge/knowledge.ts";
+import type { Selection } from "./knowledge/selection.ts";
+import { type CheckScript, reduce } from "./reduce/reducing.ts";
+import type { Sandbox } from "./sandbox/sandbox.ts";
+import { open, study, wander } from "./search/exploring.ts";
+import { force } from "./search/forcing.ts";
+import { FUEL, Session } from "./search/session.ts";
+import { Trials } from "./search/trials.ts";
+import type { Assignment, Harvest } from "./work.ts";
+
+export class ProbeWorker {
+  readonly #knowledge: Knowledge;
+
+  constructor(
+    private readonly sandbox: Sandbox,
+    selection: Selection,
+    private readonly check: CheckScript,
+  ) {
+    this.#knowledge = new Knowledge(sandbox.surface, selection, sandbox.counters.size);
+    sandbox.isTypeKnown = (name) => this.#knowledge.types.has(name);
+  }
+
+  /** `beat` is called often, for as long as the guest is not stuck. */
+  perform({ lessons, work, seeds, runs }: Assignment, beat: () => void): Promise<Harvest> {
+    const { sandbox } = this;
+    const knowledge = this.#knowledge;
+    for (const lesson of lessons) knowledge.learn(lesson);
+    return knowledge.tentatively(async () => {
+      sandbox.clean();
+      sandbox.cost = 0;
+      const session = new Session(sandbox, knowledge, new Random(...seeds));
+      const trials = new Trials(session, runs, beat);
+      for (const item of work) {
+        beat();
+        if (item.kind === "open") open(session, trials, item.target);
+        else if (item.kind === "try") trials.all(item.programs, FUEL.usual);
+        else if (item.kind === "study") study(session, trials, item.entry);
+        else if (item.kind === "wander") wander(session, trials);
+        else if (item.kind === "force") force(session, item.entry, beat);
+        else session.harvest.verdicts.push([item.candidate.key, await reduce(session, item.candidate, this.check, beat)]);
+      }
+      trials.endBatch();
+      session.harvest.cost = sandbox.cost;
+      return session.harvest;
+    });
+  }
+}
