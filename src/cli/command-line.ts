@@ -4,6 +4,7 @@ import { addBuildCommand } from "./commands/build.ts";
 import { addCheckCommand } from "./commands/check.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
 import { addPlaygroundCommand } from "./commands/playground.ts";
+import { addProbeCommand } from "./commands/probe.ts";
 import { addReplCommand } from "./commands/repl.ts";
 import { addRunCommand } from "./commands/run.ts";
 import { addTraceCommand } from "./commands/trace.ts";
@@ -28,7 +29,8 @@ export async function createCommandLine(programArgs: string[]): Promise<Command>
       getErrHasColors: () => wantsColour(2),
     })
     .addHelpText("after", WORDS)
-    .addHelpText("after", helpText("run spam.c use.py", "build spam.c -o build", "repl spam.c"));
+    .addHelpText("after", helpText("probe .", "run spam.c use.py", "build spam.c -o build", "repl spam.c"));
+  addProbeCommand(program, programArgs);
   addRunCommand(program, programArgs);
   addCheckCommand(program, programArgs);
   addTraceCommand(program, programArgs);

@@ -4,4 +4,5 @@ import { prepareWorker } from "../jobs/client.ts";
 
 const command = process.argv[2];
 if (command === "run" || command === "check" || command === "trace") prepareWorker(command);
+if (command === "probe") prepareWorker("openProbe");
 await import("./program.ts");

@@ -64,16 +64,16 @@ export function addSessionFlags(command: Command): Command {
     .option("--allow-write", "let the program change files under the working folder");
 }
 
-export function addProgramFlags(command: Command): Command {
-  return addSessionFlags(
-    command
-      .usage("INPUT... PROGRAM [options] [-- ARG...]")
-      .argument("[words...]")
-      .option("-c <code>", "run this code")
-      .option("-m <module>", "run this module, as python -m does")
-      .option("-W <filter>", "add a warning filter, as for python", collect),
-  );
+export function addProgramChoices(command: Command): Command {
+  return command
+    .usage("INPUT... PROGRAM [options] [-- ARG...]")
+    .argument("[words...]")
+    .option("-c <code>", "run this code")
+    .option("-m <module>", "run this module, as python -m does")
+    .option("-W <filter>", "add a warning filter, as for python", collect);
 }
+
+export const addProgramFlags = (command: Command): Command => addSessionFlags(addProgramChoices(command));
 
 /** Where a command's report goes, and in which of its formats; the first is the default. */
 export function addReportFlags(command: Command, formats: string[]): Command {
@@ -121,6 +121,11 @@ export function sessionOptions(
   };
 }
 
+const isScript = (word: string) => /\.pyw?$/i.test(word);
+
+export const hasProgram = (words: string[], { c, m }: ProgramFlags): boolean =>
+  c !== undefined || m !== undefined || words.some(isScript);
+
 /** Splits `INPUT... [script.py]`; `args` is what came after `--`. */
 export function programOptions(
   words: string[],
@@ -129,7 +134,7 @@ export function programOptions(
   stdout: 1 | 2 = 1,
 ): RunOptions {
   const { c: code, m: module, W: warnings } = flags;
-  const scriptAt = words.findIndex((word) => /\.pyw?$/i.test(word));
+  const scriptAt = words.findIndex(isScript);
   const script = words[scriptAt];
   const programs = [script, code, module].filter((part) => part !== undefined).length;
   if (programs !== 1) {

@@ -4,15 +4,17 @@ import { compareText, plural } from "../base/text.ts";
 import { Workspace } from "../base/workspace.ts";
 import { loadApiTable } from "../checker/abi/api-table.ts";
 import { fallibleCalls } from "../checker/faults/calls.ts";
-import { sortFindings } from "../checker/findings/findings.ts";
+import { findingKey, sortFindings } from "../checker/findings/findings.ts";
 import { isSuppressed } from "../checker/findings/suppressions.ts";
 import { Counters } from "../checker/reach/counters.ts";
 import { countsByFile, reachOf } from "../checker/reach/lines.ts";
 import { Campaign, WINDOW } from "../prober/campaign.ts";
+import { Corpus } from "../prober/corpus.ts";
 import { foldConfirmed } from "../prober/folding.ts";
 import { BUCKETS, Knowledge } from "../prober/knowledge/knowledge.ts";
 import { isMatch, type Selection } from "../prober/knowledge/selection.ts";
 import { candidateKey } from "../prober/work.ts";
+import { requireProgram } from "../runtime/program.ts";
 import { isCount, requireValidDivision, suppressionsFor } from "./check.ts";
 import { performJob, sendable } from "./client.ts";
 import type { ProbeOptions, ProbeResult } from "./options.ts";
@@ -35,6 +37,9 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
   const { seed = 1, only = [], skip = [], shard, signal, onProgress, onWarning } = options;
   const workspace = new Workspace(options);
   const suppressions = suppressionsFor(options);
+  const corpus = options.corpus === undefined ? undefined : new Corpus(workspace, options.corpus, shard);
+  const hasProgram = [options.script, options.code, options.module].some((part) => part !== undefined);
+  if (hasProgram) requireProgram(workspace, options);
   const sent = { ...sendable(options), lastJob: false };
   const opened = await performJob("openProbe", sent, options);
   const counters = new Counters(opened.supplies.extensions);
@@ -42,6 +47,7 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
   for (const [module, traceback] of opened.failures)
     onWarning?.({ severity: "warning", message: `${module} cannot be imported, so it is not probed`, excerpt: traceback.trimEnd() });
 
+  const recorded = hasProgram ? await performJob("record", { options: sent, opened }, options) : undefined;
   const selection: Selection = { only, skip, shard };
   const crew = new Crew({ options: sent, opened, selection }, signal);
   try {
@@ -62,10 +68,12 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
     campaign.begin({
       reached: [...joined!.reached, ...[...opened.hits].flatMap((count, counter) => (count ? counter * BUCKETS : []))],
       findings: opened.confirmed.map(({ finding }) => candidateKey(finding)),
-      programs: [],
+      programs: [...(corpus?.programs ?? []), ...(recorded?.programs ?? [])],
     });
     await campaign.run();
     onProgress?.({ message: "" });
+    const kept = [...campaign.confirmed, ...knowledge.entries].flatMap(({ program }) => (program ? [program] : []));
+    corpus?.save(kept, (program) => campaign.tried.has(program));
 
     const operations = [...knowledge.operations.values()];
     const unmatched = only.find((pattern) => !operations.some((operation) => isMatch(pattern, operation)));
@@ -73,6 +81,10 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
       throw new UsageError(`nothing that can be probed is called ${unmatched}; names are dotted, such as ${operations[0]?.aliases[0] ?? "spam.Parser.feed"}`);
     const all = foldConfirmed([...opened.confirmed, ...campaign.confirmed], await loadApiTable());
     const findings = sortFindings(all.filter((finding) => !isSuppressed(finding, suppressions))) as typeof all;
+    const shown = new Set([...opened.confirmed, ...campaign.confirmed].map(({ finding }) => findingKey(finding)));
+    const lost = recorded?.findings.filter((key) => !shown.has(key)) ?? [];
+    if (lost.length > 0 && only.length + skip.length === 0 && !shard)
+      onWarning?.({ severity: "note", message: `the program has ${plural(lost.length, "finding")} of its own that no short script gave; check it to see them` });
     const { runs, calls, cutShort, forced } = campaign.total;
     const both = (field: "reached" | "failed") => new Set([...opened.forced[field], ...forced[field]]);
     const counts = lineCounts();
@@ -80,7 +92,7 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
     return {
       version: 1,
       findings,
-      exitCode: opened.failures.length > 0 ? 1 : 0,
+      exitCode: recorded?.exitCode || Number(opened.failures.length > 0),
       unwatched: [...new Set(opened.unwatched)].sort(),
       suppressed: all.length - findings.length,
       ...(options.faults && {
@@ -96,8 +108,8 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
         unconfirmed: campaign.unconfirmed.size,
       },
       lineCounts: counts,
-      stdout: "",
-      stderr: "",
+      stdout: recorded?.stdout ?? "",
+      stderr: recorded?.stderr ?? "",
     };
   } finally {
     await crew.dismiss();

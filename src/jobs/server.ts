@@ -10,6 +10,7 @@ const TASKS = {
   check: async () => (await import("./tasks/check.ts")).checkTask,
   explore: async () => (await import("./tasks/explore.ts")).exploreTask,
   openProbe: async () => (await import("./tasks/probe.ts")).openProbeTask,
+  record: async () => (await import("./tasks/probe.ts")).recordTask,
   joinProbe: async () => (await import("./tasks/probe.ts")).joinProbeTask,
   probe: async () => (await import("./tasks/probe.ts")).probeTask,
   leaveProbe: async () => (await import("./tasks/probe.ts")).leaveProbeTask,

@@ -68,6 +68,7 @@ export interface System {
   runTool(path: string, args: string[]): Promise<ToolResult>;
   /** Lends a new folder, and removes it afterwards. */
   withTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promise<T>;
+  /** Whole or not at all. */
   writeFile(path: string, bytes: Uint8Array): void;
   /** Blocking access to the process's standard streams, which also works in a worker. */
   writeStandard(descriptor: 1 | 2, bytes: Uint8Array): void;

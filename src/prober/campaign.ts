@@ -45,6 +45,8 @@ export class Campaign {
   readonly confirmed: Confirmed[] = [];
   /** The keys of the findings that no script has given again. */
   readonly unconfirmed = new Map<string, number>();
+  /** Those of the programs that it began with which have run. */
+  readonly tried = new Set<Program>();
   readonly total = new Harvest();
   ended: "exhausted" | "runs" | "time" | "stopped" | undefined;
   isForcing = false;
@@ -78,7 +80,8 @@ export class Campaign {
     this.#agenda.openWhatIsReady();
   }
 
-  #try(programs: readonly Program[]): void {
+  #try(given: readonly Program[]): void {
+    const programs = given.filter((program) => this.knowledge.allows(program));
     for (let at = 0; at < programs.length; at += PROGRAMS_PER_ITEM)
       this.#agenda.major.push({ kind: "try", programs: programs.slice(at, at + PROGRAMS_PER_ITEM) });
   }
@@ -167,6 +170,9 @@ export class Campaign {
         this.#costAtNews = total.cost;
       }
     }
+    // An assignment that was cut short or lost has tried fewer.
+    const given = work.flatMap((item) => (item.kind === "try" ? item.programs : []));
+    for (const program of given.slice(0, harvest.runs)) this.tried.add(program);
     this.#try(harvest.recorded);
     agenda.noteDone(work);
     agenda.openWhatIsReady();

@@ -1,5 +1,6 @@
 // One mistake can be come upon from many sides. The findings that have the same cause become one.
 import type { ApiTable } from "../checker/abi/api-table.ts";
+import { foldCascades, lineKey } from "../checker/collect/cascades.ts";
 import { foldCauses } from "../checker/faults/causes.ts";
 import { compareFindings, findingKey, samePlace } from "../checker/findings/findings.ts";
 import type { Confirmed } from "./work.ts";
@@ -36,17 +37,23 @@ function foldFailures(confirmed: readonly Confirmed[], table: ApiTable): Found[]
   });
 }
 
+/** As `check` would fold them, had one program given them all. */
+function foldShared(confirmed: readonly Confirmed[]): Confirmed[] {
+  const tied = <T>(tie: (each: Confirmed) => T | undefined) =>
+    new Map(confirmed.flatMap((each) => (tie(each) ? [[each.finding, tie(each)!] as const] : [])));
+  const kept = foldCascades(new Map(confirmed.map(({ finding }) => [findingKey(finding), finding])), tied(({ evidence }) => evidence), tied(({ missingRelease }) => missingRelease));
+  return confirmed.flatMap((each) => {
+    const finding = kept.get(findingKey(each.finding)) as Found | undefined;
+    const related = new Map(finding?.related.map((step) => [`${lineKey(step)} ${step.message}`, step]));
+    return finding ? { ...each, finding: { ...finding, related: [...related.values()] } } : [];
+  });
+}
+
 export function foldConfirmed(confirmed: readonly Confirmed[], table: ApiTable): Found[] {
   const isWarning = ({ finding }: Confirmed) => Number(finding.severity === "warning");
   const ranked = confirmed.toSorted((a, b) => isWarning(a) - isWarning(b));
   const distinct = ranked.filter(({ finding }, index) => ranked.findIndex((other) => findingKey(other.finding) === findingKey(finding)) === index);
-  // `check` itself may have shown one of them to follow from another.
-  const isConsequence = ({ finding }: Confirmed, index: number) =>
-    distinct.some((other, at) => {
-      const follows = (a: Found, b: Found) => b.related.some((step) => step.message === `for the same reason, ${a.message}` && samePlace(step, a.location));
-      return follows(finding, other.finding) && (at < index || !follows(other.finding, finding));
-    });
-  const own = distinct.filter((each, index) => !isConsequence(each, index));
+  const own = foldShared(distinct);
   return [
     ...foldUnsetFields(own.filter(({ finding }) => !finding.fault)),
     ...foldFailures(own.filter(({ finding }) => finding.fault), table),

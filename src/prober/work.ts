@@ -1,4 +1,5 @@
 // What passes between a probe's campaign and its workers.
+import type { Ties } from "../checker/collect/cascades.ts";
 import type { KeyedCall } from "../checker/faults/calls.ts";
 import type { Caller } from "../checker/faults/causes.ts";
 import { type Finding, findingKey } from "../checker/findings/findings.ts";
@@ -22,7 +23,7 @@ export interface Candidate {
 /** A warning does not stand in for an error on the same line. */
 export const candidateKey = (finding: Finding): string => `${finding.severity} ${findingKey(finding)}`;
 
-export interface Confirmed {
+export interface Confirmed extends Ties {
   finding: Finding & { reproducer: string };
   program?: Program;
   /** The field that was NULL, if one was. */

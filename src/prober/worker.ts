@@ -19,8 +19,9 @@ export class ProbeWorker {
     selection: Selection,
     private readonly check: CheckScript,
   ) {
-    this.#knowledge = new Knowledge(sandbox.surface, selection, sandbox.counters.size);
-    sandbox.isTypeKnown = (name) => this.#knowledge.types.has(name);
+    const { installed } = sandbox;
+    this.#knowledge = new Knowledge(installed.surface, selection, installed.counters.size);
+    installed.isTypeKnown = (name) => this.#knowledge.types.has(name);
   }
 
   /** `beat` is called often, for as long as the guest is not stuck. */
@@ -36,7 +37,7 @@ export class ProbeWorker {
       for (const item of work) {
         beat();
         if (item.kind === "open") open(session, trials, item.target);
-        else if (item.kind === "try") trials.all(item.programs, FUEL.usual);
+        else if (item.kind === "try") trials.all(item.programs, FUEL.given);
         else if (item.kind === "study") study(session, trials, item.entry);
         else if (item.kind === "wander") wander(session, trials);
         else if (item.kind === "force") force(session, item.entry, beat);

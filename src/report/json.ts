@@ -8,8 +8,9 @@ export function formatJson({
   unwatched,
   suppressed,
   coverage,
+  probe,
 }: Report): string {
-  return `${JSON.stringify({ version, findings, exitCode, unwatched, suppressed, coverage }, null, 2)}\n`;
+  return `${JSON.stringify({ version, findings, exitCode, unwatched, suppressed, coverage, probe }, null, 2)}\n`;
 }
 
 /** A suppression file that silences exactly the report's kinds, files and functions. */

@@ -84,17 +84,19 @@ function stepsOf({ kind, location, label, message, related, fault }: Finding): R
   return [...callers, ...(kind.endsWith("-leak") ? [own, ...story] : [...story, own])];
 }
 
-function textOf({ message, count, help, test, fault }: Finding, options: SarifOptions): string {
+function textOf(finding: Finding, options: SarifOptions): string {
+  const { message, count, help, test, fault, reproducer } = finding;
   return [
     `${message}${count > 1 ? ` (${count} times)` : ""}`,
     ...(test ? [`in the test ${test}`] : []),
     ...(fault
       ? [
           `after ${fault.call} at ${fault.file}:${fault.line} was made to fail`,
-          `replay: ${options.replayCommand?.(fault.replay) ?? fault.replay}`,
+          `replay: ${options.replayCommand?.(fault.replay, finding) ?? fault.replay}`,
         ]
       : []),
     `help: ${help}`,
+    ...(reproducer === undefined ? [] : ["reproducer.py:", reproducer.trimEnd()]),
   ].join("\n");
 }
 
@@ -109,8 +111,10 @@ export function formatSarif(report: Report, options: SarifOptions): string {
     return `${hash}:${seen.get(hash)}`;
   };
   const results = findings.map((finding): Sarif.Result => {
-    // Code from -c has no file that a viewer could open.
-    const steps = stepsOf(finding).filter(({ file }) => !file.startsWith("<"));
+    // Code from -c, and a reproducer, have no file that a viewer could open.
+    const { reproducer } = finding;
+    const isOnDisk = (file: string) => !file.startsWith("<") && (reproducer === undefined || file !== "reproducer.py");
+    const steps = stepsOf(finding).filter(({ file }) => isOnDisk(file));
     const locations = steps.map((step) => ({ location: locationOf(step, options) }));
     return {
       ruleId: finding.kind,
@@ -121,6 +125,7 @@ export function formatSarif(report: Report, options: SarifOptions): string {
       codeFlows: steps.length > 0 ? [{ threadFlows: [{ locations }] }] : undefined,
       partialFingerprints: { "cextantLine/v1": fingerprint(finding) },
       occurrenceCount: finding.count,
+      properties: reproducer === undefined ? undefined : { reproducer },
     };
   });
   const rules = Object.entries(RULES).map(([id, text]) => ({ id, shortDescription: { text } }));

@@ -2,6 +2,7 @@ import pc from "picocolors";
 import { CALLED_FROM } from "../base/related.ts";
 import { plural } from "../base/text.ts";
 import type { Coverage, Finding, Location, Report } from "../checker/findings/findings.ts";
+import { formatProbe } from "./probe.ts";
 
 const MAX_SOURCE_CHARACTERS = 160;
 const TAB = "    ";
@@ -9,7 +10,7 @@ const TAB = "    ";
 export interface TextOptions {
   colour?: boolean;
   /** The command that replays a forced failure, given its `fault.replay`. */
-  replayCommand?: (replay: string) => string;
+  replayCommand?: (replay: string, finding: Finding) => string;
 }
 
 type Colours = ReturnType<typeof pc.createColors>;
@@ -94,19 +95,25 @@ export function formatFinding(
         `after ${fault.call} at ${placeOf(fault)} was made to fail${fault.persistent ? ", and every call after it" : ""}`,
       ),
     );
-    lines.push(note(`replay: ${replayCommand?.(fault.replay) ?? fault.replay}`));
+    lines.push(note(`replay: ${replayCommand?.(fault.replay, finding) ?? fault.replay}`));
   }
-  return [...lines, note(`help: ${help}`)].join("\n");
+  lines.push(note(`help: ${help}`));
+  if (finding.reproducer !== undefined) {
+    const script = finding.reproducer.trimEnd().split("\n");
+    lines.push(note("reproducer.py:"), ...script.map((line) => `${margin}   ${TAB}${printable(line)}`));
+  }
+  return lines.join("\n");
 }
 
-function formatCoverage({ attempts, missed, calls }: Coverage): string[] {
+/** A probe has an account of its own of what it never reached. */
+function formatCoverage({ attempts, missed, calls }: Coverage, listsUnreached: boolean): string[] {
   const unreached = calls.filter(({ status }) => status === "unreached");
   const failed = calls.filter(({ status }) => status === "failed").length;
   const lines = [
     `Error paths: ${plural(calls.length, "fallible call")}, ${calls.length - unreached.length} reached, ` +
       `${failed} made to fail in ${plural(attempts, "attempt")}.`,
   ];
-  for (const file of new Set(unreached.map((call) => call.file))) {
+  for (const file of new Set(listsUnreached ? unreached.map((call) => call.file) : [])) {
     const numbers = new Set(unreached.filter((call) => call.file === file).map(({ line }) => line));
     lines.push(
       `  never reached in ${printable(file)}: line${numbers.size > 1 ? "s" : ""} ${[...numbers].join(", ")}`,
@@ -135,11 +142,12 @@ function summary({ findings, suppressed, exitCode }: Report): string {
 
 /** The report as the command prints it. */
 export function formatText(report: Report, options: TextOptions = {}): string {
-  const { findings, unwatched, coverage } = report;
+  const { findings, unwatched, coverage, probe } = report;
   return [
     ...findings.map((finding) => `${formatFinding(finding, options)}\n`),
     ...(unwatched.length > 0 ? [`Not watched: ${printable(unwatched.join(", "))}.`] : []),
-    ...(coverage ? formatCoverage(coverage) : []),
+    ...(probe ? formatProbe(probe).map(printable) : []),
+    ...(coverage ? formatCoverage(coverage, !probe) : []),
     `${summary(report)}\n`,
   ].join("\n");
 }

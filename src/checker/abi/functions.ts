@@ -93,8 +93,8 @@ export const RUNTIME_FUNCTIONS = {
   /** Stops the run after this much work; 0 is no limit. Returns what was left of the last. */
   setFuel: takes({ fuel: uint32 }, uint32),
   callDepth: takes({}, uint32),
-  /** From now on, the search for leaks is only for what is made from now on. */
-  markRecent: takes({}),
+  /** NULL unless it is a function of watched code. */
+  siteOfFunction: takes({ address: constAddress }, site),
   /** Whether the type, or one of its bases, is implemented by watched code. */
   isWatchedType: takes({ type: pointer("PyTypeObject") }, bool),
 };

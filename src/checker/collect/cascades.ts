@@ -16,6 +16,11 @@ export interface Evidence {
   givesAway: boolean;
 }
 
+export interface Ties {
+  evidence?: Evidence;
+  missingRelease?: MissingRelease;
+}
+
 export const lineKey = ({ file, line }: Location): string => `${file}:${line}`;
 
 /** Each culprit, with the findings that follow from it. */

@@ -1,5 +1,5 @@
 import { CALLED_FROM } from "../../base/related.ts";
-import { type Evidence, foldCascades, lineKey } from "./cascades.ts";
+import { type Evidence, foldCascades, lineKey, type Ties } from "./cascades.ts";
 import { type Finding, findingKey, type Related, samePlace } from "../findings/findings.ts";
 import type { Draft, MissingRelease, Shortage } from "../support/draft.ts";
 import type { Guest } from "../support/guest.ts";
@@ -95,6 +95,12 @@ export class Collector {
   /** The findings to report, by their keys: one for each mistake. */
   distinct(): Map<string, Finding> {
     return foldCascades(this.findings, this.#evidence, this.#missingReleases);
+  }
+
+  /** What `distinct` goes by, for folding a finding with those of other runs. */
+  tiesOf(key: string): Ties {
+    const finding = this.findings.get(key)!;
+    return { evidence: this.#evidence.get(finding), missingRelease: this.#missingReleases.get(finding) };
   }
 
   add(finding: Finding): Finding {

@@ -1,6 +1,7 @@
 import { UsageError } from "../../base/errors.ts";
 import { Workspace } from "../../base/workspace.ts";
 import type { Checker } from "../../checker/checker.ts";
+import type { Ties } from "../../checker/collect/cascades.ts";
 import { CRASH_REASONS } from "../../checker/collect/crashes.ts";
 import { compiledCalls, type KeyedCall } from "../../checker/faults/calls.ts";
 import { countPolls, type Polls } from "../../checker/faults/explorer.ts";
@@ -42,6 +43,8 @@ export interface Discovery {
 export interface PlainRun extends Output {
   exitCode: number;
   findings: Finding[];
+  /** By each finding's key. */
+  ties?: Map<string, Ties>;
   unwatched: string[];
   history?: History;
   discovery?: Discovery;
@@ -110,6 +113,7 @@ export async function checkBuilt(options: Sent<CheckOptions>, supplies: WatchedS
     ...streams.take(),
     exitCode,
     findings,
+    ties: new Map(findings.map(findingKey).map((key) => [key, collector.tiesOf(key)])),
     unwatched: [
       ...checker.unwatchedModules().map((name) => `the module ${name}`),
       ...collector.unwatched,

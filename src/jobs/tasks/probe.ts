@@ -1,18 +1,23 @@
 // A worker's part in a probe. One opens it; then each joins, does assignments, and leaves.
 import { compiledCalls, type KeyedCall } from "../../checker/faults/calls.ts";
-import { type Finding, findingKey } from "../../checker/findings/findings.ts";
+import { findingKey } from "../../checker/findings/findings.ts";
 import { Counters, mergeHits } from "../../checker/reach/counters.ts";
 import { OutsideWorld } from "../../checker/support/outside-world.ts";
 import type { Feature } from "../../prober/knowledge/knowledge.ts";
 import type { Selection } from "../../prober/knowledge/selection.ts";
 import type { Surface } from "../../prober/knowledge/surface.ts";
+import type { Program } from "../../prober/program/nodes.ts";
 import { Sandbox } from "../../prober/sandbox/sandbox.ts";
+import { recordCalls } from "../../prober/seeds/program.ts";
+import { lifeOfModule } from "../../prober/study/modules.ts";
 import type { Assignment, Confirmed, Harvest } from "../../prober/work.ts";
 import { ProbeWorker } from "../../prober/worker.ts";
+import type { Output } from "../../runtime/output.ts";
 import type { CheckOptions, ProbeOptions, Sent } from "../options.ts";
 import type { Emit } from "../protocol.ts";
-import { checkBuilt, type PlainRun } from "./check.ts";
+import { checkBuilt, type PlainRun, runWatched } from "./check.ts";
 import { exploreTask } from "./explore.ts";
+import { streamsFor } from "./session.ts";
 import { startWatched, type WatchedSupplies, watchedSupplies } from "./watched.ts";
 
 /** What a reproducer is called in its finding. */
@@ -33,9 +38,11 @@ function scriptRun(options: ProbeOptions, supplies: WatchedSupplies, script: str
   return { run, supplies: { ...supplies, files } };
 }
 
-function checkScript(options: ProbeOptions, built: WatchedSupplies, script: string, how: CheckOptions, emit: Emit): Promise<PlainRun> {
-  const { run, supplies } = scriptRun(options, built, script);
-  return checkBuilt({ ...run, ...how }, supplies, (event) => event.type === "deadline" && emit(event));
+async function checkScript(options: ProbeOptions, built: WatchedSupplies, reproducer: string, how: CheckOptions, emit: Emit): Promise<PlainRun & { confirmed: Confirmed[] }> {
+  const { run, supplies } = scriptRun(options, built, reproducer);
+  const checked = await checkBuilt({ ...run, ...how }, supplies, (event) => event.type === "deadline" && emit(event));
+  const confirmed = checked.findings.map((finding) => ({ finding: { ...finding, reproducer }, ...checked.ties?.get(findingKey(finding)) }));
+  return { ...checked, confirmed };
 }
 
 export interface Opened {
@@ -56,32 +63,50 @@ export async function openProbeTask(options: Sent<ProbeOptions>, emit: Emit): Pr
   const forced: Harvest["forced"] = { attempts: 0, planned: [], reached: [], failed: [] };
   const opened: Opened = { supplies, modules: [], failures: [], confirmed: [], unwatched: [], hits, forced };
   const faults = options.faults && (options.shard?.index ?? 1) === 1;
+  const known = new Set<string>();
+  const check = async (script: string, how: CheckOptions) => {
+    const checked = await checkScript(options, supplies, script, { ...how, countLines: true }, emit);
+    mergeHits(hits, checked.counted!.hits);
+    opened.confirmed.push(...checked.confirmed.filter(({ finding }) => !known.has(findingKey(finding)) && known.add(findingKey(finding))));
+    return checked;
+  };
   for (const { name } of supplies.extensions) {
-    const reproducer = `import ${name}\n`;
-    const check = (how: CheckOptions) => checkScript(options, supplies, reproducer, how, emit);
-    const { findings, exitCode, stderr, unwatched, counted, discovery } = await check({ faults, countLines: true });
-    const known = new Set(findings.map(findingKey));
-    const add = (finding: Finding) => opened.confirmed.push({ finding: { ...finding, reproducer } });
-    findings.forEach(add);
+    const [importing, ...unloading] = lifeOfModule(name);
+    const { exitCode, stderr, unwatched, discovery } = await check(importing, { faults });
     opened.unwatched.push(...unwatched);
-    mergeHits(hits, counted!.hits);
-    if (exitCode === 0) opened.modules.push(name);
-    else opened.failures.push([name, stderr]);
-    if (!discovery?.plan.length || exitCode !== 0) continue;
+    if (exitCode !== 0) {
+      opened.failures.push([name, stderr]);
+      continue;
+    }
+    opened.modules.push(name);
+    for (const script of unloading) await check(script, {});
+    if (!discovery?.plan.length) continue;
 
-    const explored = await exploreTask({ options: scriptRun(options, supplies, reproducer).run, discovery }, () => {});
+    const explored = await exploreTask({ options: scriptRun(options, supplies, importing).run, discovery }, () => {});
     mergeHits(hits, explored.hits);
     forced.attempts += explored.attempts;
     forced.reached.push(...discovery.reached, ...explored.reached);
     forced.failed.push(...explored.failed);
-    for (const { finding } of explored.found) {
-      const key = findingKey(finding);
-      const replayed = known.has(key) ? [] : (await check({ replay: finding.fault!.replay })).findings;
-      const again = replayed.find((each) => findingKey(each) === key);
-      if (again && known.add(key)) add(again);
-    }
+    for (const { finding } of explored.found)
+      if (!known.has(findingKey(finding))) await check(importing, { replay: finding.fault!.replay });
   }
   return opened;
+}
+
+export interface Recorded extends Output {
+  programs: Program[];
+  exitCode: number;
+  /** The keys of the program's own findings. */
+  findings: string[];
+}
+
+/** Runs the user's program, and writes down its calls of the extensions. */
+export async function recordTask({ options, opened }: { options: Sent<ProbeOptions>; opened: Joining["opened"] }, emit: Emit): Promise<Recorded> {
+  const streams = streamsFor(options, emit);
+  const checker = await startWatched(options, opened.supplies, streams, { world: new OutsideWorld() });
+  const programs = await recordCalls(checker, opened.modules);
+  const exitCode = runWatched(checker, options, emit);
+  return { ...streams.take(), programs, exitCode, findings: [...checker.collector.distinct().keys()] };
 }
 
 let joined: { worker: ProbeWorker; emit: Emit } | undefined;
@@ -99,11 +124,11 @@ export async function joinProbeTask({ options, opened, selection }: Joining, emi
   const checker = await startWatched({ ...ownOptions(options), lastJob: true }, supplies, world.streams(), { world });
   const sandbox = await Sandbox.start(checker, world, modules);
   const worker = new ProbeWorker(sandbox, selection, async (script, how) => {
-    const { findings, discovery } = await checkScript(options, supplies, script, how, joined!.emit);
-    return { findings, plan: discovery?.plan ?? [] };
+    const { confirmed, discovery } = await checkScript(options, supplies, script, how, joined!.emit);
+    return { confirmed, plan: discovery?.plan ?? [] };
   });
   joined = { worker, emit };
-  return { surface: sandbox.surface, reached: sandbox.imported, calls: compiledCalls(checker.guest.sites) };
+  return { surface: sandbox.installed.surface, reached: sandbox.imported, calls: compiledCalls(checker.guest.sites) };
 }
 
 export function probeTask(assignment: Assignment, emit: Emit): Promise<Harvest> {

@@ -58,7 +58,13 @@ export const system: System = {
 
   writeFile(path, bytes) {
     fs.mkdirSync(dirname(toNative(path)), { recursive: true });
-    fs.writeFileSync(toNative(path), bytes);
+    const unfinished = `${toNative(path)}.${process.pid}.part`;
+    try {
+      fs.writeFileSync(unfinished, bytes);
+      fs.renameSync(unfinished, toNative(path));
+    } finally {
+      fs.rmSync(unfinished, { force: true });
+    }
   },
 
   writeStandard(descriptor, bytes) {

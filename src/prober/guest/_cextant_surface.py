@@ -112,6 +112,11 @@ def _own_type(value: object) -> Facts | None:
     )
 
 
+def own_type_name(value: object) -> str | None:
+    facts = _own_type(value)
+    return facts["name"] if facts else None
+
+
 def _parts(value: Any) -> Iterator[tuple[Facts, object]]:
     """What a value holds, as far as that can be read without running the extension."""
     if type(value) in (list, tuple):

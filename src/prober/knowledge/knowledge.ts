@@ -1,7 +1,7 @@
 // All that a probe has learnt. It changes only by lessons, which are plain data, so every worker
 // that is told the same lessons knows the same.
 import { assign, name, type Program, valueOf } from "../program/nodes.ts";
-import { receiverOf, targetOf } from "../program/tree.ts";
+import { placesOf, receiverOf, targetOf } from "../program/tree.ts";
 import { functionOperation, type Operation, typeOperations } from "./operations.ts";
 import { type Selection, standingOf } from "./selection.ts";
 import type { Signature, Surface, TypeFacts } from "./surface.ts";
@@ -64,6 +64,7 @@ export class Knowledge {
   /** For each counter, a bit for each bucket that an entry reaches. */
   readonly seen: Uint8Array;
   readonly hits: Uint8Array;
+  readonly #skipped = new Map<string, Operation>();
   readonly #signatures = new Map<string, Signature>();
   readonly #claims = new Map<string, number>();
   readonly #unwanted = new Map<string, boolean>();
@@ -90,6 +91,16 @@ export class Knowledge {
 
   signatureOf(target: string): Signature | undefined {
     return this.#signatures.get(target) ?? this.operations.get(target)?.signature;
+  }
+
+  /** Whether a program from elsewhere calls something that is selected, and nothing that is skipped. */
+  allows(program: Program): boolean {
+    const standings = placesOf(program).flatMap(({ node: { target } }) => {
+      if (target === undefined) return [];
+      if (this.#skipped.has(target)) return "skipped";
+      return standingOf(this.operations.get(target) ?? { name: target, aliases: target.split(" ", 1) }, this.selection);
+    });
+    return standings.includes("selected") && !standings.includes("skipped");
   }
 
   claims(key: string): number {
@@ -180,6 +191,7 @@ export class Knowledge {
   #addOperations(operations: Operation[]): void {
     for (const operation of operations) {
       const standing = standingOf(operation, this.selection);
+      if (standing === "skipped") this.#set(this.#skipped, operation.name, operation);
       if (standing === "skipped" || this.operations.has(operation.name)) continue;
       this.#set(this.operations, operation.name, operation);
       if (standing !== "selected") continue;

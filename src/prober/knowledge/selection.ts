@@ -8,13 +8,13 @@ export interface Selection {
 }
 
 /** A pattern that names a module or a type stands for all that is in it. */
-export function isMatch(pattern: string, { aliases }: Operation): boolean {
+export function isMatch(pattern: string, { aliases }: Pick<Operation, "aliases">): boolean {
   return aliases.some((alias) => matchesGlob(pattern, alias) || matchesGlob(`${pattern}.*`, alias));
 }
 
 /** A "helper" is called only to make the objects that the others need. */
 export function standingOf(
-  operation: Operation,
+  operation: Pick<Operation, "name" | "aliases">,
   { only, skip, shard }: Selection,
 ): "selected" | "helper" | "skipped" {
   const matchesAny = (patterns: readonly string[]) =>

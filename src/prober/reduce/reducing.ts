@@ -1,6 +1,5 @@
 // From a program that gives a finding to a short script that `check` gives it for.
 import { describeFault, type PlannedFault } from "../../checker/faults/plan.ts";
-import type { Finding } from "../../checker/findings/findings.ts";
 import type { Program } from "../program/nodes.ts";
 import { scriptOf } from "../program/script.ts";
 import { isDamaging } from "../sandbox/sandbox.ts";
@@ -17,16 +16,15 @@ const MAX_COST = 60_000_000;
 const LEAKS = /^\w+ (?:reference|memory|resource)-leak /;
 
 /** Checks a script as the command would, in an interpreter of its own. */
-export type CheckScript = (script: string, how: { faults?: boolean; replay?: string }) => Promise<{ findings: Finding[]; plan: PlannedFault[] }>;
+export type CheckScript = (script: string, how: { faults?: boolean; replay?: string }) => Promise<{ confirmed: Confirmed[]; plan: PlannedFault[] }>;
 
-async function confirm(script: string, { key, failure }: Candidate, check: CheckScript): Promise<Finding | undefined> {
+async function confirm(script: string, { key, failure }: Candidate, check: CheckScript): Promise<Confirmed | undefined> {
+  const among = ({ confirmed }: { confirmed: Confirmed[] }) => confirmed.find(({ finding }) => candidateKey(finding) === key);
   const plain = await check(script, { faults: failure !== undefined });
-  const faults = plain.plan.filter(({ site }) => site === failure?.site).slice(0, MAX_OCCURRENCES);
-  const among = (findings: Finding[]) => findings.find((finding) => candidateKey(finding) === key);
-  let finding = among(plain.findings);
-  for (const fault of faults)
-    finding ??= among((await check(script, { replay: describeFault(fault, failure!.persistent).replay })).findings);
-  return finding;
+  let found = among(plain);
+  for (const fault of plain.plan.filter(({ site }) => site === failure?.site).slice(0, MAX_OCCURRENCES))
+    found ??= among(await check(script, { replay: describeFault(fault, failure!.persistent).replay }));
+  return found;
 }
 
 export async function reduce(session: Session, candidate: Candidate, check: CheckScript, beat: () => void): Promise<Harvest["verdicts"][0][1]> {
@@ -55,14 +53,14 @@ export async function reduce(session: Session, candidate: Candidate, check: Chec
     const field = ending === "damage" && !failure ? sandbox.nullField : 0;
     const reproducer = scriptOf(program, program.map((_, index) => heard.results[index]?.raised));
     if (reproducer.trimEnd().split("\n").length > MAX_SCRIPT_LINES) continue;
-    const found = await confirm(reproducer, candidate, check);
-    if (!found) continue;
+    const confirmed = await confirm(reproducer, candidate, check);
+    if (!confirmed) continue;
+    const { finding } = confirmed;
     // Whoever calls such a function answers for the address.
-    if (isDamaging(found) && heard.functions.has("PyLong_AsVoidPtr")) return "by-design";
-    const mayBeWidth = isDamaging(found) && !overflows && !/division/.test(found.message);
-    const finding = { ...found, reproducer };
-    const confirmed: Confirmed = { finding: mayBeWidth && dependsOnWidth(program, heard) ? asWidthWarning(finding) : finding, program, field, stack: forced?.stack };
-    return confirmed;
+    if (isDamaging(finding) && heard.functions.has("PyLong_AsVoidPtr")) return "by-design";
+    const mayBeWidth = isDamaging(finding) && !overflows && !/division/.test(finding.message);
+    const isWidth = mayBeWidth && dependsOnWidth(program, heard);
+    return { ...confirmed, finding: isWidth ? asWidthWarning(finding) : finding, program, field, stack: forced?.stack };
   }
   return "unconfirmed";
 }

@@ -62,6 +62,7 @@ export function* plainer(place: Place): Generator<Node | readonly Node[]> {
   if (node.kind === "repeat")
     for (const times of [2, 3, 5, 10, 20, 50]) if (times < Number(node.text)) yield { ...node, text: String(times) };
   if (parent?.kind === "class" && node.kind === "tuple" && node.parts.length > 0) yield withParts(node, []);
+  if (node.target?.endsWith(".__new__") && node.parts[1]) yield { ...call(node.parts[1].text), target: node.target.slice(0, -".__new__".length) };
   if (!isSlot(place)) return;
   const rank = PLAIN_VALUES.findIndex((each) => keyOf(each) === keyOf(node));
   const isSmall = node.kind === "int" ? node.text.length < 3 : node.kind === "float" || node.kind === "name" || (isString(node) && node.text.length < 2);

@@ -29,19 +29,22 @@ export class GuestModules {
       objects.askHost("import_host_module", `_cextant_${module}`);
       const imported = objects.import(`_cextant_${module}`);
       this.#modules.push(imported);
-      objects.consume(objects.attribute(imported, "__dict__"), (scope) => this.#noteFunctions(scope));
+      const items = objects.consume(objects.attribute(imported, "__dict__"), (scope) => this.itemsOf(scope));
+      for (const [name, value] of items) this.#functions.set(name, value);
     }
   }
 
-  #noteFunctions(scope: Pointer): void {
+  /** Of a dict whose keys are strings. The values are borrowed. */
+  itemsOf(dict: Pointer): [string, Pointer][] {
     const objects = this.#objects;
     const { api, memory } = objects;
+    const items: [string, Pointer][] = [];
     objects.withScratch(3, (position) => {
       const [key, value] = [position + 4, position + 8];
       memory.setWord(position, 0);
-      while (api.PyDict_Next(scope, position, key, value))
-        this.#functions.set(objects.text(memory.word(key)), memory.word(value));
+      while (api.PyDict_Next(dict, position, key, value)) items.push([objects.text(memory.word(key)), memory.word(value)]);
     });
+    return items;
   }
 
   /** Gives every module a variable, and takes over the reference. */

@@ -2,16 +2,13 @@
 import type { ApiTable } from "../../checker/abi/api-table.ts";
 import { anyValue } from "../../checker/abi/types.ts";
 import type { Listeners } from "../../checker/checker.ts";
-import type { Counters } from "../../checker/reach/counters.ts";
-import type { Guest } from "../../checker/support/guest.ts";
 import type { Pointer } from "../../runtime/host/objects.ts";
 import type { Signature } from "../knowledge/surface.ts";
 import { isIdentifier, type Node } from "../program/nodes.ts";
 import type { Observer } from "./executor.ts";
-import type { FeatureReader } from "./features.ts";
 import { signatureOfFormat, untypedSignature } from "./formats.ts";
-import type { GuestModules } from "./guest-modules.ts";
 import { Heard, type Result } from "./heard.ts";
+import type { Installation } from "./installation.ts";
 
 const MAX_WORD = 64;
 const MAX_KEYWORDS = 64;
@@ -24,18 +21,6 @@ const LOOKS_UP_KEY = /^_?Py(?:Dict|Mapping|Object)_(?:Get\w*Item|HasKey|Contains
 const COMPARES_BYTES = /^(?:mem|strn?|strn?case|PyOS_mystrn?i)cmp$/;
 const SAYS_NOTHING = /^_?Py(?:Err_|Import_|Module_|Capsule_|Arg_|Sys_)|printf$/;
 
-/** What is the same for every run in one interpreter. */
-export interface Surroundings {
-  guest: Guest;
-  modules: GuestModules;
-  table: ApiTable;
-  counters: Counters;
-  features: FeatureReader;
-  /** The reference of each type and constant that a script can name, by its address. */
-  references: ReadonlyMap<Pointer, string>;
-  isDamaged(): boolean;
-}
-
 type Told<Name extends keyof Listeners> = Parameters<NonNullable<Listeners[Name]>>[0];
 
 export class Listener implements Observer {
@@ -46,7 +31,10 @@ export class Listener implements Observer {
   #entryArguments: number[] = [];
   #callsHeard = 0;
 
-  constructor(private readonly around: Surroundings) {}
+  constructor(
+ private readonly around: Installation,
+ private readonly table: ApiTable,
+ private readonly isDamaged: () => boolean) {}
 
   readonly listeners: Listeners = {
     compared: (told) => this.#compared(told),
@@ -73,7 +61,7 @@ export class Listener implements Observer {
   ended(index: number, result: Pointer, exception: Pointer): void {
     const { modules, guest } = this.around;
     // The extension may have returned an object that is dead.
-    const isSound = result && guest.typeName(result) && !this.around.isDamaged();
+    const isSound = result && guest.typeName(result) && !this.isDamaged();
     const described = exception || !isSound ? 0 : modules.tryCall("describe_result", result);
     guest.interpreter.objects.api.PyErr_Clear();
     this.heard.results[index] = exception
@@ -132,8 +120,8 @@ export class Listener implements Observer {
   }
 
   #callBegan({ name: nameAt, shape: shapeAt, args: argsAt }: Told<"callBegan">): void {
-    const { guest, table } = this.around;
-    const { heard } = this;
+    const { guest } = this.around;
+    const { heard, table } = this;
     if (++this.#callsHeard > MAX_CALLS_HEARD && this.#wrapped.size === 0) return;
     const shape = guest.constant(shapeAt).slice(1).replace("*", "");
     const args = [...shape].map((_, index) => guest.memory.word(argsAt + index * anyValue.size));

@@ -1,7 +1,7 @@
 // An interpreter in which programs run one after the other, and which rewinds to just after the
 // extensions were imported.
 import { type ApiTable, loadApiTable } from "../../checker/abi/api-table.ts";
-import type { Checker } from "../../checker/checker.ts";
+import type { Checker, Listeners } from "../../checker/checker.ts";
 import { CRASH_REASONS } from "../../checker/collect/crashes.ts";
 import type { Finding, FindingKind } from "../../checker/findings/findings.ts";
 import { Counters } from "../../checker/reach/counters.ts";
@@ -11,23 +11,24 @@ import { GuestStop } from "../../runtime/errors.ts";
 import type { Pointer } from "../../runtime/host/objects.ts";
 import type { Checkpoint } from "../../runtime/machine/checkpoint.ts";
 import type { Feature } from "../knowledge/knowledge.ts";
-import type { Surface } from "../knowledge/surface.ts";
 import type { Program } from "../program/nodes.ts";
 import { someNode } from "../program/tree.ts";
+import { EntryPoints } from "../seeds/entry-points.ts";
+import { Recorder } from "../seeds/recorder.ts";
 import { Executor } from "./executor.ts";
-import { FeatureReader } from "./features.ts";
-import { GuestModules, type GuestSources, readGuestSources } from "./guest-modules.ts";
+import { type GuestSources, readGuestSources } from "./guest-modules.ts";
 import type { Heard } from "./heard.ts";
-import { Listener, type Surroundings } from "./listener.ts";
+import { Installation } from "./installation.ts";
+import { Listener } from "./listener.ts";
 
 /** In fuel: what the host's own steps cost, and what work that burns none is charged. */
-const COST = { run: 400, rewind: 25_000, leaks: 15_000, poll: 40, clock: 20 };
-const FUEL_TO_START = 2_000_000_000;
+const COST = { run: 400, rewind: 25_000, leaks: 15_000, poll: 40, clock: 20, listening: 4 };
+const FUEL_TO_DESCRIBE = 200_000;
 const FUEL_TO_SHUT_DOWN = 5_000_000;
 const CLOCK_START = 1.7e12;
 
 /** After any other error, the interpreter's memory may no longer be what Python's would. */
-const HARMLESS: FindingKind[] = ["reference-leak", "memory-leak", "resource-leak", "exception-state"];
+const HARMLESS: FindingKind[] = ["reference-leak", "memory-leak", "resource-leak", "exception-state", "signature-mismatch"];
 export const isDamaging = ({ kind, severity }: Finding) => severity === "error" && !HARMLESS.includes(kind);
 
 export interface Outcome {
@@ -45,11 +46,8 @@ export interface Outcome {
   depth: number;
 }
 
-type Survey = Omit<Surface, "words"> & Record<"typeAddresses" | "constantAddresses", [Pointer, string][]>;
-
 export class Sandbox {
-  readonly counters: Counters;
-  surface!: Surface;
+  readonly installed: Installation;
   /** What importing the modules reached. */
   readonly imported: Feature[] = [];
   /** The programs that have run since the last rewind. */
@@ -60,13 +58,12 @@ export class Sandbox {
   cost = 0;
   /** The field whose NULL, if any, led to the last damage. */
   nullField = 0;
-  isTypeKnown: (name: string) => boolean = () => false;
-  #around!: Surroundings;
-  #executor!: Executor;
-  #checkpoint!: Checkpoint;
-  #restoreWorld!: () => void;
+  readonly #executor: Executor;
+  readonly #entryPoints: EntryPoints;
+  readonly #bodyCallback: Pointer;
+  readonly #checkpoint: Checkpoint;
+  readonly #restoreWorld: () => void;
   #body: () => void = () => {};
-  #bodyCallback: Pointer = 0;
   #told = new Set<string>();
   #hasNews = false;
   #clock = CLOCK_START;
@@ -75,16 +72,38 @@ export class Sandbox {
 
   static async start(checker: Checker, world: OutsideWorld, names: string[]): Promise<Sandbox> {
     const [sources, table] = await Promise.all([readGuestSources(), loadApiTable()]);
-    const sandbox = new Sandbox(checker);
-    checker.guest.interpreter.guard(() => sandbox.#prepare(sources, table, names));
-    sandbox.#checkpoint = checker.guest.interpreter.checkpoint();
-    sandbox.#restoreWorld = world.save();
-    sandbox.#forget();
-    return sandbox;
+    return checker.guest.interpreter.guard(() => new Sandbox(checker, table, world, sources, names));
   }
 
-  private constructor(readonly checker: Checker) {
-    this.counters = new Counters(checker.guest.interpreter.setup.extensions);
+  private constructor(
+    readonly checker: Checker,
+    private readonly table: ApiTable,
+    world: OutsideWorld,
+    sources: GuestSources,
+    names: string[],
+  ) {
+    const { guest } = checker;
+    const { interpreter } = guest;
+    const { machine, objects, callbacks } = interpreter;
+    machine.hooks.poll = () => (this.#wait(COST.poll), interpreter.poll());
+    machine.hooks.clock = () => (this.#wait(COST.clock), ++this.#clock);
+    machine.enablePolling();
+    this.installed = new Installation(guest, new Counters(interpreter.setup.extensions), sources, names);
+    const { modules, features, surface } = this.installed;
+    this.#entryPoints = new EntryPoints(guest, modules, surface);
+    this.#executor = new Executor(interpreter, modules);
+    for (const { reference } of [...surface.functions, ...surface.types]) this.#executor.names.get(reference!);
+    this.#executor.keepCaches();
+    this.#bodyCallback = callbacks.create(() => (this.#body(), objects.none));
+    modules.run("settle");
+    features.drain(this.imported);
+    checker.listeners.found = (finding) => {
+      this.#hasNews = true;
+      if (isDamaging(finding) && !this.isSpent) this.#noteDamage();
+    };
+    this.#checkpoint = interpreter.checkpoint();
+    this.#restoreWorld = world.save();
+    this.#forget();
   }
 
   get calls(): number {
@@ -95,45 +114,9 @@ export class Sandbox {
     return this.#executor.hasRaised;
   }
 
-  #prepare(sources: GuestSources, table: ApiTable, names: string[]): void {
-    const { checker, counters } = this;
-    const { guest } = checker;
-    const { interpreter, runtime } = guest;
-    const { machine, objects, callbacks } = interpreter;
-    machine.hooks.poll = () => (this.#wait(COST.poll), interpreter.poll());
-    machine.hooks.clock = () => (this.#wait(COST.clock), ++this.#clock);
-    machine.enablePolling();
-    const modules = new GuestModules(interpreter, sources);
-    const features = new FeatureReader(guest, counters);
-    const test = (is: (argument: Pointer) => boolean) =>
-      callbacks.create(([argument]) => (is(argument!) ? objects.true : objects.false));
-    modules.provide("is_watched", test((type) => runtime.isWatchedType({ type })));
-    modules.provide("is_known", test((name) => this.isTypeKnown(objects.text(name))));
-    modules.run("prepare");
-    runtime.setFuel({ fuel: FUEL_TO_START });
-    const { typeAddresses, constantAddresses, ...found } = modules.ask<Survey>("survey", names);
-    runtime.setFuel({ fuel: 0 });
-    const words = [...counters.units.values()].flatMap(({ tracing }) => tracing.words);
-    this.surface = { ...found, words: [...new Set(words)] };
-    const references = new Map([...constantAddresses, ...typeAddresses]);
-    this.#around = { guest, modules, table, counters, features, references, isDamaged: () => this.isSpent };
-    this.#executor = new Executor(interpreter, modules);
-    for (const { reference } of [...found.functions, ...found.types])
-      if (reference) this.#executor.names.get(reference);
-    this.#executor.keepCaches();
-    this.#bodyCallback = callbacks.create(() => (this.#body(), objects.none));
-    modules.run("settle");
-    features.locate();
-    features.drain(this.imported);
-    checker.listeners.found = (finding) => {
-      this.#hasNews = true;
-      if (isDamaging(finding) && !this.isSpent) this.#noteDamage();
-    };
-  }
-
   #noteDamage(): void {
     this.isSpent = true;
-    this.nullField = this.#around.features.nullField;
+    this.nullField = this.installed.features.nullField;
   }
 
   #wait(cost: number): void {
@@ -165,9 +148,11 @@ export class Sandbox {
 
   #takeFindings(): Finding[] {
     const taken: Finding[] = [];
-    if (!this.#hasNews) return taken;
+    const { findings } = this.checker.collector;
+    // Not every finding is announced.
+    if (!this.#hasNews && findings.size <= this.#told.size) return taken;
     this.#hasNews = false;
-    for (const [key, finding] of this.checker.collector.findings) {
+    for (const [key, finding] of findings) {
       if (this.#told.has(key + finding.severity)) continue;
       this.#told.add(key + finding.severity);
       taken.push(finding);
@@ -204,7 +189,7 @@ export class Sandbox {
       this.isSpent = true;
     }
     this.#patience = Infinity;
-    outcome.blocks += this.#around.features.drain(outcome.features);
+    outcome.blocks += this.installed.features.drain(outcome.features);
     outcome.findings = this.#takeFindings();
     outcome.ending = isDamaged ? "damage" : isExhausted ? "exhausted" : "finished";
     this.cost += outcome.cost + COST.run;
@@ -213,7 +198,7 @@ export class Sandbox {
 
   run(program: Program, fuel: number): Outcome {
     if (this.isSpent) this.rewind();
-    const { modules, features } = this.#around;
+    const { modules, features } = this.installed;
     const uses = (reference: string) => program.some((each) => someNode(each, ({ text }) => text === reference));
     this.history.push(program);
     const outcome = this.#guarded(fuel, (outcome) => {
@@ -232,25 +217,35 @@ export class Sandbox {
     return outcome;
   }
 
+  #runWith(listeners: Listeners, program: Program, fuel: number): Outcome {
+    const { checker } = this;
+    const usual = checker.listeners;
+    checker.listeners = { ...usual, ...listeners };
+    checker.guest.listen(false, true);
+    const outcome = this.run(program, fuel + FUEL_TO_DESCRIBE);
+    checker.guest.listen(false, false);
+    checker.listeners = usual;
+    this.cost += COST.listening * Math.min(outcome.cost, fuel);
+    return outcome;
+  }
+
   /** Runs a program slowly, and tells all about it. */
   listen(program: Program, fuel: number): Outcome & { heard: Heard } {
     if (this.isSpent) this.rewind();
-    const { checker } = this;
-    const { features } = this.#around;
-    const listener = new Listener(this.#around);
-    const usual = checker.listeners;
-    const setListening = (isOn: boolean) => {
-      checker.listeners = isOn ? { ...usual, ...listener.listeners } : usual;
-      this.#executor.observer = isOn ? listener : undefined;
-      features.listening = isOn;
-      checker.guest.listen(false, isOn);
-    };
-    setListening(true);
-    // Describing a new type burns fuel too.
-    const outcome = this.run(program, fuel + FUEL_TO_SHUT_DOWN / 10);
-    setListening(false);
-    this.cost += 4 * Math.min(outcome.cost, fuel);
+    const { features } = this.installed;
+    const listener = new Listener(this.installed, this.table, () => this.isSpent);
+    [this.#executor.observer, features.listening] = [listener, true];
+    const outcome = this.#runWith(listener.listeners, program, fuel);
+    [this.#executor.observer, features.listening] = [undefined, false];
     return { ...outcome, heard: listener.heard };
+  }
+
+  /** The calls of the extension that a program comes to, by way of its package's Python code. */
+  record(program: Program, fuel: number): Program[] {
+    if (this.isSpent) this.rewind();
+    const recorder = new Recorder(this.installed, this.#entryPoints.copy());
+    this.#runWith(recorder.listeners, program, fuel);
+    return recorder.programs;
   }
 
   /** Looks for what the programs since the last rewind have leaked, once the modules have died. */

@@ -17,6 +17,7 @@ const MAX_CLIMB = 24;
 const MAX_GROWTH = 5;
 /** A helper is studied only until it has worked so often. */
 const EXAMPLES_FOR_HELPER = 3;
+const MAX_RECORDINGS = 20;
 const WANDER_COST = 3_000_000;
 const MUTANTS_OF_PARENT = 8;
 
@@ -70,6 +71,8 @@ export function study(session: Session, trials: Trials, entry: Entry): void {
   const listen = (program: Program) => sandbox.listen(program, fuel);
   solveComparisons(session, trials, entry, listen);
   if (!entry.isMajor) return;
+  if (knowledge.operations.get(target)?.origin === "python" && hasReturned(entry) && session.claim(`record ${target}`, MAX_RECORDINGS))
+    session.harvest.recorded.push(...sandbox.record(entry.program, fuel));
   const { heard } = listen(entry.program);
   trials.all(answers(session, entry, heard), fuel);
   trials.all(optionalArguments(session, entry), fuel);

@@ -8,8 +8,8 @@ import type { Outcome, Sandbox } from "../sandbox/sandbox.ts";
 import type { Study } from "../study/sweeps.ts";
 import { type Candidate, candidateKey, Harvest } from "../work.ts";
 
-/** What a run may burn: as a rule, and when it has shown that it needs more. */
-export const FUEL = { usual: 30_000, generous: 4_000_000 };
+/** What a run may burn: as a rule, if it was not made up, and when it has shown that it needs more. */
+export const FUEL = { usual: 30_000, given: 300_000, generous: 4_000_000 };
 
 /** Enough for a variation of a program that burnt this much. */
 export const fuelAfter = (cost: number): number => Math.min(Math.max(FUEL.usual, 3 * cost), FUEL.generous);

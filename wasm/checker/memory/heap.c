@@ -50,12 +50,6 @@ spares_for(const Block *block)
     return suits ? &spare_blocks[round_to_granule(block->size) / GRANULE] : NULL;
 }
 
-CX_EXPORT void
-cx_mark_recent(void)
-{
-    heap_marking_recent = true;
-}
-
 void
 heap_mark_recent(Block *block)
 {

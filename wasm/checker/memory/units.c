@@ -106,6 +106,12 @@ each_global(void (*visit)(const Global *))
     }
 }
 
+CX_EXPORT Site *
+cx_site_of_function(const void *address)
+{
+    return function_at(address) ? function_at(address)->site : NULL;
+}
+
 /* A slot is a function, or a table such as tp_methods. */
 CX_EXPORT bool
 cx_is_watched_type(PyTypeObject *type)

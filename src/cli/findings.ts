@@ -1,0 +1,76 @@
+// What the commands that report findings have in common.
+import { existsSync } from "node:fs";
+import { type Command, InvalidArgumentError } from "commander";
+import { readManifest } from "../base/assets.ts";
+import { type CheckOptions, type CheckResult, UsageError } from "../index.ts";
+import { formatJson, formatSuppressions } from "../report/json.ts";
+import { formatLcov } from "../report/lcov.ts";
+import { formatSarif } from "../report/sarif.ts";
+import { formatText, type TextOptions } from "../report/text.ts";
+import { EXIT } from "./exit.ts";
+import { addReportFlags, positiveInteger } from "./options.ts";
+import { repositoryUri } from "./repository.ts";
+import { printError, wantsColour } from "./terminal.ts";
+import { requireSafeOutput, writeOutputFile, writeReport } from "./write-file.ts";
+
+export interface FindingFlags extends Pick<CheckOptions, "faults" | "jobs" | "shard" | "suppressions"> {
+  format: "text" | "json" | "sarif";
+  output?: string;
+  strict?: boolean;
+  saveSuppressions?: string;
+  coverage?: string;
+}
+
+function parseShard(text: string): CheckOptions["shard"] {
+  const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
+  if (!index) throw new InvalidArgumentError("Expected I/N, such as 2/4.");
+  return { index: Number(index), count: Number(count) };
+}
+
+/** `work` is what workers and shards divide. */
+export function addFindingFlags(command: Command, work: string): Command {
+  return addReportFlags(command, ["text", "json", "sarif"])
+    .option("--faults", "also fail each call that can fail, and check the error paths")
+    .option("--jobs <n>", `divide ${work} among this many workers (default: one a core)`, positiveInteger)
+    .option("--shard <i/n>", `take only the i-th of n parts of ${work}`, parseShard)
+    .option("--strict", "fail on warnings too")
+    .option("--suppressions <file>", "findings to leave out (default: cextant-suppressions.json)")
+    .option("--save-suppressions <file>", "write a new suppression file for today's findings")
+    .option("--coverage <file>", "write the lines that ran as LCOV");
+}
+
+/** Also checks, before any work is done, that the files which are to be written may be. */
+export function findingOptions(flags: FindingFlags): CheckOptions {
+  const { faults, jobs, shard, output, coverage, saveSuppressions } = flags;
+  requireSafeOutput(output);
+  requireSafeOutput(coverage);
+  if (saveSuppressions !== undefined && existsSync(saveSuppressions)) {
+    throw new UsageError(`${saveSuppressions} exists; remove it first, or choose another name`);
+  }
+  if (coverage !== undefined && [output, saveSuppressions].includes(coverage))
+    throw new UsageError(`${coverage} is named for two things; choose another name for the coverage`);
+  const suppressions = saveSuppressions === undefined ? flags.suppressions : false;
+  return { faults, jobs, shard, suppressions, countLines: coverage !== undefined };
+}
+
+/** The descriptor for the program's standard output, which must not mix with a report for machines. */
+export const programStream = ({ format, output }: FindingFlags): 1 | 2 => (format !== "text" && output === undefined ? 2 : 1);
+
+/** Writes all that the flags ask for, and gives the exit status. */
+export async function report(result: CheckResult, flags: FindingFlags, replayCommand: TextOptions["replayCommand"]): Promise<number> {
+  const { format, output, coverage, saveSuppressions, strict } = flags;
+  const { version } = await readManifest();
+  const formats = {
+    json: () => formatJson(result),
+    sarif: () => formatSarif(result, { version, uriOf: repositoryUri(), replayCommand }),
+    text: () => formatText(result, { colour: output === undefined && wantsColour(1), replayCommand }),
+  };
+  writeReport(output, formats[format]());
+  if (coverage !== undefined) writeOutputFile(coverage, formatLcov(result.lineCounts ?? []));
+  if (saveSuppressions !== undefined) {
+    writeOutputFile(saveSuppressions, formatSuppressions(result));
+    printError(`Wrote ${saveSuppressions}.`);
+  }
+  const fails = result.findings.some(({ severity }) => severity === "error" || strict);
+  return fails || result.exitCode !== 0 ? EXIT.failed : EXIT.fine;
+}
