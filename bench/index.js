@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { rows as calls } from "./calls.js";
 import { rows as commands } from "./commands.js";
 import { rows as growth } from "./growth.js";
+import { rows as probing } from "./probing.js";
 import { Missing, ROUNDS, shown } from "./measure.js";
 
 const wanted = new RegExp(process.argv[2] ?? "");
@@ -18,7 +19,7 @@ console.log(
 print("work", "peer", "Cextant", "the peer", "ratio", "target");
 print(...Array(6).fill("---"));
 try {
-  for (const { work, peer, target, show = shown, measure } of [...commands, ...calls, ...growth]) {
+  for (const { work, peer, target, show = shown, measure } of [...commands, ...calls, ...growth, ...probing]) {
     if (!wanted.test(`${work} ${peer}`)) continue;
     try {
       const [ours, theirs] = await measure(scratch);

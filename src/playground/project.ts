@@ -55,6 +55,16 @@ export function toProject(data: unknown): Project {
   return { files, script: script.name, faults: data.faults === true };
 }
 
+/** The project with this text as its script. No file of the visitor's is changed for it. */
+export function withScript(project: Project, stem: string, text: string): Project {
+  for (let number = 1; ; number++) {
+    const name = `${stem}${number > 1 ? number : ""}.py`;
+    const taken = project.files.find((file) => file.name === name);
+    if (!taken) return toProject({ ...project, files: [...project.files, { name, text }], script: name });
+    if (taken.text === text) return { ...project, script: name };
+  }
+}
+
 /** The project as the library takes it. */
 export function inputsOf({ files }: Project): { files: Record<string, string>; sources: string[] } {
   return {

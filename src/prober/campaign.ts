@@ -17,7 +17,7 @@ const SHARE_FOR_SEARCH = 0.75;
 
 /** In fuel, by the size of the code: how long nothing new has to be reached, and the most for all. */
 const patienceFor = (counters: number) => 30e6 + 30_000 * counters;
-const budgetFor = (counters: number) => Math.min(200e6 + 150_000 * counters, 2.5e9);
+const budgetFor = (counters: number) => Math.min(100e6 + 120_000 * counters, 2e9);
 
 export interface Limits {
   seed: number;
@@ -28,11 +28,11 @@ export interface Limits {
   stop?: AbortSignal;
 }
 
-/** Has an assignment done. `lessons` are all up to then, and `isWanted` is asked just before it starts. */
+/** Has an assignment done. `lessons` are all up to then, and it is cut short once `isWanted` says no. */
 export type Perform = (
   assignment: Omit<Assignment, "lessons">,
   lessons: { all: readonly Lesson[]; count: number },
-  isWanted: () => boolean,
+  isWanted?: () => boolean,
 ) => Promise<Harvest>;
 
 interface Out {
@@ -136,7 +136,7 @@ export class Campaign {
     const runs = kind === "reduce" || kind === "force" ? 0 : Math.min(RUNS_PER_ASSIGNMENT, share, this.#runsLeft());
     const assignment = { work, runs, seeds: [this.limits.seed, this.#assignments++] };
     const lessons = { all: this.#lessons, count: this.#lessons.length };
-    const harvest = this.perform(assignment, lessons, () => kind === "reduce" || !this.#interruption());
+    const harvest = this.perform(assignment, lessons, kind === "reduce" ? undefined : () => !this.#interruption());
     // A failure is met when its turn comes.
     harvest.catch(() => {});
     this.#out.push({ work, runs, harvest });
@@ -165,7 +165,7 @@ export class Campaign {
       if (verdict === "unconfirmed") {
         this.unconfirmed.set(key, tries);
         if (tries < TRIES_TO_CONFIRM) this.#learn({ kind: "wanted", key, isWanted: true });
-      } else if (verdict !== "by-design") {
+      } else if (verdict !== "unwanted") {
         this.confirmed.push(verdict);
         this.#costAtNews = total.cost;
       }
@@ -173,7 +173,6 @@ export class Campaign {
     // An assignment that was cut short or lost has tried fewer.
     const given = work.flatMap((item) => (item.kind === "try" ? item.programs : []));
     for (const program of given.slice(0, harvest.runs)) this.tried.add(program);
-    this.#try(harvest.recorded);
     agenda.noteDone(work);
     agenda.openWhatIsReady();
   }

@@ -26,6 +26,17 @@ function foldUnsetFields(confirmed: readonly Confirmed[]): Found[] {
   return [...groups.values()].map((group) => withConsequences(group.sort(compareFindings)));
 }
 
+function foldHabits(confirmed: readonly Confirmed[]): Confirmed[] {
+  return confirmed.flatMap((each) => {
+    const { finding } = each;
+    const alike = confirmed.filter((other) => each.isHabit && other.isHabit && other.finding.location.file === finding.location.file);
+    const [first = finding, ...others] = alike.map((other) => other.finding).sort(compareFindings);
+    if (first !== finding) return [];
+    const related = others.slice(0, MAX_CONSEQUENCES).map(({ location }) => ({ message: "and here", ...location }));
+    return { ...each, finding: { ...finding, count: finding.count + others.length, related: [...finding.related, ...related] } };
+  });
+}
+
 /** A finding stays on its own line, since that is what its script gives. */
 function foldFailures(confirmed: readonly Confirmed[], table: ApiTable): Found[] {
   const attempted = confirmed.map(({ finding, stack }, rank) => ({ finding, stack, rank }));
@@ -50,10 +61,12 @@ function foldShared(confirmed: readonly Confirmed[]): Confirmed[] {
 }
 
 export function foldConfirmed(confirmed: readonly Confirmed[], table: ApiTable): Found[] {
-  const isWarning = ({ finding }: Confirmed) => Number(finding.severity === "warning");
-  const ranked = confirmed.toSorted((a, b) => isWarning(a) - isWarning(b));
-  const distinct = ranked.filter(({ finding }, index) => ranked.findIndex((other) => findingKey(other.finding) === findingKey(finding)) === index);
-  const own = foldShared(distinct);
+  const rank = ({ finding }: Confirmed) => 2 * Number(finding.severity === "warning") + Number(finding.kind === "over-release");
+  const ranked = confirmed.toSorted((a, b) => rank(a) - rank(b));
+  // A finalizer that meets an object which is released too early may use it, or release it again.
+  const keyOf = ({ finding }: Confirmed) => findingKey(finding).replace(/^over-release/, "use-after-free");
+  const distinct = ranked.filter((each, index) => ranked.findIndex((other) => keyOf(other) === keyOf(each)) === index);
+  const own = foldHabits(foldShared(distinct));
   return [
     ...foldUnsetFields(own.filter(({ finding }) => !finding.fault)),
     ...foldFailures(own.filter(({ finding }) => finding.fault), table),

@@ -53,9 +53,7 @@ export class Harvest {
   readonly lessons: Lesson[] = [];
   readonly candidates: Candidate[] = [];
   /** For each candidate that was reduced: its finding, or why there is none. */
-  readonly verdicts: [key: string, Confirmed | "unconfirmed" | "by-design"][] = [];
-  /** The extension's own calls, as its package's Python code made them. */
-  readonly recorded: Program[] = [];
+  readonly verdicts: [key: string, Confirmed | "unconfirmed" | "unwanted"][] = [];
   readonly cutShort: string[] = [];
   readonly forced = { attempts: 0, planned: [] as KeyedCall[], reached: [] as string[], failed: [] as string[] };
   runs = 0;

@@ -7,7 +7,7 @@ import { type CheckScript, reduce } from "./reduce/reducing.ts";
 import type { Sandbox } from "./sandbox/sandbox.ts";
 import { open, study, wander } from "./search/exploring.ts";
 import { force } from "./search/forcing.ts";
-import { FUEL, Session } from "./search/session.ts";
+import { FUEL, type Line, Session } from "./search/session.ts";
 import { Trials } from "./search/trials.ts";
 import type { Assignment, Harvest } from "./work.ts";
 
@@ -24,24 +24,27 @@ export class ProbeWorker {
     installed.isTypeKnown = (name) => this.#knowledge.types.has(name);
   }
 
-  /** `beat` is called often, for as long as the guest is not stuck. */
-  perform({ lessons, work, seeds, runs }: Assignment, beat: () => void): Promise<Harvest> {
+  perform({ lessons, work, seeds, runs }: Assignment, line: Line): Promise<Harvest> {
     const { sandbox } = this;
     const knowledge = this.#knowledge;
-    for (const lesson of lessons) knowledge.learn(lesson);
+    for (const lesson of lessons) {
+      knowledge.learn(lesson);
+      if (lesson.kind === "preload") sandbox.preload(lesson.names);
+    }
     return knowledge.tentatively(async () => {
       sandbox.clean();
       sandbox.cost = 0;
-      const session = new Session(sandbox, knowledge, new Random(...seeds));
-      const trials = new Trials(session, runs, beat);
+      const session = new Session(sandbox, knowledge, new Random(...seeds), line);
+      const trials = new Trials(session, runs);
       for (const item of work) {
-        beat();
+        line.beat();
+        trials.allow(Infinity);
         if (item.kind === "open") open(session, trials, item.target);
         else if (item.kind === "try") trials.all(item.programs, FUEL.given);
         else if (item.kind === "study") study(session, trials, item.entry);
         else if (item.kind === "wander") wander(session, trials);
-        else if (item.kind === "force") force(session, item.entry, beat);
-        else session.harvest.verdicts.push([item.candidate.key, await reduce(session, item.candidate, this.check, beat)]);
+        else if (item.kind === "force") force(session, item.entry);
+        else session.harvest.verdicts.push([item.candidate.key, await reduce(session, item.candidate, this.check)]);
       }
       trials.endBatch();
       session.harvest.cost = sandbox.cost;

@@ -273,3 +273,21 @@ test("at phone width nothing sticks out", async () => {
   await visitor.page.setViewportSize({ width: 360, height: 740 });
   expect(await visitor.page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 });
+
+test("Probe finds a mistake without the script, and its reproducer can be stepped through", async () => {
+  await visitor.choose(LEAK);
+  await visitor.type("Python", "print('mine')");
+  await visitor.press("Probe");
+  await visitor.page.getByText(/Probing: .* 1 finding/).waitFor();
+  await visitor.press("Stop");
+  await visitor.page.getByText("until it was stopped").waitFor();
+  expect(await textOf("Findings")).toContain("error[reference-leak]");
+  await visitor.press("Step through this script");
+  await visitor.page.getByRole("button", { name: "Wrong step" }).waitFor();
+  expect(await visitor.verdict()).toBe("1 error");
+  expect(await visitor.editor("Python").innerText()).toContain("import repr_leaks");
+  await visitor.press("repr_leaks.py");
+  expect(await visitor.editor("Python").innerText()).toBe("print('mine')");
+  await visitor.press("Back to the probe's findings");
+  expect(await textOf("Findings")).toContain("Probed in");
+});

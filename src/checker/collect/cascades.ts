@@ -19,6 +19,8 @@ export interface Evidence {
 export interface Ties {
   evidence?: Evidence;
   missingRelease?: MissingRelease;
+  /** It stands for all of its sort in its file. */
+  isHabit?: boolean;
 }
 
 export const lineKey = ({ file, line }: Location): string => `${file}:${line}`;

@@ -14,20 +14,21 @@ export interface TracedUnit {
 
 export class Counters {
   readonly units = new Map<number, TracedUnit>();
+  readonly #cases = new Map<number, bigint[]>();
   readonly size: number = 0;
 
   constructor(extensions: readonly Extension[]) {
     for (const info of extensions.flatMap(({ bytes }) => unitsOf(bytes))) {
       if (!info.tracing || this.units.has(info.id)) continue;
       this.units.set(info.id, { info, tracing: info.tracing, first: this.size });
+      for (const [counter, values] of Object.entries(info.tracing.cases)) this.#cases.set(this.size + Number(counter), values.map(BigInt));
       this.size += info.tracing.counters + info.sites.length;
     }
   }
 
   /** The cases of the switch whose first counter has this number. */
   casesAt(counter: number): bigint[] {
-    const unit = [...this.units.values()].findLast(({ first }) => first <= counter)!;
-    return (unit.tracing.cases[counter - unit.first] ?? []).map(BigInt);
+    return this.#cases.get(counter) ?? [];
   }
 
   /** Where each loaded unit's counters and sites lie, with the number of the first. */

@@ -10,6 +10,7 @@ const CHECKS: Record<string, string> = {
   bytearray: "PyByteArray_Check",
   memoryview: "PyMemoryView_Check",
   datetime: "PyDateTime_Check",
+  BaseException: "PyExceptionInstance_Check",
   timedelta: "PyDelta_Check",
 };
 
@@ -19,7 +20,7 @@ function checkFor(type: string): string {
 }
 
 export const TYPE_CONFUSION_PROBLEMS = {
-  /** `shape` is the struct's name, and `needed` its type's, or those of Python's types that have it. */
+  /** `shape` is the struct's name, or empty for a function of the C API, and `needed` its type's, or those of Python's types that have it. */
   typeConfusion: problem(
     { object, shape: text, needed: text, isBuiltin: bool },
     ({ site, object, shape, needed, isBuiltin }, guest) => {
@@ -29,7 +30,7 @@ export const TYPE_CONFUSION_PROBLEMS = {
         kind: "type-confusion",
         message: `${theObject(guest, object)} is used as ${/^[aeiou]/i.test(type) ? "an" : "a"} ${type}, ${how}`,
         label: "of another type",
-        help: `${isBuiltin ? `a macro or a cast checks nothing; test the object with ${checkFor(type)}` : "a cast checks nothing; test the object with PyObject_TypeCheck"} first, and raise TypeError, or in an operator return NotImplemented`,
+        help: `${isBuiltin ? `${shape ? "a macro or a cast" : "this function"} checks nothing; test the object with ${checkFor(type)}` : "a cast checks nothing; test the object with PyObject_TypeCheck"} first, and raise TypeError, or in an operator return NotImplemented`,
       };
     },
   ),

@@ -109,15 +109,17 @@ export async function recordTask({ options, opened }: { options: Sent<ProbeOptio
   return { ...streams.take(), programs, exitCode, findings: [...checker.collector.distinct().keys()] };
 }
 
-let joined: { worker: ProbeWorker; emit: Emit } | undefined;
+let joined: { worker: ProbeWorker; emit: Emit; halt: Joining["halt"] } | undefined;
 
 export interface Joining {
   options: ProbeOptions;
   opened: Pick<Opened, "supplies" | "modules">;
   selection: Selection;
+  /** The campaign sets this to 1 to cut assignments short. It is missing where memory cannot be shared. */
+  halt?: Int32Array;
 }
 
-export async function joinProbeTask({ options, opened, selection }: Joining, emit: Emit): Promise<{ surface: Surface; reached: Feature[]; calls: KeyedCall[] }> {
+export async function joinProbeTask({ options, opened, selection, halt }: Joining, emit: Emit): Promise<{ surface: Surface; reached: Feature[]; calls: KeyedCall[] }> {
   const { supplies, modules } = opened;
   const world = new OutsideWorld({ clock: [], input: [] });
   // Its machine is its own, since the one that the worker keeps is for confirming.
@@ -127,17 +129,21 @@ export async function joinProbeTask({ options, opened, selection }: Joining, emi
     const { confirmed, discovery } = await checkScript(options, supplies, script, how, joined!.emit);
     return { confirmed, plan: discovery?.plan ?? [] };
   });
-  joined = { worker, emit };
+  joined = { worker, emit, halt };
   return { surface: sandbox.installed.surface, reached: sandbox.imported, calls: compiledCalls(checker.guest.sites) };
 }
 
 export function probeTask(assignment: Assignment, emit: Emit): Promise<Harvest> {
   let last = -Infinity;
   joined!.emit = emit;
-  return joined!.worker.perform(assignment, () => {
-    if (performance.now() - last < BEAT_MILLISECONDS) return;
-    last = performance.now();
-    emit({ type: "deadline", seconds: SECONDS_STUCK });
+  const { worker, halt } = joined!;
+  return worker.perform(assignment, {
+    beat() {
+      if (performance.now() - last < BEAT_MILLISECONDS) return;
+      last = performance.now();
+      emit({ type: "deadline", seconds: SECONDS_STUCK });
+    },
+    isHalted: () => halt !== undefined && Atomics.load(halt, 0) === 1,
   });
 }
 

@@ -11,13 +11,16 @@ export interface Issue {
   related: Related[];
   help?: string;
   excerpt?: string;
+  /** From a probe: the script that gives it, and the failure that has to be forced for that. */
+  reproducer?: string;
+  replay?: string;
 }
 
 export function fromFinding({ fault, related, ...finding }: Finding): Issue {
   if (!fault) return { ...finding, related };
   const { call, file, line, persistent } = fault;
   const message = `${call} was made to fail${persistent ? ", and every call after it" : ""}`;
-  return { ...finding, related: [{ file, line, message }, ...related] };
+  return { ...finding, replay: fault.replay, related: [{ file, line, message }, ...related] };
 }
 
 /** A note belongs to the message before it. */

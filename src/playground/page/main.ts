@@ -1,6 +1,7 @@
 // Connects the parts of the page.
 import { messageOf } from "../../base/errors.ts";
 import { type Example, OPENING_EXAMPLE } from "../example.ts";
+import { withScript } from "../project.ts";
 import { Activity } from "./activity.ts";
 import { confineWorkers } from "./confine.ts";
 import { byId } from "./dom.ts";
@@ -28,14 +29,25 @@ async function start(catalogue: Example[]): Promise<void> {
   );
   let edits = 0;
 
-  async function run(): Promise<void> {
+  async function perform(job: () => Promise<void>): Promise<void> {
     const before = edits;
     prompt.locked = false;
-    await runner.run(editors.project);
+    await job();
     if (edits !== before) results.markStale();
     // Only now, so that the first result does not share the network with the compiler.
     warmUp.start();
   }
+  const run = () => perform(() => runner.run(editors.project));
+
+  results.onReproduce = (issue) => {
+    try {
+      const project = withScript(editors.project, "reproducer", issue.reproducer!);
+      editors.edit(project, project.script);
+      void perform(() => runner.run(project, issue));
+    } catch (error) {
+      notify(`The script was not added. ${messageOf(error)}`);
+    }
+  };
 
   const navigation = new Navigation(catalogue, (project, origin) => {
     runner.abandon();
@@ -70,6 +82,7 @@ async function start(catalogue: Example[]): Promise<void> {
 
   await navigation.follow();
   Object.assign(byId("run"), { onclick: run, disabled: false });
+  Object.assign(byId("probe"), { onclick: () => perform(() => runner.probe(editors.project)), disabled: false });
   const runOnKey = (event: KeyboardEvent) => {
     if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();

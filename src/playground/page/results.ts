@@ -15,6 +15,7 @@ export class Results {
     this.editors.highlight("step", location ? [{ ...location, role: "step", label }] : []);
   });
   #shown = false;
+  onReproduce: (issue: Issue) => void = () => {};
 
   constructor(private readonly editors: Editors) {}
 
@@ -30,12 +31,12 @@ export class Results {
     this.editors.highlight("step", []);
   }
 
-  show(issues: Issue[], result?: CheckResult): void {
+  show(issues: Issue[], result?: CheckResult, onBack?: () => void): void {
     this.#shown = true;
     this.output.flush();
     this.editors.mark(issues, result?.coverage?.calls ?? []);
     this.#references.show(result?.history);
-    showFindings(issues, result, { onSelect: (issue, place) => this.#select(issue, place) });
+    showFindings(issues, result, { onSelect: (issue, place) => this.#select(issue, place), onReproduce: this.onReproduce, onBack });
   }
 
   markStale(): void {

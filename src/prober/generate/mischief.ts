@@ -111,6 +111,7 @@ export function reentries({ knowledge }: Context, program: Program): Mischief[] 
   const isUseful = ({ name: target, origin }: Operation) => knowledge.examples.has(target) || origin === "inherited" || /(?:set|delete|__init__)$/.test(target);
   const objects = program.filter(({ kind, type }) => kind === "assign" && type);
   return [
+    ...program.filter((each) => each.kind === "assign" && calleeOf(valueOf(each)) === "weakref:ref").map(({ text }) => before((builder) => method(builder.bind(list()), "append", call(variable(text))))),
     ...again.map((use) => guarded(1, () => use)),
     ...objects.flatMap(({ text, type }) =>
       (knowledge.callable.get(type!) ?? []).filter(isUseful).map((operation) => on(operation, variable(text))),

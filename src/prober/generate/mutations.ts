@@ -5,6 +5,7 @@ import { float, int, isCollection, isString, keyword, list, type Node, type Prog
 import { type Place, placesOf, renamed, replaced, slotsOf, targetOf } from "../program/tree.ts";
 import { Builder, type Context, edited, extended } from "./builder.ts";
 import { containerChanges, functionsOf, misbehaving, reentries, withNamedContainers, WRONG_RESULTS } from "./mischief.ts";
+import { nestings } from "./nesting.ts";
 import { edgesOf } from "./samples.ts";
 import { plainSubclass, standInsFor } from "./stand-ins.ts";
 import { mutatedString } from "./strings.ts";
@@ -137,6 +138,7 @@ const MUTATIONS: [number, Mutation][] = [
   [3, inSlot((builder, value) => builder.random.pick([list, tuple])(value))],
   [2, inSlot((builder, value) => builder.random.pick([...standInsFor(value), ...plainSubclass(value)])?.(builder))],
   [3, inSlot((builder) => borrowedValue(builder))],
+  [3, (context, program) => context.random.pick([...nestings(context, program, 8)])],
   [8, changeArguments],
   [12, useObject],
   [6, addCall],

@@ -78,7 +78,7 @@ export function* endings(context: Context, program: Program): Generator<Program>
     const others = program.filter((each) => each.kind === "assign" && each.text !== name);
     yield [...program, drop, COLLECT];
     // What it has handed out lives on.
-    for (const other of others) yield [...program, drop, call("repr", variable(other.text))];
+    for (const other of others) for (const use of ["repr", "list"]) yield [...program, drop, call(use, variable(other.text))];
     yield extended(context, program, (builder) => {
       const holder = builder.bind(list(object));
       builder.add(drop, list(method(holder, "pop"), operator("truediv", int(1), int(0))));

@@ -3,14 +3,18 @@
 import builtins
 import gc
 import importlib
+import sys
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 # Imported before the project, so that collections can leave them out.
 STANDARD_MODULES = (
     "array collections copy datetime decimal io itertools operator pickle types weakref"
 )
+
+_settled_modules: set[str] = set()
 
 
 def prepare() -> None:
@@ -30,6 +34,19 @@ def settle() -> None:
     gc.collect()
     gc.collect(0)
     gc.set_threshold(0)
+    _settled_modules.update(sys.modules)
+
+
+def imported_since() -> str:
+    is_same = len(sys.modules) == len(_settled_modules)
+    return "" if is_same else " ".join(name for name in sys.modules if name not in _settled_modules)
+
+
+def preload(names: str) -> None:
+    for name in names.split():
+        with suppress(BaseException):
+            importlib.import_module(name)
+    settle()
 
 
 def resolve(reference: str) -> object:

@@ -37,12 +37,15 @@ export interface Recipe {
 export type Lesson =
   | { kind: "type"; facts: TypeFacts }
   | { kind: "signature"; target: string; signature: Signature }
-  | { kind: "entry"; entry: Entry; features: Feature[] }
+  /** One that is given is kept even if others reach the same. */
+  | { kind: "entry"; entry: Entry; features: Feature[]; isGiven?: boolean }
   /** Counters that were hit, be it in a run that was stopped. */
   | { kind: "hits"; counters: number[] }
   /** Something has been tried once more. */
   | { kind: "claim"; key: string }
   | { kind: "word" | "number" | "reference"; value: string }
+  /** Modules that a call imports, which each worker is to have ready from its next assignment on. */
+  | { kind: "preload"; names: string }
   /** A helper may now be called. */
   | { kind: "helper"; target: string }
   /** Whether a program that shows this finding is still wanted. */
@@ -93,14 +96,15 @@ export class Knowledge {
     return this.#signatures.get(target) ?? this.operations.get(target)?.signature;
   }
 
-  /** Whether a program from elsewhere calls something that is selected, and nothing that is skipped. */
+  /** Whether a program calls something that is selected, and nothing that is skipped. */
   allows(program: Program): boolean {
     const standings = placesOf(program).flatMap(({ node: { target } }) => {
       if (target === undefined) return [];
       if (this.#skipped.has(target)) return "skipped";
       return standingOf(this.operations.get(target) ?? { name: target, aliases: target.split(" ", 1) }, this.selection);
     });
-    return standings.includes("selected") && !standings.includes("skipped");
+    const { only, shard } = this.selection;
+    return (standings.includes("selected") || (only.length === 0 && !shard)) && !standings.includes("skipped");
   }
 
   claims(key: string): number {
@@ -138,11 +142,13 @@ export class Knowledge {
         return this.#set(this.#signatures, lesson.target, lesson.signature);
       }
       case "entry":
-        return this.#addEntry(lesson.entry, lesson.features);
+        return this.#addEntry(lesson);
       case "hits":
         return lesson.counters.filter((counter) => this.#mark(this.hits, counter, 1)).length > 0;
       case "claim":
         return this.#set(this.#claims, lesson.key, this.claims(lesson.key) + 1);
+      case "preload":
+        return !this.claims(`import ${lesson.names}`) && this.#set(this.#claims, `import ${lesson.names}`, 1);
       case "helper":
         return this.#allow(this.operations.get(lesson.target)!);
       case "wanted":
@@ -207,7 +213,7 @@ export class Knowledge {
     return this.#set(this.types, facts.name, facts);
   }
 
-  #addEntry(entry: Entry, features: Feature[]): boolean {
+  #addEntry({ entry, features, isGiven }: Lesson & { kind: "entry" }): boolean {
     const { program, focus, ending } = entry;
     const target = targetOf(program[focus]!) ?? "";
     if (ending === "damage") {
@@ -218,7 +224,7 @@ export class Knowledge {
     const fresh = features.filter((each) => this.#mark(this.seen, counterOf(each), 1 << each % BUCKETS));
     const recipes = recipesIn(entry);
     const isFirst = ending === "returned" && !this.examples.get(target)?.some(hasReturned);
-    if (fresh.length === 0 && !isFirst && recipes.every(([type]) => this.recipes.has(type))) return false;
+    if (fresh.length === 0 && !isFirst && !isGiven && recipes.every(([type]) => this.recipes.has(type))) return false;
     for (const [type, recipe] of recipes) this.#append(this.recipes, type, recipe);
     this.#append(this.examples, target, entry);
     return this.#push(this.entries, entry);

@@ -83,6 +83,8 @@ const SLOT_USES: Record<string, Use[]> = {
   __buffer__: [
     through("memoryview"),
     through("bytes"),
+    // It fails while it has the view.
+    through("int"),
     ["flags", ["int"], (receiver, ...args) => method(receiver, "__buffer__", ...args)],
     ["write", [], (receiver) => method(call("io:BytesIO", bytes("abcdefgh")), "readinto", receiver)],
   ],

@@ -7,6 +7,7 @@ import { attempt, faultThatShows, MAX_OCCURRENCES } from "../search/forcing.ts";
 import type { Session } from "../search/session.ts";
 import { type Candidate, candidateKey, type Confirmed, type Harvest } from "../work.ts";
 import { shrink } from "./shrink.ts";
+import { withKeywords } from "./simpler.ts";
 import { asWidthWarning, dependsOnWidth } from "./width.ts";
 
 export const MAX_SCRIPT_LINES = 20;
@@ -27,7 +28,7 @@ async function confirm(script: string, { key, failure }: Candidate, check: Check
   return found;
 }
 
-export async function reduce(session: Session, candidate: Candidate, check: CheckScript, beat: () => void): Promise<Harvest["verdicts"][0][1]> {
+export async function reduce(session: Session, candidate: Candidate, check: CheckScript): Promise<Harvest["verdicts"][0][1]> {
   const { sandbox } = session;
   const { key, fuel, failure } = candidate;
   sandbox.clean();
@@ -35,14 +36,15 @@ export async function reduce(session: Session, candidate: Candidate, check: Chec
   const seeksLeaks = !first || LEAKS.test(key);
   const limit = sandbox.cost + MAX_COST;
   const shows = (program: Program) => {
-    beat();
     if (sandbox.cost > limit) return false;
     if (failure) return faultThatShows(session, program, fuel, failure, key) !== undefined;
     return session.examine(program, fuel, { seeksLeaks }).findings.map(candidateKey).includes(key);
   };
   // How deep the stack goes differs between machines, so what overflows it keeps its size.
   const overflows = /^stack overflow/.test(first?.message ?? "");
-  const shrunk = shrink(candidate.program, shows, { tests: MAX_TESTS, isForReading: true, keepsSizes: overflows });
+  const named = withKeywords(session.knowledge, candidate.program);
+  const shrunk = shrink(named && shows(named) ? named : candidate.program, shows, { tests: MAX_TESTS, isForReading: true, keepsSizes: overflows });
+  if (session.knowledge.selection.only.length > 0 && !session.knowledge.allows(shrunk)) return "unwanted";
 
   for (const program of new Set([shrunk, candidate.program])) {
     const fault = failure && faultThatShows(session, program, fuel, failure, key);
@@ -57,7 +59,7 @@ export async function reduce(session: Session, candidate: Candidate, check: Chec
     if (!confirmed) continue;
     const { finding } = confirmed;
     // Whoever calls such a function answers for the address.
-    if (isDamaging(finding) && heard.functions.has("PyLong_AsVoidPtr")) return "by-design";
+    if (isDamaging(finding) && heard.functions.has("PyLong_AsVoidPtr")) return "unwanted";
     const mayBeWidth = isDamaging(finding) && !overflows && !/division/.test(finding.message);
     const isWidth = mayBeWidth && dependsOnWidth(program, heard);
     return { ...confirmed, finding: isWidth ? asWidthWarning(finding) : finding, program, field, stack: forced?.stack };

@@ -1,7 +1,8 @@
 // The programs that are one step simpler than another.
-import { dict, int, isCollection, isExpression, isString, list, type Node, NONE, type Program, text, valueOf, withParts, call } from "../program/nodes.ts";
+import type { Knowledge } from "../knowledge/knowledge.ts";
+import { keyword, withArguments, dict, int, isCollection, isExpression, isString, list, type Node, NONE, type Program, text, valueOf, withParts, call } from "../program/nodes.ts";
 import { isLambda } from "../program/script.ts";
-import { isSlot, isStatement, keyOf, mentions, type Place, placesOf, replaced } from "../program/tree.ts";
+import { isSlot, isStatement, keyOf, mapNodes, mentions, type Place, placesOf, renamed, replaced } from "../program/tree.ts";
 
 /** From the simplest. */
 const PLAIN_VALUES = [NONE, int(0), int(1), text("a"), list(), call("object"), dict()];
@@ -85,6 +86,9 @@ export function* withoutVariable(program: Program, index: number): Generator<Pro
     if (base) yield uses.reduce<Program>((changed, { path }) => replaced(changed, path, base), rest);
     return;
   }
+  // An object may be no better than the one that it was made from.
+  for (const other of program.slice(0, index).filter(({ type, text }) => type && type === statement.type && text !== statement.text))
+    yield renamed(rest, (name) => (name === statement.text ? other.text : name));
   if (!rest.some((each) => mentions(each, statement.text))) {
     if (value.kind !== "function") yield program.with(index, value);
     return;
@@ -94,4 +98,20 @@ export function* withoutVariable(program: Program, index: number): Generator<Pro
   // A named object reads better than a chain of calls, and an assignment needs its target.
   if (value.target || !isExpression(value) || isStatement(only) || only.node.role) return;
   yield replaced(rest, only.path, value);
+}
+
+/** An optional argument that has its name can be left out without the ones after it. */
+export function withKeywords(knowledge: Knowledge, program: Program): Program | undefined {
+  let hasChanged = false;
+  const name = (node: Node) => {
+    const signature = node.kind === "call" && node.target ? knowledge.signatureOf(node.target) : undefined;
+    const args = node.parts.slice(1);
+    const optional = args.slice(signature?.required).filter(({ kind }) => kind !== "keyword");
+    const names = signature?.parameters.slice(signature.required, signature.required + optional.length) ?? [];
+    if (optional.length < 2 || names.length < optional.length || names.some((each) => !each.name)) return node;
+    hasChanged = true;
+    return withArguments(node, args.map((arg, index) => (index < signature!.required || arg.kind === "keyword" ? arg : keyword(signature!.parameters[index]!.name!, arg))));
+  };
+  const named = program.map((statement) => mapNodes(statement, name));
+  return hasChanged ? named : undefined;
 }

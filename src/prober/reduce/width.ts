@@ -13,7 +13,9 @@ export function dependsOnWidth(program: Program, { comparisons, hasWrapped }: He
   const isMagic = (value: bigint) => matched.some((each) => BigInt.asUintN(32, each) === BigInt.asUintN(32, value) && each !== 0n && each !== -1n);
   const isHuge = (value: bigint) => [value, -value].some((size) => size >= LEAST_HUGE && size < BEYOND_ANY_SIZE);
   const numbers = placesOf(program).flatMap(({ node }) => (node.kind === "int" ? BigInt(node.text) : []));
-  return hasWrapped || numbers.some((value) => isHuge(value) && !isMagic(value));
+  // One that fits no size gets in only by being clamped to the largest, whichever that is.
+  const isClamped = numbers.some((value) => value >= BEYOND_ANY_SIZE || -value >= BEYOND_ANY_SIZE);
+  return (hasWrapped && !isClamped) || numbers.some((value) => isHuge(value) && !isMagic(value));
 }
 
 export function asWidthWarning<F extends Finding>(finding: F): F {

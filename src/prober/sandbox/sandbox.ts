@@ -24,6 +24,7 @@ import { Listener } from "./listener.ts";
 /** In fuel: what the host's own steps cost, and what work that burns none is charged. */
 const COST = { run: 400, rewind: 25_000, leaks: 15_000, poll: 40, clock: 20, listening: 4 };
 const FUEL_TO_DESCRIBE = 200_000;
+const FUEL_TO_IMPORT = 200_000_000;
 const FUEL_TO_SHUT_DOWN = 5_000_000;
 const CLOCK_START = 1.7e12;
 
@@ -61,7 +62,7 @@ export class Sandbox {
   readonly #executor: Executor;
   readonly #entryPoints: EntryPoints;
   readonly #bodyCallback: Pointer;
-  readonly #checkpoint: Checkpoint;
+  #checkpoint: Checkpoint;
   readonly #restoreWorld: () => void;
   #body: () => void = () => {};
   #told = new Set<string>();
@@ -139,6 +140,26 @@ export class Sandbox {
     this.#restoreWorld();
     this.#forget();
     this.cost += COST.rewind;
+  }
+
+  /** The modules that programs have imported since the last rewind, with spaces between them. */
+  importedSince(): string {
+    let names = "";
+    if (!this.isSpent) this.#guarded(FUEL_TO_SHUT_DOWN, () => (names = this.installed.modules.text("imported_since")));
+    return names;
+  }
+
+  /** Makes these part of the checkpoint, since importing costs as much as thousands of runs. */
+  preload(names: string): void {
+    const { interpreter } = this.checker.guest;
+    const { objects } = interpreter;
+    this.rewind();
+    const { ending } = this.#guarded(FUEL_TO_IMPORT, () => objects.consume(objects.newText(names), (text) => this.installed.modules.run("preload", text)));
+    if (ending === "finished") {
+      this.#checkpoint.release();
+      this.#checkpoint = interpreter.checkpoint();
+    }
+    this.rewind();
   }
 
   /** Rewinds, unless nothing has run yet. */

@@ -1,13 +1,16 @@
 // The three ways to look for new code: opening an operation, studying an entry, and wandering.
+import { nestings } from "../generate/nesting.ts";
 import { mutated, newSequence } from "../generate/mutations.ts";
 import { type Entry, hasReturned } from "../knowledge/knowledge.ts";
-import type { Program } from "../program/nodes.ts";
-import { targetOf } from "../program/tree.ts";
+import { calleeOf, type Program } from "../program/nodes.ts";
+import { placesOf, targetOf } from "../program/tree.ts";
 import { solutions } from "../study/comparisons.ts";
 import { moments } from "../study/moments.ts";
 import { callOf, openings } from "../study/openings.ts";
 import { repetitions, sequences } from "../study/sequences.ts";
-import { answers, optionalArguments, sweeps } from "../study/sweeps.ts";
+import { answers } from "../study/answers.ts";
+import { completions, optionalArguments } from "../study/optional.ts";
+import { sweeps } from "../study/sweeps.ts";
 import { keepIfItReaches } from "./keeping.ts";
 import { FUEL, fuelAfter, type Session } from "./session.ts";
 import type { Trials } from "./trials.ts";
@@ -17,17 +20,19 @@ const MAX_CLIMB = 24;
 const MAX_GROWTH = 5;
 /** A helper is studied only until it has worked so often. */
 const EXAMPLES_FOR_HELPER = 3;
-const MAX_RECORDINGS = 20;
-const WANDER_COST = 3_000_000;
+const MAX_INNER_CALLS = 30;
+/** In fuel. Variations of a program that is slow are mostly slow too, and no more use for that. */
+const COST = { open: 20e6, study: 20e6, slowStudy: 4e6, wander: 3e6 };
 const MUTANTS_OF_PARENT = 8;
 
 export function open(session: Session, trials: Trials, target: string): void {
   const { sandbox, knowledge } = session;
   const operation = knowledge.operations.get(target)!;
+  trials.allow(COST.open);
   const bare = callOf(session, operation, () => []);
   if (!bare) return;
   // Even a call that fails shows the format. One that works may reach no line, and still make an object.
-  if (operation.origin === "parsed" || operation.owner === undefined) keepIfItReaches(session, bare, FUEL.usual, [], 0);
+  if (operation.origin === "parsed" || operation.owner === undefined) keepIfItReaches(session, bare, { fuel: FUEL.usual, cost: 0, wanted: [] });
   if (operation.origin === "inherited") return trials.all([bare], FUEL.usual);
   for (const program of openings(session, operation)) {
     if (trials.isOver) return;
@@ -36,7 +41,7 @@ export function open(session: Session, trials: Trials, target: string): void {
     // It may work by code that another operation has reached, and has to have an example all the same.
     const lacksExample = !knowledge.examples.get(target)?.some(hasReturned);
     if (lacksExample && ending === "finished" && !sandbox.hasRaised && (blocks > 0 || operation.makes))
-      keepIfItReaches(session, program, FUEL.usual, [], 0);
+      keepIfItReaches(session, program, { fuel: FUEL.usual, cost: 0, wanted: [] });
   }
 }
 
@@ -62,21 +67,37 @@ function solveComparisons(session: Session, trials: Trials, entry: Entry, listen
   }
 }
 
+/** The package's Python code knows what to pass. The same calls made directly can be varied further. */
+function keepInnerCalls(session: Session, { program, cost }: Entry): void {
+  const fuel = fuelAfter(cost);
+  for (const inner of session.sandbox.record(program, fuel)) {
+    const last = inner.at(-1)!;
+    const sorts = placesOf([last]).map(({ node }) => calleeOf(node) ?? node.kind);
+    if (session.knowledge.allows(inner) && session.claim(`inner ${targetOf(last)} ${sorts}`) && session.claim(`inner ${targetOf(last)}`, MAX_INNER_CALLS))
+      keepIfItReaches(session, inner, { fuel, cost, wanted: [], isGiven: true });
+  }
+}
+
 export function study(session: Session, trials: Trials, entry: Entry): void {
   const { sandbox, knowledge } = session;
   const target = targetOf(entry.program[entry.focus]!) ?? "";
   const isHelper = !knowledge.selected.has(target);
   if (isHelper && (knowledge.examples.get(target)?.filter(hasReturned).length ?? 0) >= EXAMPLES_FOR_HELPER) return;
   const fuel = fuelAfter(entry.cost);
+  trials.allow(entry.cost > FUEL.usual ? COST.slowStudy : COST.study);
   const listen = (program: Program) => sandbox.listen(program, fuel);
   solveComparisons(session, trials, entry, listen);
   if (!entry.isMajor) return;
-  if (knowledge.operations.get(target)?.origin === "python" && hasReturned(entry) && session.claim(`record ${target}`, MAX_RECORDINGS))
-    session.harvest.recorded.push(...sandbox.record(entry.program, fuel));
+  if (knowledge.operations.get(target)?.origin === "python" && entry.ending !== "damage") keepInnerCalls(session, entry);
   const { heard } = listen(entry.program);
   trials.all(answers(session, entry, heard), fuel);
   trials.all(optionalArguments(session, entry), fuel);
+  for (const completed of completions(session, entry)) {
+    solveComparisons(session, trials, completed, listen);
+    trials.all(answers(session, completed, listen(completed.program).heard), fuel);
+  }
   trials.all(sweeps(session, entry), fuel);
+  trials.all(nestings(session, entry.program), fuel);
   if (isHelper || entry.ending === "damage") return;
   trials.all(repetitions(session, entry, heard), fuel);
   trials.all(sequences(session, entry), fuel);
@@ -92,10 +113,10 @@ function pickParent({ knowledge, random }: Session): Entry | undefined {
 }
 
 export function wander(session: Session, trials: Trials): void {
-  const { sandbox, random } = session;
-  const limit = sandbox.cost + WANDER_COST;
+  const { random } = session;
+  trials.allow(COST.wander);
   // A module may have nothing to call.
-  for (let idle = 0; !trials.isOver && sandbox.cost < limit && idle < 100; ) {
+  for (let idle = 0; !trials.isOver && idle < 100; ) {
     const parent = random.chance(0.85) ? pickParent(session) : undefined;
     const programs = Array.from({ length: MUTANTS_OF_PARENT }, () => (parent ? mutated(session, parent.program) : newSequence(session)));
     idle = programs.some(({ length }) => length > 0) ? 0 : idle + 1;

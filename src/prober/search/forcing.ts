@@ -72,7 +72,7 @@ export function faultThatShows(session: Session, program: Program, fuel: number,
   );
 }
 
-export function force(session: Session, entry: Entry, beat: () => void): void {
+export function force(session: Session, entry: Entry): void {
   const { forced } = session.harvest;
   const fuel = fuelAfter(2 * entry.cost);
   const { plan, reached } = discover(session, entry.program, fuel);
@@ -81,7 +81,7 @@ export function force(session: Session, entry: Entry, beat: () => void): void {
   const focus = entry.program[entry.focus]!;
   const program = targetOf(focus) ? [...entry.program, valueOf(focus)] : entry.program;
   for (const fault of plan.filter(({ context }) => session.claim(`fail ${context}`, TRIES_FOR_CONTEXT))) {
-    beat();
+    if (session.line.isHalted()) return;
     forced.planned.push(plannedCall(fault));
     for (const persistent of [false, true]) {
       const { findings, features, failed, laterCalls, ending } = attempt(session, fault, persistent, () => session.examine(program, fuel));

@@ -40,10 +40,20 @@ function annotated(session: Session, program: Program, focus: number, { results 
   });
 }
 
-/** Listens to the program on its own, and keeps it if it reaches all of `wanted`. */
-export function keepIfItReaches(session: Session, program: Program, fuel: number, wanted: readonly Feature[], cost: number): boolean {
+interface Keeping {
+  fuel: number;
+  cost: number;
+  /** With none, it is kept only as the first use of its operation that works, unless it `isGiven`. */
+  wanted: readonly Feature[];
+  isGiven?: boolean;
+}
+
+/** Listens to the program, and keeps it if it reaches all that is wanted. */
+export function keepIfItReaches(session: Session, program: Program, { fuel, cost, wanted, isGiven }: Keeping): boolean {
   const { sandbox, knowledge } = session;
-  sandbox.clean();
+  const isMajor = wanted.length === 0 || wanted.some(isFirstHit);
+  // Little is built on a minor entry, so it is not worth a rewind.
+  if (isMajor) sandbox.clean();
   const outcome = sandbox.listen(program, fuel);
   session.absorb(outcome.heard);
   session.noteHits(outcome.features);
@@ -51,16 +61,15 @@ export function keepIfItReaches(session: Session, program: Program, fuel: number
   const focus = statementOf(program, outcome, wanted[0]);
   const isDamaged = outcome.ending === "damage";
   const ending = isDamaged ? "damage" : outcome.heard.results[focus]?.raised ? "raised" : "returned";
-  const isMajor = wanted.length === 0 || wanted.some(isFirstHit);
   const entry: Entry = { program: annotated(session, program, focus, outcome.heard), focus, ending, isMajor, cost };
   // What the other statements reach is left for entries that are about them.
   const own = outcome.features.slice(outcome.ends[focus - 1] ?? 0, outcome.ends[focus]);
   const features = isDamaged ? [...wanted] : [...new Set([...wanted, ...own])].filter((each) => !knowledge.isSeen(each));
-  if (wanted.length > 0 || ending === "returned") session.learn({ kind: "entry", entry, features });
+  if (wanted.length > 0 || ending === "returned" || isGiven) session.learn({ kind: "entry", entry, features, isGiven });
 
   const last = isMajor && !isDamaged ? sandbox.finish() : undefined;
   session.noteHits(last?.features ?? []);
-  for (const key of session.wanted([...outcome.findings, ...(last?.findings ?? [])]))
+  for (const key of session.wanted(isMajor ? [...outcome.findings, ...(last?.findings ?? [])] : []))
     session.propose({ key, program, fuel });
   return true;
 }
@@ -75,12 +84,13 @@ export function keep(session: Session, program: Program, outcome: Outcome, fuel:
     (each) => isFirstHit(each) === isFirstHit(lead) && statementOf(program, outcome, each) === focus,
   );
   const passes = (other: Program) => {
+    session.line.beat();
     const tried = sandbox.run(other, fuel);
     return tried.ending === outcome.ending && reachesAll(tried, wanted);
   };
   const passesAlone = (other: Program) => (sandbox.clean(), passes(other));
   const isKept = (other: Program | undefined) =>
-    other !== undefined && other.length <= MAX_STATEMENTS && keepIfItReaches(session, other, fuel, wanted, outcome.cost);
+    other !== undefined && other.length <= MAX_STATEMENTS && keepIfItReaches(session, other, { fuel, cost: outcome.cost, wanted });
 
   if (isKept(shrink(program, passes, EFFORT))) return;
   // It counts on what other statements, or earlier programs, have left in the extension's statics.

@@ -5,7 +5,7 @@ import { counterOf, type Feature, type Knowledge, type Lesson } from "../knowled
 import type { Program } from "../program/nodes.ts";
 import type { Heard } from "../sandbox/heard.ts";
 import type { Outcome, Sandbox } from "../sandbox/sandbox.ts";
-import type { Study } from "../study/sweeps.ts";
+import type { Study } from "../study/study.ts";
 import { type Candidate, candidateKey, Harvest } from "../work.ts";
 
 /** What a run may burn: as a rule, if it was not made up, and when it has shown that it needs more. */
@@ -14,6 +14,14 @@ export const FUEL = { usual: 30_000, given: 300_000, generous: 4_000_000 };
 /** Enough for a variation of a program that burnt this much. */
 export const fuelAfter = (cost: number): number => Math.min(Math.max(FUEL.usual, 3 * cost), FUEL.generous);
 
+/** A worker's line to its campaign, while it is busy. */
+export interface Line {
+  /** Called often, for as long as the guest is not stuck. */
+  beat(): void;
+  /** The search is to end now. */
+  isHalted(): boolean;
+}
+
 export class Session implements Study {
   readonly harvest = new Harvest();
 
@@ -21,6 +29,7 @@ export class Session implements Study {
     readonly sandbox: Sandbox,
     readonly knowledge: Knowledge,
     readonly random: Random,
+    readonly line: Line,
   ) {}
 
   learn(lesson: Lesson): boolean {
@@ -58,6 +67,7 @@ export class Session implements Study {
   /** The findings of a program on its own, with the leaks that it leaves. */
   examine(program: Program, fuel: number, { seeksLeaks = true } = {}): Outcome {
     const { sandbox } = this;
+    this.line.beat();
     sandbox.clean();
     const outcome = sandbox.run(program, fuel);
     if (outcome.ending !== "finished" || !seeksLeaks) return outcome;
@@ -70,7 +80,7 @@ export class Session implements Study {
   }
 
   propose(candidate: Candidate): void {
-    if (this.knowledge.learn({ kind: "wanted", key: candidate.key, isWanted: false }))
+    if (this.knowledge.allows(candidate.program) && this.knowledge.learn({ kind: "wanted", key: candidate.key, isWanted: false }))
       this.harvest.candidates.push(candidate);
   }
 }

@@ -15,17 +15,22 @@ const DEEP_RECURSION = 150;
 
 export class Trials {
   #suspects = 0;
+  #costLimit = Infinity;
 
   constructor(
     private readonly session: Session,
     /** How many programs may be tried. */
     private readonly allowed: number,
-    /** Shows that the worker is alive. */
-    private readonly beat: () => void,
   ) {}
 
   get isOver(): boolean {
-    return this.session.harvest.runs >= this.allowed;
+    const { harvest, sandbox, line } = this.session;
+    return harvest.runs >= this.allowed || sandbox.cost > this.#costLimit || line.isHalted();
+  }
+
+  /** The trials from here on may cost this much. */
+  allow(cost: number): void {
+    this.#costLimit = this.session.sandbox.cost + cost;
   }
 
   all(programs: Iterable<Program | undefined>, fuel: number): void {
@@ -40,7 +45,7 @@ export class Trials {
     const { session } = this;
     const { sandbox, knowledge, harvest } = session;
     if (sandbox.history.length >= BATCH) this.endBatch();
-    if (++harvest.runs % 32 === 0) this.beat();
+    if (++harvest.runs % 32 === 0) session.line.beat();
     if (sandbox.isSpent || sandbox.history.length === 0) this.#suspects = 0;
     const callsBefore = sandbox.calls;
     let fuel = usualFuel;
@@ -52,10 +57,11 @@ export class Trials {
       const mayOverflow = outcome.depth > DEEP_RECURSION && session.claim(`deep ${target}`, 3);
       const needsMore = outcome.blocks > fuel / 2 && !knowledge.examples.has(target) && session.claim(`slow ${target}`, 3);
       if (unhit.length === 0 && !mayOverflow && !needsMore) return { ...outcome, isNew: false };
-      this.beat();
+      session.line.beat();
       outcome = sandbox.run(program, FUEL.generous);
       unhit = [...unhit, ...session.noteHits(outcome.features)];
       fuel = fuelAfter(outcome.cost);
+      this.#noteImports();
       if (outcome.ending === "exhausted" && outcome.blocks > FUEL.generous / 4) harvest.cutShort.push(target);
     }
     const history = sandbox.history;
@@ -70,6 +76,11 @@ export class Trials {
     if (keys.length > 0 || isSuspect) this.#examine(program, fuel);
     for (const key of keys) this.#isolate(key, earlier);
     return { ...outcome, isNew: fresh.length > 0 };
+  }
+
+  #noteImports(): void {
+    const names = this.session.sandbox.importedSince();
+    if (names) this.session.learn({ kind: "preload", names });
   }
 
   #hasNewSuspect(): boolean {
@@ -91,7 +102,7 @@ export class Trials {
     const { session } = this;
     if (!session.knowledge.isWanted(key) || !session.claim(`isolate ${key}`, TRIES_TO_ISOLATE)) return;
     const fuel = 10 * FUEL.generous;
-    const shows = (program: Program) => (this.beat(), session.examine(program, fuel).findings.map(candidateKey).includes(key));
+    const shows = (program: Program) => session.examine(program, fuel).findings.map(candidateKey).includes(key);
     const program = isolate(history, shows);
     if (program) session.propose({ key, program, fuel: fuelAfter(session.examine(program, fuel).cost) });
   }
@@ -101,6 +112,7 @@ export class Trials {
     const { sandbox } = session;
     const { history } = sandbox;
     if (sandbox.isSpent || history.length === 0) return;
+    this.#noteImports();
     const { features, findings } = sandbox.finish();
     session.noteHits(features);
     for (const key of session.wanted(findings)) this.#isolate(key, history);

@@ -1,13 +1,13 @@
 // Finds the moments at which a call runs Python code, and misbehaves at each in turn.
 import type { Entry } from "../knowledge/knowledge.ts";
-import { call, list, node, type Node, type Program, tuple, valueOf, withParts } from "../program/nodes.ts";
+import { call, list, node, type Node, type Program, tuple, valueOf, variable, withParts } from "../program/nodes.ts";
 import { mapNodes, type Place, replaced, slotsOf, targetOf } from "../program/tree.ts";
-import { edited } from "../generate/builder.ts";
+import { edited, extended } from "../generate/builder.ts";
 import { containerChanges, functionsOf, misbehaving, reentries, withNamedContainers, WRONG_RESULTS } from "../generate/mischief.ts";
 import { standInsFor } from "../generate/stand-ins.ts";
 import { objectsOf, subclassed } from "../generate/variants.ts";
 import type { Heard } from "../sandbox/heard.ts";
-import type { Study } from "./sweeps.ts";
+import type { Study } from "./study.ts";
 
 const MAX_SLOTS = 10;
 const MAX_REENTRIES = 120;
@@ -82,10 +82,21 @@ function* spies(study: Study, { program, focus }: Entry): Generator<Program> {
   }
 }
 
+/** Each of the extension's objects is watched by a weak reference, and dies before the program ends. */
+function withDeaths(study: Study, program: Program): Program {
+  const objects = new Map(objectsOf(program).map(([{ text, type }]) => [text, type!]));
+  return extended(study, program, (builder) => {
+    for (const [name, type] of objects) {
+      if (study.knowledge.types.get(type)?.hasWeakReferences) builder.bind(call("weakref:ref", variable(name)));
+      builder.add(node("delete", name));
+    }
+  });
+}
+
 export function* moments(study: Study, entry: Entry, listen: Listen): Generator<Program> {
   if (entry.ending === "damage") return;
   yield* atMoments(study, entry.program, listen);
   const target = targetOf(entry.program[entry.focus]!);
   if (!study.claim(`spies ${target}`, 30) && !study.random.chance(0.2)) return;
-  for (const spying of spies(study, entry)) yield* atMoments(study, spying, listen);
+  for (const spying of spies(study, entry)) yield* atMoments(study, withDeaths(study, spying), listen);
 }

@@ -1,14 +1,15 @@
 // Puts a call that works before, after and between others.
 import type { Entry } from "../knowledge/knowledge.ts";
 import type { Operation } from "../knowledge/operations.ts";
-import { call, method, type Node, NONE, type Program, text, valueOf, variable } from "../program/nodes.ts";
+import { call, type Node, NONE, type Program, text, valueOf, variable } from "../program/nodes.ts";
 import { isClosed, placesOf, receiverOf, renamed, replaced, slotsOf, targetOf } from "../program/tree.ts";
 import { Builder, extended } from "../generate/builder.ts";
 import { containerChanges, withNamedContainers } from "../generate/mischief.ts";
 import { asStatement, follow, useOf } from "../generate/values.ts";
 import { COLLECT, endings, inCycles, neverInitialised, objectsOf, repeated, subclassed, withResult } from "../generate/variants.ts";
 import type { Heard } from "../sandbox/heard.ts";
-import { focusSlots, type Study } from "./sweeps.ts";
+import type { Study } from "./study.ts";
+import { focusSlots } from "./sweeps.ts";
 
 const MAX_PARTNERS = 150;
 const MAX_FUNCTIONS = 40;
@@ -58,7 +59,8 @@ function* around(study: Study, program: Program, focus: number, operation: Opera
   const [named, result] = withResult(study, program, focus);
   const after = extended(study, named, use);
   // A view or an iterator that the focus gave is used once more.
-  yield /__(?:buffer|iter)__ (?:memoryview|iter)/.test(targetOf(program[focus]!)!) ? [...after, call("list", result)] : [...after, valueOf(program[focus]!)];
+  if (program[focus]!.type || receiver === NONE || /memoryview$/.test(targetOf(program[focus]!)!)) yield [...after, call("list", result)];
+  yield [...after, valueOf(program[focus]!)];
 }
 
 function* withPartners(study: Study, { program, focus }: Entry): Programs {
@@ -96,9 +98,11 @@ function* lifetimes(study: Study, { program, focus }: Entry): Programs {
   const named = withNamedContainers(study, withResult(study, program, focus)[0]);
   yield* endings(study, named);
   yield* inCycles(study, named);
-  for (const [{ text: name }, index] of objectsOf(program)) {
+  for (const [{ text: name, type }, index] of objectsOf(program)) {
     yield subclassed(study, program, index);
-    yield [...program, method(variable(name), "__init__", ...valueOf(program[index]!).parts.slice(1))];
+    const again = study.knowledge.callable.get(type!)?.find((each) => each.name === `${type}.__init__`);
+    const made = valueOf(program[index]!);
+    if (again && made.target === type) yield [...program, again.build(variable(name), ...made.parts.slice(1))];
   }
 }
 

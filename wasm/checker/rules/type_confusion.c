@@ -226,3 +226,39 @@ cx_cast(Site *site, PyObject *object, Shape *shape, size_t end)
         judge_cast(site, object, shape, end);
     }
 }
+
+/* Most functions of the C API test the type of what they are given. These only assert it. */
+static void
+require_builtin(Call *call, const char *builtins)
+{
+    PyObject *object = call->args[0].object;
+    if (is_live_object(object) && !has_builtin(Py_TYPE(object), builtins)) {
+        report_confusion(call->site, object, &(Shape){.name = "", .builtins = builtins}, builtins);
+    }
+}
+
+static void
+require_dict(Call *call)
+{
+    require_builtin(call, "dict ");
+}
+OBSERVE(trusts_dict, "PyDict_Contains PyDict_ContainsString", require_dict, NULL);
+
+static void
+require_text(Call *call)
+{
+    require_builtin(call, "str ");
+}
+OBSERVE(trusts_text,
+        "PyUnicode_CompareWithASCIIString PyUnicode_EqualToUTF8 PyUnicode_EqualToUTF8AndSize",
+        require_text, NULL);
+
+static void
+require_exception(Call *call)
+{
+    require_builtin(call, "BaseException ");
+}
+OBSERVE(trusts_exception,
+        "PyException_GetArgs PyException_GetCause PyException_GetContext PyException_GetTraceback "
+        "PyException_SetArgs PyException_SetCause PyException_SetContext PyException_SetTraceback",
+        require_exception, NULL);

@@ -1,4 +1,5 @@
 import type { CheckResult, Coverage, Location } from "cextant";
+import { formatProbe } from "../../../report/probe.ts";
 import { byId, counted, fill, html } from "../dom.ts";
 import { COVERAGE_SIGNS } from "../editor/coverage.ts";
 import type { Issue } from "../issues.ts";
@@ -10,6 +11,9 @@ export type Tone = "good" | "bad" | "doubtful" | "plain";
 export interface FindingsListener {
   /** `place` is the one of the issue's lines that was chosen. */
   onSelect(issue: Issue, place?: Location): void;
+  onReproduce(issue: Issue): void;
+  /** Shows the last probe's findings again, where one of their scripts has taken their place. */
+  onBack?: () => void;
 }
 
 export function showVerdict(text: string, tone: Tone = "plain"): void {
@@ -20,8 +24,8 @@ export function showPlaceholder(text: string): void {
   fill(byId("findings"), html("p", { className: "placeholder" }, text));
 }
 
-function card(issue: Issue, { onSelect }: FindingsListener): HTMLElement {
-  const { severity, kind, message, count, location, label, related, help, excerpt } = issue;
+function card(issue: Issue, { onSelect, onReproduce }: FindingsListener): HTMLElement {
+  const { severity, kind, message, count, location, label, related, help, excerpt, reproducer } = issue;
   const select = (place?: Location) => {
     for (const other of element.parentElement!.children) other.ariaCurrent = null;
     element.ariaCurrent = "true";
@@ -47,6 +51,9 @@ function card(issue: Issue, { onSelect }: FindingsListener): HTMLElement {
     excerpt && html("pre", {}, excerpt),
     ...related.map((place) => step(place, place.message)),
     help && html("p", { className: "help" }, html("b", {}, "Help: "), help),
+    reproducer && html("pre", { className: "reproducer" }, reproducer),
+    reproducer &&
+      html("button", { className: "action", onclick: (event) => (event.stopPropagation(), onReproduce(issue)) }, "Step through this script"),
   );
   return element;
 }
@@ -71,13 +78,14 @@ function coverageNote({ attempts, missed, calls }: Coverage): HTMLElement {
   );
 }
 
-function remarksOn({ findings, exitCode, unwatched, coverage }: CheckResult) {
+function remarksOn({ findings, exitCode, unwatched, coverage, probe }: CheckResult) {
   const remark = (text: string) => html("p", { className: "remark" }, text);
   const isClean = findings.length === 0;
   return [
     isClean &&
       exitCode !== 0 &&
       remark(`The program ended with status ${exitCode}; see its output.`),
+    ...(probe ? formatProbe(probe).map(remark) : []),
     isClean && remark("The checker found nothing wrong in the code that ran."),
     isClean && !coverage && remark("Turn on Force failures to check its error paths too."),
     unwatched.length > 0 && remark(`Not watched: ${unwatched.join(", ")}.`),
@@ -95,6 +103,7 @@ export function showFindings(
   const rest = issues.length - cards.length;
   fill(
     byId("findings"),
+    listener.onBack && html("p", { className: "remark" }, html("button", { className: "link", onclick: listener.onBack }, "Back to the probe's findings")),
     cards.length > 0 && html("ul", {}, ...cards),
     rest > 0 && html("p", { className: "remark" }, `And ${rest} more.`),
     ...(result ? remarksOn(result) : []),
