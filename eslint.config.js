@@ -78,6 +78,9 @@ export default typescript.config(
   },
   restrict(
     FRONT_ENDS.map((name) => `src/${name}/**`),
-    folders(["runtime", "checker", "prober"], { message: "Use the public API.", allowTypeImports: true }),
+    folders(["runtime", "checker", "prober"], {
+      message: "Use the public API.",
+      allowTypeImports: true,
+    }),
   ),
 );

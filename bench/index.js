@@ -19,7 +19,12 @@ console.log(
 print("work", "peer", "Cextant", "the peer", "ratio", "target");
 print(...Array(6).fill("---"));
 try {
-  for (const { work, peer, target, show = shown, measure } of [...commands, ...calls, ...growth, ...probing]) {
+  for (const { work, peer, target, show = shown, measure } of [
+    ...commands,
+    ...calls,
+    ...growth,
+    ...probing,
+  ]) {
     if (!wanted.test(`${work} ${peer}`)) continue;
     try {
       const [ours, theirs] = await measure(scratch);

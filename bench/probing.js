@@ -11,7 +11,10 @@ const RUNS = 100_000;
 function probed(options) {
   const script = `const { probe } = await (await import("cextant")).probe(${JSON.stringify({ sources: [SMALL], ...options })});
     console.log(JSON.stringify({ ...probe, megabytes: process.resourceUsage().maxRSS / 1024 }))`;
-  const { stdout, seconds } = execute(process.execPath, ["--input-type=module", "-e", script], { cwd: import.meta.dirname, maxBuffer: 2 ** 26 });
+  const { stdout, seconds } = execute(process.execPath, ["--input-type=module", "-e", script], {
+    cwd: import.meta.dirname,
+    maxBuffer: 2 ** 26,
+  });
   return { ...JSON.parse(stdout), seconds };
 }
 
@@ -24,7 +27,11 @@ const withinLimit = (work, limit, options) => ({
   work,
   peer: "the limit",
   target: 1,
-  measure: () => medians(() => probed(options()).seconds, () => limit),
+  measure: () =>
+    medians(
+      () => probed(options()).seconds,
+      () => limit,
+    ),
 });
 
 export const rows = [
@@ -36,7 +43,10 @@ export const rows = [
       const peer = nativePeer("plain", scratch);
       peer.compile(SMALL);
       const fuzzer = join(import.meta.dirname, "workloads/fork_fuzzer.py");
-      return medians(() => secondsForCall({ jobs: 1, runs: RUNS }), () => Number(peer.run(fuzzer, "varargs", String(FORKS)).stdout));
+      return medians(
+        () => secondsForCall({ jobs: 1, runs: RUNS }),
+        () => Number(peer.run(fuzzer, "varargs", String(FORKS)).stdout),
+      );
     },
   },
   withinLimit("a whole probe of a small module", 30, () => ({})),

@@ -6,11 +6,30 @@ import random
 import sys
 import time
 
-VALUES: list[object] = [None, 0, 1, -1, 2**64, 1.5, "", "abc", "\ud800", b"ab", [], [1, 2], (), {"a": 1}]
+VALUES: list[object] = [
+    None,
+    0,
+    1,
+    -1,
+    2**64,
+    1.5,
+    "",
+    "abc",
+    "\ud800",
+    b"ab",
+    [],
+    [1, 2],
+    (),
+    {"a": 1},
+]
 
 
 def main(name: str, calls: int) -> None:
-    functions = [each for key, each in vars(importlib.import_module(name)).items() if callable(each) and key[0] != "_"]
+    functions = [
+        each
+        for key, each in vars(importlib.import_module(name)).items()
+        if callable(each) and key[0] != "_"
+    ]
     choice = random.Random(1)
     start = time.perf_counter()
     for _ in range(calls):

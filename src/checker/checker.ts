@@ -19,7 +19,16 @@ const RUNTIME_PATH = "/.cextant/checker.so";
 const STACK_TO_REPORT = 64 * 1024;
 
 type Told =
-  "step" | "callBegan" | "callEnded" | "fallible" | "reached" | "failed" | "explore" | "shouldFail" | "compared" | "overflowed";
+  | "step"
+  | "callBegan"
+  | "callEnded"
+  | "fallible"
+  | "reached"
+  | "failed"
+  | "explore"
+  | "shouldFail"
+  | "compared"
+  | "overflowed";
 
 /** What the runtime can tell beyond findings; abi/functions.ts explains each. */
 export interface Listeners extends Partial<Pick<Host, Told>> {

@@ -29,7 +29,10 @@ export async function createCommandLine(programArgs: string[]): Promise<Command>
       getErrHasColors: () => wantsColour(2),
     })
     .addHelpText("after", WORDS)
-    .addHelpText("after", helpText("probe .", "run spam.c use.py", "build spam.c -o build", "repl spam.c"));
+    .addHelpText(
+      "after",
+      helpText("probe .", "run spam.c use.py", "build spam.c -o build", "repl spam.c"),
+    );
   addProbeCommand(program, programArgs);
   addRunCommand(program, programArgs);
   addCheckCommand(program, programArgs);

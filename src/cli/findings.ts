@@ -13,7 +13,10 @@ import { repositoryUri } from "./repository.ts";
 import { printError, wantsColour } from "./terminal.ts";
 import { requireSafeOutput, writeOutputFile, writeReport } from "./write-file.ts";
 
-export interface FindingFlags extends Pick<CheckOptions, "faults" | "jobs" | "shard" | "suppressions"> {
+export interface FindingFlags extends Pick<
+  CheckOptions,
+  "faults" | "jobs" | "shard" | "suppressions"
+> {
   format: "text" | "json" | "sarif";
   output?: string;
   strict?: boolean;
@@ -31,7 +34,11 @@ function parseShard(text: string): CheckOptions["shard"] {
 export function addFindingFlags(command: Command, work: string): Command {
   return addReportFlags(command, ["text", "json", "sarif"])
     .option("--faults", "also fail each call that can fail, and check the error paths")
-    .option("--jobs <n>", `divide ${work} among this many workers (default: one a core)`, positiveInteger)
+    .option(
+      "--jobs <n>",
+      `divide ${work} among this many workers (default: one a core)`,
+      positiveInteger,
+    )
     .option("--shard <i/n>", `take only the i-th of n parts of ${work}`, parseShard)
     .option("--strict", "fail on warnings too")
     .option("--suppressions <file>", "findings to leave out (default: cextant-suppressions.json)")
@@ -48,22 +55,30 @@ export function findingOptions(flags: FindingFlags): CheckOptions {
     throw new UsageError(`${saveSuppressions} exists; remove it first, or choose another name`);
   }
   if (coverage !== undefined && [output, saveSuppressions].includes(coverage))
-    throw new UsageError(`${coverage} is named for two things; choose another name for the coverage`);
+    throw new UsageError(
+      `${coverage} is named for two things; choose another name for the coverage`,
+    );
   const suppressions = saveSuppressions === undefined ? flags.suppressions : false;
   return { faults, jobs, shard, suppressions, countLines: coverage !== undefined };
 }
 
 /** The descriptor for the program's standard output, which must not mix with a report for machines. */
-export const programStream = ({ format, output }: FindingFlags): 1 | 2 => (format !== "text" && output === undefined ? 2 : 1);
+export const programStream = ({ format, output }: FindingFlags): 1 | 2 =>
+  format !== "text" && output === undefined ? 2 : 1;
 
 /** Writes all that the flags ask for, and gives the exit status. */
-export async function report(result: CheckResult, flags: FindingFlags, replayCommand: TextOptions["replayCommand"]): Promise<number> {
+export async function report(
+  result: CheckResult,
+  flags: FindingFlags,
+  replayCommand: TextOptions["replayCommand"],
+): Promise<number> {
   const { format, output, coverage, saveSuppressions, strict } = flags;
   const { version } = await readManifest();
   const formats = {
     json: () => formatJson(result),
     sarif: () => formatSarif(result, { version, uriOf: repositoryUri(), replayCommand }),
-    text: () => formatText(result, { colour: output === undefined && wantsColour(1), replayCommand }),
+    text: () =>
+      formatText(result, { colour: output === undefined && wantsColour(1), replayCommand }),
   };
   writeReport(output, formats[format]());
   if (coverage !== undefined) writeOutputFile(coverage, formatLcov(result.lineCounts ?? []));

@@ -73,7 +73,8 @@ export function addProgramChoices(command: Command): Command {
     .option("-W <filter>", "add a warning filter, as for python", collect);
 }
 
-export const addProgramFlags = (command: Command): Command => addSessionFlags(addProgramChoices(command));
+export const addProgramFlags = (command: Command): Command =>
+  addSessionFlags(addProgramChoices(command));
 
 /** Where a command's report goes, and in which of its formats; the first is the default. */
 export function addReportFlags(command: Command, formats: string[]): Command {

@@ -1,7 +1,15 @@
 import type { BuildFlags } from "./options.ts";
 
 const WITHOUT_VALUE = ["--faults", "--watch"];
-const WITH_VALUE = ["--jobs", "--shard", "--replay", "--format", "--output", "--save-suppressions", "--coverage"];
+const WITH_VALUE = [
+  "--jobs",
+  "--shard",
+  "--replay",
+  "--format",
+  "--output",
+  "--save-suppressions",
+  "--coverage",
+];
 
 /** One word for the user's shell. */
 function quoted(word: string): string {
@@ -24,9 +32,26 @@ export function replayCommand(replay: string, words = process.argv.slice(2)): st
 }
 
 /** The check that gives one of a probe's findings again. */
-export function checkCommand(inputs: readonly string[], flags: BuildFlags, script: string, replay: string): string {
+export function checkCommand(
+  inputs: readonly string[],
+  flags: BuildFlags,
+  script: string,
+  replay: string,
+): string {
   const { I, D, O, name, path, pyodide, pythonInclude } = flags;
-  const given = { "-I": I, "-D": D, "-O": O === "0" ? undefined : O, "--name": name, "--path": path, "--pyodide": pyodide, "--python-include": pythonInclude };
-  const options = Object.entries(given).flatMap(([flag, values = []]) => [values].flat().flatMap((value) => [flag, value]));
-  return ["cextant", "check", ...inputs, script, ...options, "--replay", replay].map(quoted).join(" ");
+  const given = {
+    "-I": I,
+    "-D": D,
+    "-O": O === "0" ? undefined : O,
+    "--name": name,
+    "--path": path,
+    "--pyodide": pyodide,
+    "--python-include": pythonInclude,
+  };
+  const options = Object.entries(given).flatMap(([flag, values = []]) =>
+    [values].flat().flatMap((value) => [flag, value]),
+  );
+  return ["cextant", "check", ...inputs, script, ...options, "--replay", replay]
+    .map(quoted)
+    .join(" ");
 }

@@ -20,7 +20,10 @@ function saveAsNew(folder: string, stem: string, text: string): string {
 }
 
 /** Returns the path of each. No name can be imported, so none hides a module. */
-export function saveReproducers(folder: string, findings: ProbeResult["findings"]): Map<Finding, string> {
+export function saveReproducers(
+  folder: string,
+  findings: ProbeResult["findings"],
+): Map<Finding, string> {
   try {
     mkdirSync(folder, { recursive: true });
     return new Map(

@@ -86,7 +86,11 @@ export async function check(options: CheckOptions): Promise<CheckResult> {
     ...(forced && { coverage: forced.coverage }),
     ...(history && { history }),
     ...(counted && {
-      lineCounts: countsByFile(counted.counters, (forced?.hits ?? []).reduce(mergeHits, counted.hits), new Workspace(options)),
+      lineCounts: countsByFile(
+        counted.counters,
+        (forced?.hits ?? []).reduce(mergeHits, counted.hits),
+        new Workspace(options),
+      ),
     }),
     stdout,
     stderr,

@@ -3,11 +3,7 @@ import { loadApiTable } from "../checker/abi/api-table.ts";
 import { type Attempted, foldCauses } from "../checker/faults/causes.ts";
 import { fallibleCalls, plannedCall } from "../checker/faults/calls.ts";
 import type { PlannedFault } from "../checker/faults/plan.ts";
-import {
-  type Coverage,
-  type Finding,
-  findingKey,
-} from "../checker/findings/findings.ts";
+import { type Coverage, type Finding, findingKey } from "../checker/findings/findings.ts";
 import { performJob, sendable } from "./client.ts";
 import type { CheckOptions } from "./options.ts";
 import type { Discovery } from "./tasks/check.ts";

@@ -15,13 +15,12 @@ interface Member {
 }
 
 export class Crew {
-  /** How many assignments were lost with a worker that was stuck. */
-  lost = 0;
   readonly #members = new Set<Member>();
   readonly #idle: Member[] = [];
   readonly #waiting: ((member: Member) => void)[] = [];
 
-  readonly #halt = typeof SharedArrayBuffer === "undefined" ? undefined : new Int32Array(new SharedArrayBuffer(4));
+  readonly #halt =
+    typeof SharedArrayBuffer === "undefined" ? undefined : new Int32Array(new SharedArrayBuffer(4));
   #isWanted = () => true;
   readonly #watch = setInterval(() => this.#tellHalt(), HALT_MILLISECONDS);
 
@@ -37,7 +36,11 @@ export class Crew {
   async add(): Promise<TaskResult<"joinProbe">> {
     const member = { worker: takeWorker(), told: 0 };
     this.#members.add(member);
-    const joined = await member.worker.perform("joinProbe", { ...this.joining, halt: this.#halt }, { signal: this.signal });
+    const joined = await member.worker.perform(
+      "joinProbe",
+      { ...this.joining, halt: this.#halt },
+      { signal: this.signal },
+    );
     this.#release(member);
     return joined;
   }
@@ -50,20 +53,24 @@ export class Crew {
 
   /** Assignments start in the order in which they are given, so no worker knows too much for one. */
   readonly perform: Perform = async (assignment, { all, count }, isWanted) => {
-    const member = this.#idle.shift() ?? (await new Promise<Member>((take) => this.#waiting.push(take)));
+    const member =
+      this.#idle.shift() ?? (await new Promise<Member>((take) => this.#waiting.push(take)));
     try {
       if (isWanted?.() === false) return new Harvest();
       this.#isWanted = isWanted ?? this.#isWanted;
       this.#tellHalt();
       const lessons = all.slice(member.told, count);
       member.told = count;
-      return await member.worker.perform("probe", { ...assignment, lessons }, { signal: this.signal });
+      return await member.worker.perform(
+        "probe",
+        { ...assignment, lessons },
+        { signal: this.signal },
+      );
     } catch (error) {
       if (!(error instanceof CrashError && error.reason === "timeout")) throw error;
-      this.lost++;
       this.#members.delete(member);
       await this.add();
-      return new Harvest();
+      return Object.assign(new Harvest(), { lost: 1 });
     } finally {
       if (this.#members.has(member)) this.#release(member);
     }
@@ -75,7 +82,11 @@ export class Crew {
     this.#waiting.length = 0;
     for (const member of this.#members) {
       if (!this.#idle.includes(member)) member.worker.end();
-      else await member.worker.perform("leaveProbe", {}).then(() => returnWorker(member.worker), () => {});
+      else
+        await member.worker.perform("leaveProbe", {}).then(
+          () => returnWorker(member.worker),
+          () => {},
+        );
     }
   }
 }

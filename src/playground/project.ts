@@ -60,7 +60,8 @@ export function withScript(project: Project, stem: string, text: string): Projec
   for (let number = 1; ; number++) {
     const name = `${stem}${number > 1 ? number : ""}.py`;
     const taken = project.files.find((file) => file.name === name);
-    if (!taken) return toProject({ ...project, files: [...project.files, { name, text }], script: name });
+    if (!taken)
+      return toProject({ ...project, files: [...project.files, { name, text }], script: name });
     if (taken.text === text) return { ...project, script: name };
   }
 }

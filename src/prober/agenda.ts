@@ -1,7 +1,6 @@
 // The work that is waiting, in the order in which it is worth doing.
-import type { Knowledge } from "./knowledge/knowledge.ts";
+import { type Knowledge, OPENS_CAPSULES } from "./knowledge/knowledge.ts";
 import type { Operation } from "./knowledge/operations.ts";
-import { isMatch } from "./knowledge/selection.ts";
 import type { Work } from "./work.ts";
 
 export class Agenda {
@@ -9,6 +8,7 @@ export class Agenda {
   readonly major: Work[] = [];
   readonly minor: Work[] = [];
   readonly #opened = new Set<string>();
+  readonly #done = new Set<string>();
 
   constructor(
     private readonly knowledge: Knowledge,
@@ -31,7 +31,9 @@ export class Agenda {
     const { callable, types, pools, surface } = this.knowledge;
     const heard = pools.reference.slice(surface.constants.length);
     return [...types.values()]
-      .filter(({ name, reference }) => callable.get(name)?.length || heard.includes(reference ?? ""))
+      .filter(
+        ({ name, reference }) => callable.get(name)?.length || heard.includes(reference ?? ""),
+      )
       .map(({ name }) => name);
   }
 
@@ -39,17 +41,13 @@ export class Agenda {
   openWhatIsReady(): void {
     const { callable, recipes, operations } = this.knowledge;
     for (const type of this.#neededTypes()) if (operations.has(type)) this.allowHelper(type);
-    const [makers, others] = [true, false].map((makes) => (callable.get("") ?? []).filter((each) => !!each.makes === makes));
+    const [makers, others] = [true, false].map((makes) =>
+      (callable.get("") ?? []).filter((each) => !!each.makes === makes),
+    );
     this.#open(makers!);
     // A function may want an object, so the constructors have their turn first.
-    if (makers!.every(({ name }) => this.hasBeenDone(name))) this.#open(others!);
+    if (makers!.every(({ name }) => this.#done.has(name))) this.#open(others!);
     for (const [owner, own] of callable) if (recipes.has(owner)) this.#open(own);
-  }
-
-  readonly #done = new Set<string>();
-
-  hasBeenDone(target: string): boolean {
-    return this.#done.has(target);
   }
 
   noteDone(work: readonly Work[]): void {
@@ -58,14 +56,14 @@ export class Agenda {
 
   /** When nothing else is waiting: calls helpers if objects are lacking, and at last does without. */
   openTheRest(): void {
-    const { callable, recipes, operations, selection, selected, examples } = this.knowledge;
-    const all = [...operations.values()];
+    const { knowledge } = this;
+    const { callable, recipes, operations, selection } = knowledge;
     const isLacking =
       selection.shard !== undefined ||
-      selection.only.some((pattern) => !all.some((operation) => isMatch(pattern, operation))) ||
+      knowledge.unmatchedPatterns().some((pattern) => selection.only.includes(pattern)) ||
       this.#neededTypes().some((type) => !recipes.has(type)) ||
-      [...selected].some((name) => operations.get(name)!.origin === "parsed" && !examples.get(name)?.some(({ ending }) => ending === "returned") && this.knowledge.claims("capsules") > 0);
-    if (isLacking) for (const { name } of all) this.allowHelper(name);
+      knowledge.claims(OPENS_CAPSULES) > 0;
+    if (isLacking) for (const name of operations.keys()) this.allowHelper(name);
     this.openWhatIsReady();
     if (this.isEmpty) for (const own of callable.values()) this.#open(own);
   }

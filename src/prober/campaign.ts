@@ -2,7 +2,7 @@
 // An assignment knows the results of all but the last few before it, however many workers there
 // are and however fast each is, so the same seed always gives the same report.
 import { Agenda } from "./agenda.ts";
-import { counterOf, type Feature, type Knowledge, type Lesson } from "./knowledge/knowledge.ts";
+import type { Knowledge, Lesson } from "./knowledge/knowledge.ts";
 import type { Program } from "./program/nodes.ts";
 import { type Assignment, type Confirmed, Harvest, type Work } from "./work.ts";
 
@@ -11,6 +11,7 @@ export const WINDOW = 8;
 const RUNS_PER_ASSIGNMENT = 20_000;
 const ITEMS_PER_ASSIGNMENT = { open: 4, try: 1, study: 4, wander: 1, force: 8, reduce: 1 };
 const PROGRAMS_PER_ITEM = 50;
+const MAX_LOST = 8;
 const TRIES_TO_CONFIRM = 4;
 /** With forced failures and a time limit, the search has this much of the time. */
 const SHARE_FOR_SEARCH = 0.75;
@@ -72,18 +73,13 @@ export class Campaign {
     return isNews;
   }
 
-  /** What is known before any program has run. */
-  begin(known: { reached: readonly Feature[]; findings: readonly string[]; programs: readonly Program[] }): void {
-    this.#learn({ kind: "hits", counters: known.reached.map(counterOf) });
-    for (const key of known.findings) this.#learn({ kind: "wanted", key, isWanted: false });
-    this.#try(known.programs);
-    this.#agenda.openWhatIsReady();
-  }
-
   #try(given: readonly Program[]): void {
     const programs = given.filter((program) => this.knowledge.allows(program));
     for (let at = 0; at < programs.length; at += PROGRAMS_PER_ITEM)
-      this.#agenda.major.push({ kind: "try", programs: programs.slice(at, at + PROGRAMS_PER_ITEM) });
+      this.#agenda.major.push({
+        kind: "try",
+        programs: programs.slice(at, at + PROGRAMS_PER_ITEM),
+      });
   }
 
   /** Why the outside wants no more of the work that is under way, if it does. */
@@ -97,6 +93,7 @@ export class Campaign {
   #isExhausted(): boolean {
     const { runs, time } = this.limits;
     if (this.knowledge.selected.size === 0) return this.#agenda.isEmpty && this.#out.length === 0;
+    if (this.total.lost >= MAX_LOST) return true;
     if (runs !== undefined || time !== undefined) return false;
     const { cost } = this.total;
     const size = this.knowledge.hits.length;
@@ -115,7 +112,12 @@ export class Campaign {
     const agenda = this.#agenda;
     const isWandering = this.#out.every(({ work }) => /^(?:wander|reduce)$/.test(work[0]!.kind));
     if (agenda.isEmpty && isWandering) agenda.openTheRest();
-    this.ended ??= this.total.runs >= (this.limits.runs ?? Infinity) ? "runs" : this.#isExhausted() ? "exhausted" : undefined;
+    this.ended ??=
+      this.total.runs >= (this.limits.runs ?? Infinity)
+        ? "runs"
+        : this.#isExhausted()
+          ? "exhausted"
+          : undefined;
     if (this.ended || this.#runsLeft() <= 0) return undefined;
     // A long agenda is not to starve what only chance finds.
     const isChancesTurn = this.#assignments % 16 === 15 && this.#assignments > 100;
@@ -127,37 +129,52 @@ export class Campaign {
   }
 
   #runsLeft(): number {
-    return (this.limits.runs ?? Infinity) - this.#out.reduce((sum, { runs }) => sum + runs, this.total.runs);
+    return (
+      (this.limits.runs ?? Infinity) -
+      this.#out.reduce((sum, { runs }) => sum + runs, this.total.runs)
+    );
   }
 
   #give(work: Work[]): void {
     const { kind } = work[0]!;
     const share = this.limits.runs === undefined ? Infinity : Math.ceil(this.limits.runs / WINDOW);
-    const runs = kind === "reduce" || kind === "force" ? 0 : Math.min(RUNS_PER_ASSIGNMENT, share, this.#runsLeft());
+    const runs =
+      kind === "reduce" || kind === "force"
+        ? 0
+        : Math.min(RUNS_PER_ASSIGNMENT, share, this.#runsLeft());
     const assignment = { work, runs, seeds: [this.limits.seed, this.#assignments++] };
     const lessons = { all: this.#lessons, count: this.#lessons.length };
-    const harvest = this.perform(assignment, lessons, kind === "reduce" ? undefined : () => !this.#interruption());
+    const harvest = this.perform(
+      assignment,
+      lessons,
+      kind === "reduce" ? undefined : () => !this.#interruption(),
+    );
     // A failure is met when its turn comes.
     harvest.catch(() => {});
     this.#out.push({ work, runs, harvest });
   }
 
   #merge(work: Work[], harvest: Harvest): void {
-    { const st = ((globalThis as any).stats ??= {}); const k = (st[work[0]!.kind] ??= { n: 0, runs: 0, cost: 0, hits: 0 }); k.n += work.length; k.runs += harvest.runs; k.cost += Math.round(harvest.cost / 1e6); k.hits += harvest.lessons.filter((l) => l.kind === "hits").length; } // DEBUG
     const { total } = this;
     const agenda = this.#agenda;
-    for (const field of ["runs", "calls", "cost"] as const) total[field] += harvest[field];
+    for (const field of ["runs", "calls", "cost", "lost"] as const) total[field] += harvest[field];
     total.cutShort.push(...harvest.cutShort.filter((target) => !total.cutShort.includes(target)));
     total.forced.attempts += harvest.forced.attempts;
-    for (const field of ["reached", "failed"] as const) total.forced[field].push(...harvest.forced[field]);
+    for (const field of ["reached", "failed"] as const)
+      total.forced[field].push(...harvest.forced[field]);
     total.forced.planned.push(...harvest.forced.planned);
     for (const lesson of harvest.lessons) {
       if (!this.#learn(lesson)) continue;
       if (lesson.kind === "hits") this.#costAtNews = total.cost;
-      if (lesson.kind === "entry") (lesson.entry.isMajor ? agenda.major : agenda.minor).push({ kind: "study", entry: lesson.entry });
+      if (lesson.kind === "entry")
+        (lesson.entry.isMajor ? agenda.major : agenda.minor).push({
+          kind: "study",
+          entry: lesson.entry,
+        });
     }
     for (const candidate of harvest.candidates) {
-      if (this.#learn({ kind: "wanted", key: candidate.key, isWanted: false })) agenda.reductions.push({ kind: "reduce", candidate });
+      if (this.#learn({ kind: "wanted", key: candidate.key, isWanted: false }))
+        agenda.reductions.push({ kind: "reduce", candidate });
     }
     for (const [key, verdict] of harvest.verdicts) {
       const tries = (this.unconfirmed.get(key) ?? 0) + 1;
@@ -182,9 +199,14 @@ export class Campaign {
     const { reductions } = this.#agenda;
     for (;;) {
       const interruption = this.#interruption();
-      if (interruption) this.ended = interruption === "stopped" || this.isForcing ? interruption : (this.ended ?? interruption);
+      if (interruption)
+        this.ended =
+          interruption === "stopped" || this.isForcing
+            ? interruption
+            : (this.ended ?? interruption);
       while (this.#out.length < WINDOW) {
-        const work = reductions.length > 0 ? this.#take(reductions) : interruption ? undefined : next();
+        const work =
+          reductions.length > 0 ? this.#take(reductions) : interruption ? undefined : next();
         if (!work) break;
         this.#give(work);
       }
@@ -197,13 +219,24 @@ export class Campaign {
     }
   }
 
-  async run(): Promise<void> {
+  /** `known` is what there is before any program has run. */
+  async run(known: {
+    hits: number[];
+    findings: readonly string[];
+    programs: readonly Program[];
+  }): Promise<void> {
+    this.#learn({ kind: "hits", counters: known.hits });
+    for (const key of known.findings) this.#learn({ kind: "wanted", key, isWanted: false });
+    this.#try(known.programs);
+    this.#agenda.openWhatIsReady();
     await this.#work(() => this.#nextSearch());
     this.ended ??= "exhausted";
     if (!this.limits.faults) return;
     this.isForcing = true;
     // Only now, so that a finding that needs no failure is shown without one.
-    const queue = this.knowledge.entries.toSorted((a, b) => Number(b.isMajor) - Number(a.isMajor)).map((entry): Work => ({ kind: "force", entry }));
+    const queue = this.knowledge.entries
+      .toSorted((a, b) => Number(b.isMajor) - Number(a.isMajor))
+      .map((entry): Work => ({ kind: "force", entry }));
     await this.#work(() => (queue.length > 0 ? this.#take(queue) : undefined));
   }
 }

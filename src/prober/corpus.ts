@@ -16,7 +16,9 @@ const MAX_DEPTH = 50;
 const IDENTIFIER = /^[\p{ID_Start}_]\p{ID_Continue}*$/u;
 const DOTTED = "[\\p{ID_Continue}.]+";
 /** What each kind's text has to be, and how many parts it has. A script is written from these. */
-const SHAPES: Partial<Record<Node["kind"], [text: RegExp | undefined, least: number, most: number]>> = {
+const SHAPES: Partial<
+  Record<Node["kind"], [text: RegExp | undefined, least: number, most: number]>
+> = {
   int: [/^-?\d+$/, 0, 0],
   float: [/^(?:NaN|-?Infinity|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)$/, 0, 0],
   bytes: [/^[\0-\xff]*$/, 0, 0],
@@ -37,12 +39,18 @@ const SHAPES: Partial<Record<Node["kind"], [text: RegExp | undefined, least: num
 
 function isNode(data: unknown, depth = 0): data is Node {
   const { kind, text, parts, type = "", target = "" } = (data ?? {}) as Partial<Node>;
-  const isTyped = [text, type, target].every((each) => typeof each === "string") && Array.isArray(parts);
+  const isTyped =
+    [text, type, target].every((each) => typeof each === "string") && Array.isArray(parts);
   if (!isTyped || !NODE_KINDS.includes(kind!) || depth > MAX_DEPTH) return false;
   const [pattern, least, most] = SHAPES[kind!] ?? [undefined, 0, Infinity];
-  const fits = parts.length >= least && parts.length <= most && (kind !== "dict" || parts.length % 2 === 0);
-  if (!fits || pattern?.test(text!) === false || !parts.every((part) => isNode(part, depth + 1))) return false;
-  return kind !== "class" || parts.every((part: Node, index) => part.kind === (index === 0 ? "tuple" : "assign"));
+  const fits =
+    parts.length >= least && parts.length <= most && (kind !== "dict" || parts.length % 2 === 0);
+  if (!fits || pattern?.test(text!) === false || !parts.every((part) => isNode(part, depth + 1)))
+    return false;
+  return (
+    kind !== "class" ||
+    parts.every((part: Node, index) => part.kind === (index === 0 ? "tuple" : "assign"))
+  );
 }
 
 function parse(bytes: Uint8Array, shown: string): Program[] {
@@ -57,12 +65,18 @@ function parse(bytes: Uint8Array, shown: string): Program[] {
   }
   const { format, version, programs } = data ?? ({} as Record<string, unknown>);
   if (format !== FORMAT) refuse("is not a corpus");
-  if (version !== VERSION) refuse(`is a corpus of version ${String(version)}, and this Cextant reads version ${VERSION}`);
-  const isProgram = (each: unknown) => Array.isArray(each) && each.every((statement) => isNode(statement));
-  return Array.isArray(programs) && programs.every(isProgram) ? (programs as Program[]) : refuse("is a damaged corpus");
+  if (version !== VERSION)
+    refuse(`is a corpus of version ${String(version)}, and this Cextant reads version ${VERSION}`);
+  const isProgram = (each: unknown) =>
+    Array.isArray(each) && each.every((statement) => isNode(statement));
+  return Array.isArray(programs) && programs.every(isProgram)
+    ? (programs as Program[])
+    : refuse("is a damaged corpus");
 }
 
-const distinct = (programs: readonly Program[]) => [...new Map(programs.map((each) => [each.map(keyOf).join(), each])).values()];
+const distinct = (programs: readonly Program[]) => [
+  ...new Map(programs.map((each) => [each.map(keyOf).join(), each])).values(),
+];
 
 /** Shards can share a folder: each reads all the files, and writes its own. */
 export class Corpus {
@@ -77,10 +91,18 @@ export class Corpus {
   ) {
     const resolved = workspace.resolve(folder);
     if (!platform.system) throw new UsageError("a corpus is a folder on disk, so it needs Node");
-    if (workspace.files.status(resolved)?.isFolder === false) throw new UsageError(`${folder} is a file, and a corpus is a folder`);
-    this.#path = join(resolved, `${FORMAT}${shard ? `-${shard.index}-of-${shard.count}` : ""}.json`);
-    const paths = workspace.files.list(resolved).flatMap((name) => (FILE_NAME.test(name) ? join(resolved, name) : []));
-    const files = new Map(paths.map((path) => [path, parse(workspace.read(path), workspace.display(path))]));
+    if (workspace.files.status(resolved)?.isFolder === false)
+      throw new UsageError(`${folder} is a file, and a corpus is a folder`);
+    this.#path = join(
+      resolved,
+      `${FORMAT}${shard ? `-${shard.index}-of-${shard.count}` : ""}.json`,
+    );
+    const paths = workspace.files
+      .list(resolved)
+      .flatMap((name) => (FILE_NAME.test(name) ? join(resolved, name) : []));
+    const files = new Map(
+      paths.map((path) => [path, parse(workspace.read(path), workspace.display(path))]),
+    );
     this.#own = files.get(this.#path) ?? [];
     this.programs = distinct([...files.values()].flat());
   }
@@ -90,9 +112,15 @@ export class Corpus {
     const programs = distinct([...kept, ...this.#own.filter((each) => !wasTried(each))]);
     const lines = programs.map((program) => JSON.stringify(program)).join(",\n");
     try {
-      platform.system!.writeFile(this.#path, encodeUtf8(`{"format":"${FORMAT}","version":${VERSION},"programs":[\n${lines}\n]}\n`));
+      platform.system!.writeFile(
+        this.#path,
+        encodeUtf8(`{"format":"${FORMAT}","version":${VERSION},"programs":[\n${lines}\n]}\n`),
+      );
     } catch (cause) {
-      throw new UsageError(`cannot write ${this.workspace.display(this.#path)}: ${messageOf(cause)}`, { cause });
+      throw new UsageError(
+        `cannot write ${this.workspace.display(this.#path)}: ${messageOf(cause)}`,
+        { cause },
+      );
     }
   }
 }

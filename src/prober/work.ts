@@ -21,7 +21,8 @@ export interface Candidate {
 }
 
 /** A warning does not stand in for an error on the same line. */
-export const candidateKey = (finding: Finding): string => `${finding.severity} ${findingKey(finding)}`;
+export const candidateKey = (finding: Finding): string =>
+  `${finding.severity} ${findingKey(finding)}`;
 
 export interface Confirmed extends Ties {
   finding: Finding & { reproducer: string };
@@ -55,7 +56,14 @@ export class Harvest {
   /** For each candidate that was reduced: its finding, or why there is none. */
   readonly verdicts: [key: string, Confirmed | "unconfirmed" | "unwanted"][] = [];
   readonly cutShort: string[] = [];
-  readonly forced = { attempts: 0, planned: [] as KeyedCall[], reached: [] as string[], failed: [] as string[] };
+  readonly forced = {
+    attempts: 0,
+    planned: [] as KeyedCall[],
+    reached: [] as string[],
+    failed: [] as string[],
+  };
+  /** How many assignments were lost with a worker that was stuck where no fuel is burnt. */
+  lost = 0;
   runs = 0;
   calls = 0;
   /** In fuel. */

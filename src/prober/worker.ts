@@ -44,7 +44,11 @@ export class ProbeWorker {
         else if (item.kind === "study") study(session, trials, item.entry);
         else if (item.kind === "wander") wander(session, trials);
         else if (item.kind === "force") force(session, item.entry);
-        else session.harvest.verdicts.push([item.candidate.key, await reduce(session, item.candidate, this.check)]);
+        else
+          session.harvest.verdicts.push([
+            item.candidate.key,
+            await reduce(session, item.candidate, this.check),
+          ]);
       }
       trials.endBatch();
       session.harvest.cost = sandbox.cost;

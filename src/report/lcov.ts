@@ -8,7 +8,9 @@ export function formatLcov(files: readonly FileCounts[]): string {
   const records = files.flatMap(({ file, lines, functions: all }) => {
     // A name stands for one function, so an overload's has its line too.
     const functions = all.map((each, index) =>
-      all.findIndex(({ name }) => name === each.name) < index ? { ...each, name: `${each.name}@${each.line}` } : each,
+      all.findIndex(({ name }) => name === each.name) < index
+        ? { ...each, name: `${each.name}@${each.line}` }
+        : each,
     );
     return [
       "TN:",

@@ -113,7 +113,8 @@ export function formatSarif(report: Report, options: SarifOptions): string {
   const results = findings.map((finding): Sarif.Result => {
     // Code from -c, and a reproducer, have no file that a viewer could open.
     const { reproducer } = finding;
-    const isOnDisk = (file: string) => !file.startsWith("<") && (reproducer === undefined || file !== "reproducer.py");
+    const isOnDisk = (file: string) =>
+      !file.startsWith("<") && (reproducer === undefined || file !== "reproducer.py");
     const steps = stepsOf(finding).filter(({ file }) => isOnDisk(file));
     const locations = steps.map((step) => ({ location: locationOf(step, options) }));
     return {

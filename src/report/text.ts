@@ -100,7 +100,10 @@ export function formatFinding(
   lines.push(note(`help: ${help}`));
   if (finding.reproducer !== undefined) {
     const script = finding.reproducer.trimEnd().split("\n");
-    lines.push(note("reproducer.py:"), ...script.map((line) => `${margin}   ${TAB}${printable(line)}`));
+    lines.push(
+      note("reproducer.py:"),
+      ...script.map((line) => `${margin}   ${TAB}${printable(line)}`),
+    );
   }
   return lines.join("\n");
 }

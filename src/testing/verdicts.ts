@@ -12,7 +12,7 @@ export interface Verdict {
   message: () => string;
 }
 
-/** What `check` or `watch` gives. */
+/** What `check`, `probe` or `watch` gives. */
 export interface WithFindings {
   findings: readonly Finding[];
 }
@@ -46,7 +46,7 @@ function findingsOf(result: WithFindings): readonly Finding[] {
   if (Array.isArray((result as Partial<WithFindings> | undefined)?.findings))
     return result.findings;
   const advice = result instanceof Promise ? "; await it first" : "";
-  throw new UsageError(`expected the result of check or watch${advice}`);
+  throw new UsageError(`expected the result of check, probe or watch${advice}`);
 }
 
 function described(handle: Handle): string {

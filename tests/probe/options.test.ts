@@ -10,7 +10,8 @@ import { expectedIn, optionsFor, probeFixture } from "./support.ts";
 const CORPUS = "cextant-corpus.json";
 
 test("a seed gives one report, however many workers there are", async () => {
-  const run = (jobs: number, seed: number) => probeFixture("mischief.c", { jobs, seed, runs: 2000 });
+  const run = (jobs: number, seed: number) =>
+    probeFixture("mischief.c", { jobs, seed, runs: 2000 });
   const first = await run(1, 7);
   expect(await run(2, 7)).toEqual(first);
   expect((await run(1, 8)).probe.calls).not.toBe(first.probe.calls);
@@ -25,19 +26,24 @@ test("only and skip choose by dotted names, and the matchers take the result", a
   assertFinding(punch.result, { kind: "out-of-bounds", function: "punch" });
   const middle = await called(["objects.Row.middle"], ["*.__new__"]);
   assertNoFindings(middle.result);
-  expect(middle.reached.filter((name) => /^(?:first|middle|last|issue|punch)$/.test(name))).toEqual(["middle"]);
+  expect(middle.reached.filter((name) => /^(?:first|middle|last|issue|punch)$/.test(name))).toEqual(
+    ["middle"],
+  );
   const rest = await called([], ["objects.Row", "objects.punch"]);
   expect(rest.reached).toContain("issue");
   expect(rest.reached.filter((name) => /^(?:row_|punch)/.test(name))).toEqual([]);
 });
 
 test("a pattern that matches nothing is an error", async () => {
-  await expect(probeFixture("narrow.c", { only: ["share"] })).rejects.toThrow(/nothing that can be probed is called share.*narrow\./);
+  await expect(probeFixture("narrow.c", { only: ["share"] })).rejects.toThrow(
+    /nothing that can be probed is called share.*narrow\./,
+  );
 });
 
 test("shards together have every finding", async () => {
   const parts = [];
-  for (const index of [1, 2]) parts.push(await probeFixture("narrow.c", { shard: { index, count: 2 }, runs: 1500 }));
+  for (const index of [1, 2])
+    parts.push(await probeFixture("narrow.c", { shard: { index, count: 2 }, runs: 1500 }));
   const all = new Set(parts.flatMap(({ findings }) => findings.map(brief)));
   expect([...all].sort()).toEqual(expectedIn("narrow.c").sort());
 });
@@ -62,15 +68,28 @@ test("a corpus of version 1 opens", async () => {
 test.for([
   ["my notes", /is not a corpus/],
   ['{"format":"cextant-corpus","version":2,"programs":[]}', /version 2/],
-  ['{"format":"cextant-corpus","version":1,"programs":[[{"kind":"name","text":"x; y()","parts":[]}]]}', /damaged/],
-] as [string, RegExp][])("%s is refused as a corpus, and left as it is", async ([text, problem]) => {
-  const corpus = scratchFolder();
-  writeFileSync(join(corpus, CORPUS), text);
-  await expect(probeFixture("vault.c", { corpus })).rejects.toThrow(problem);
-  expect(readFileSync(join(corpus, CORPUS), "utf8")).toBe(text);
-});
+  [
+    '{"format":"cextant-corpus","version":1,"programs":[[{"kind":"name","text":"x; y()","parts":[]}]]}',
+    /damaged/,
+  ],
+] as [string, RegExp][])(
+  "%s is refused as a corpus, and left as it is",
+  async ([text, problem]) => {
+    const corpus = scratchFolder();
+    writeFileSync(join(corpus, CORPUS), text);
+    await expect(probeFixture("vault.c", { corpus })).rejects.toThrow(problem);
+    expect(readFileSync(join(corpus, CORPUS), "utf8")).toBe(text);
+  },
+);
 
-test.for([{ runs: 0 }, { seed: -1 }, { time: 0 }, { jobs: 0 }, { sources: [] }, { script: "missing.py" }])("%j is wrong usage", async (options) => {
+test.for([
+  { runs: 0 },
+  { seed: -1 },
+  { time: 0 },
+  { jobs: 0 },
+  { sources: [] },
+  { script: "missing.py" },
+])("%j is wrong usage", async (options) => {
   const corpus = join(scratchFolder(), "corpus");
   await expect(probeFixture("vault.c", { ...options, corpus })).rejects.toThrow(UsageError);
   expect(existsSync(corpus)).toBe(false);

@@ -5,30 +5,48 @@ import { probe } from "cextant";
 import { expect, test } from "vitest";
 import { brief } from "../support/expectations.ts";
 import { ROOT, scratchFolder } from "../support/paths.ts";
-import { expectedIn, expectReproducible, FOLDER, INCLUDE, optionsFor, probeFixture } from "./support.ts";
+import {
+  expectedIn,
+  expectReproducible,
+  FOLDER,
+  INCLUDE,
+  optionsFor,
+  probeFixture,
+} from "./support.ts";
 
 const RUNS = { "gates.c": 14_000, "objects.c": 4000, "mischief.c": 4000, "narrow.c": 2000 };
 
-test.for(Object.entries(RUNS))("each mistake of %s is found, with a script", async ([source, runs]) => {
-  const options = optionsFor(source, { runs });
-  const result = await probe(options);
-  expect(result.findings.map(brief)).toEqual(expectedIn(source));
-  expect(result.probe).toMatchObject({ runs, ended: "runs", unconfirmed: 0 });
-  await expectReproducible(result, options);
-});
+test.for(Object.entries(RUNS))(
+  "each mistake of %s is found, with a script",
+  async ([source, runs]) => {
+    const options = optionsFor(source, { runs });
+    const result = await probe(options);
+    expect(result.findings.map(brief)).toEqual(expectedIn(source));
+    expect(result.probe).toMatchObject({ runs, ended: "runs", unconfirmed: 0 });
+    await expectReproducible(result, options);
+  },
+);
 
-test.for(["objects.c", "mischief.c"])("the corrected %s has no finding, with forced failures too", async (source) => {
-  const { findings, probe, coverage } = await probeFixture(source, { define: ["FIXED"], faults: true });
-  expect(findings.map(({ reproducer }) => reproducer)).toEqual([]);
-  expect(probe.lines.unreached).toBe(0);
-  expect(coverage!.attempts).toBeGreaterThan(0);
-});
+test.for(["objects.c", "mischief.c"])(
+  "the corrected %s has no finding, with forced failures too",
+  async (source) => {
+    const { findings, probe, coverage } = await probeFixture(source, {
+      define: ["FIXED"],
+      faults: true,
+    });
+    expect(findings.map(({ reproducer }) => reproducer)).toEqual([]);
+    expect(probe.lines.unreached).toBe(0);
+    expect(coverage!.attempts).toBeGreaterThan(0);
+  },
+);
 
 test("methods that trip on one unset field are one finding", async () => {
   const { findings } = await probeFixture("objects.c", { only: ["objects.Row"], runs: 1500 });
   const [unset, ...others] = findings.filter(({ kind }) => kind === "null-dereference");
   expect(others).toEqual([]);
-  expect(unset.reproducer).toBe("import objects\nrow = objects.Row.__new__(objects.Row)\nrow.first()\n");
+  expect(unset.reproducer).toBe(
+    "import objects\nrow = objects.Row.__new__(objects.Row)\nrow.first()\n",
+  );
   const same = unset.related.filter(({ message }) => message.startsWith("for the same reason"));
   expect(same.map((step) => step.function)).toEqual(["middle", "last"]);
 });
@@ -50,7 +68,9 @@ test("a program supplies what no search could invent, and the probe goes on from
   const result = await probe(options);
   expect(result).toMatchObject({ stdout: "1\n", exitCode: 0 });
   expect(result.findings.map(brief)).toEqual(expectedIn("vault.c"));
-  expect(result.findings[0].reproducer).toBe('import vault\nobj = vault.Vault("correct horse")\nobj.fetch(3)\n');
+  expect(result.findings[0].reproducer).toBe(
+    'import vault\nobj = vault.Vault("correct horse")\nobj.fetch(3)\n',
+  );
 });
 
 test("a broken error path is found only by forcing failures, and can be replayed", async () => {
@@ -58,7 +78,9 @@ test("a broken error path is found only by forcing failures, and can be replayed
   expect((await probeFixture(source, { runs: 500 })).findings).toEqual([]);
   const options = optionsFor(source, { runs: 500, faults: true });
   const result = await probe(options);
-  expect(result.findings).toMatchObject([{ kind: "memory-leak", fault: { call: "PyCapsule_New" } }]);
+  expect(result.findings).toMatchObject([
+    { kind: "memory-leak", fault: { call: "PyCapsule_New" } },
+  ]);
   await expectReproducible(result, options);
 });
 
@@ -71,5 +93,8 @@ test("a module's state is checked by letting the module die", async () => {
 
 test("it ends by itself on a correct example", async () => {
   const result = await probe({ sources: [join(ROOT, "cextensions/listops/listops.c")] });
-  expect(result).toMatchObject({ findings: [], probe: { ended: "exhausted", functions: { unreached: 0 } } });
+  expect(result).toMatchObject({
+    findings: [],
+    probe: { ended: "exhausted", functions: { unreached: 0 } },
+  });
 });

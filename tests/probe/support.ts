@@ -16,15 +16,23 @@ export const optionsFor = (source: string, more: Partial<ProbeOptions> = {}): Pr
   ...more,
 });
 
-export const probeFixture = (source: string, more?: Partial<ProbeOptions>) => probe(optionsFor(source, more));
+export const probeFixture = (source: string, more?: Partial<ProbeOptions>) =>
+  probe(optionsFor(source, more));
 
-export const expectedIn = (source: string): string[] => expectationsOf(join(FOLDER, source)).map(brief);
+export const expectedIn = (source: string): string[] =>
+  expectationsOf(join(FOLDER, source)).map(brief);
 
 /** Each reproducer is short, and gives its finding under a check of the usual build. */
-export async function expectReproducible({ findings }: ProbeResult, { cwd, sources, include }: ProbeOptions) {
+export async function expectReproducible(
+  { findings }: ProbeResult,
+  { cwd, sources, include }: ProbeOptions,
+) {
   for (const { reproducer, kind, location, fault } of findings) {
     expect(reproducer.trimEnd().split("\n").length, reproducer).toBeLessThanOrEqual(10);
     const again = await check({ cwd, sources, include, code: reproducer, replay: fault?.replay });
-    expect(again.findings.map((each) => `${each.kind} ${each.location.line}`), reproducer).toContain(`${kind} ${location.line}`);
+    expect(
+      again.findings.map((each) => `${each.kind} ${each.location.line}`),
+      reproducer,
+    ).toContain(`${kind} ${location.line}`);
   }
 }

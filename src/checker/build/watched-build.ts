@@ -49,7 +49,11 @@ function systemFiles(workspace: Workspace): (file: string) => boolean {
   };
 }
 
-async function compileWatched(context: BuildContext, step: CompileStep, traced: boolean): Promise<StepResult> {
+async function compileWatched(
+  context: BuildContext,
+  step: CompileStep,
+  traced: boolean,
+): Promise<StepResult> {
   const backend = await backendWithSources(context);
   // Instrumenting needs the code as it was written; any optimising comes afterwards.
   const emit = (...flags: string[]) =>

@@ -100,7 +100,11 @@ export class Collector {
   /** What `distinct` goes by, for folding a finding with those of other runs. */
   tiesOf(key: string): Ties {
     const finding = this.findings.get(key)!;
-    return { evidence: this.#evidence.get(finding), missingRelease: this.#missingReleases.get(finding), isHabit: this.#habits.get(finding.location.file) === finding };
+    return {
+      evidence: this.#evidence.get(finding),
+      missingRelease: this.#missingReleases.get(finding),
+      isHabit: this.#habits.get(finding.location.file) === finding,
+    };
   }
 
   add(finding: Finding): Finding {

@@ -9,15 +9,26 @@ import { type PlannedFault, siteKey } from "./plan.ts";
 export type KeyedCall = [key: string, call: Omit<FallibleCall, "status">];
 
 export const compiledCalls = (sites: Sites): KeyedCall[] =>
-  sites.fallible().map((site) => [siteKey(site), { call: spelled(site.callee!), ...site.location }]);
+  sites
+    .fallible()
+    .map((site) => [siteKey(site), { call: spelled(site.callee!), ...site.location }]);
 
 /** A slot, or an allocation inside the C++ library, is known to be fallible only once it has run. */
-export const plannedCall = ({ site, name, file, line }: PlannedFault): KeyedCall => [site, { call: name, file, line }];
+export const plannedCall = ({ site, name, file, line }: PlannedFault): KeyedCall => [
+  site,
+  { call: name, file, line },
+];
 
-export function fallibleCalls(known: KeyedCall[], reached: ReadonlySet<string>, failed: ReadonlySet<string>): FallibleCall[] {
+export function fallibleCalls(
+  known: KeyedCall[],
+  reached: ReadonlySet<string>,
+  failed: ReadonlySet<string>,
+): FallibleCall[] {
   const calls = [...new Map(known)].map(([key, call]): FallibleCall => ({
     ...call,
     status: failed.has(key) ? "failed" : reached.has(key) ? "reached" : "unreached",
   }));
-  return calls.sort((a, b) => compareText(a.file, b.file) || a.line - b.line || (a.column ?? 0) - (b.column ?? 0));
+  return calls.sort(
+    (a, b) => compareText(a.file, b.file) || a.line - b.line || (a.column ?? 0) - (b.column ?? 0),
+  );
 }

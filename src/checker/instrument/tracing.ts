@@ -75,7 +75,12 @@ export class FunctionTracer {
         lines.set(place.file, (lines.get(place.file) ?? new Set()).add(place.line));
     }
     for (const [file, numbers] of lines)
-      this.tracing.blocks.push([counter, out.functionIndex!, out.tables.fileIndex(file), ...numbers]);
+      this.tracing.blocks.push([
+        counter,
+        out.functionIndex!,
+        out.tables.fileIndex(file),
+        ...numbers,
+      ]);
     out.callRuntime("reach", { counter: out.tables.counter(counter) });
   }
 
@@ -116,7 +121,10 @@ export class FunctionTracer {
     const [, type, value] = /^(i(?:8|16|32|64)) ([^,]+),/.exec(rest) ?? [];
     // The compiler's own switches choose where to go on after a scope's clean-up.
     if (!type || value!.startsWith("%cleanup.dest")) return;
-    const first = this.#compared("false", "switched", [this.#widened({ type, value: value! }), "0"]);
+    const first = this.#compared("false", "switched", [
+      this.#widened({ type, value: value! }),
+      "0",
+    ]);
     const cases = rest.slice(rest.indexOf("[")).matchAll(/i\d+ (-?\d+), label/g);
     this.tracing.cases[first] = [...cases].map(([, number]) => number!);
   }
@@ -129,7 +137,12 @@ export class FunctionTracer {
     // Adding a negative constant is how the compiler subtracts.
     if (b.startsWith("-")) return;
     const isSigned = /\bnsw\b/.test(instruction.rest);
-    this.out.callRuntime("computing", { arithmetic: ARITHMETIC.encode(arithmetic!), isSigned, a, b });
+    this.out.callRuntime("computing", {
+      arithmetic: ARITHMETIC.encode(arithmetic!),
+      isSigned,
+      a,
+      b,
+    });
   }
 
   #traceField(instruction: Instruction): void {
@@ -138,7 +151,8 @@ export class FunctionTracer {
     const { root, offset, steps } = analysis.originOf(address);
     if (type !== "ptr" || offset === undefined || analysis.variables.has(root)) return;
     const holder = steps[0]?.type ?? root;
-    if (!/^(?:@|%"?(?:struct|class)\.)/.test(holder) || this.#tested.has(instruction.result!)) return;
+    if (!/^(?:@|%"?(?:struct|class)\.)/.test(holder) || this.#tested.has(instruction.result!))
+      return;
     const field = hash32(`${holder} ${offset}`) | 0;
     this.out.callRuntime("fieldRead", { field, value: instruction.result! });
   }

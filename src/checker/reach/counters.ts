@@ -21,7 +21,8 @@ export class Counters {
     for (const info of extensions.flatMap(({ bytes }) => unitsOf(bytes))) {
       if (!info.tracing || this.units.has(info.id)) continue;
       this.units.set(info.id, { info, tracing: info.tracing, first: this.size });
-      for (const [counter, values] of Object.entries(info.tracing.cases)) this.#cases.set(this.size + Number(counter), values.map(BigInt));
+      for (const [counter, values] of Object.entries(info.tracing.cases))
+        this.#cases.set(this.size + Number(counter), values.map(BigInt));
       this.size += info.tracing.counters + info.sites.length;
     }
   }

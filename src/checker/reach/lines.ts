@@ -58,19 +58,35 @@ export function countsByFile(
   return counts.filter(({ lines }) => lines.length).sort((a, b) => compareText(a.file, b.file));
 }
 
-function parted<T, V>(items: readonly T[], count: (item: T) => number, value: (item: T) => V): Reached<V[]> {
-  const those = (isReached: boolean) => items.filter((item) => count(item) > 0 === isReached).map(value);
+function parted<T, V>(
+  items: readonly T[],
+  count: (item: T) => number,
+  value: (item: T) => V,
+): Reached<V[]> {
+  const those = (isReached: boolean) =>
+    items.filter((item) => count(item) > 0 === isReached).map(value);
   return { reached: those(true), unreached: those(false) };
 }
 
-export function reachOf(counts: readonly FileCounts[]): Pick<ProbeSummary, "lines" | "functions" | "files"> {
+export function reachOf(
+  counts: readonly FileCounts[],
+): Pick<ProbeSummary, "lines" | "functions" | "files"> {
   const files = counts.map(({ file, lines, functions }) => ({
     file,
-    lines: parted(lines, ([, count]) => count, ([line]) => line),
-    functions: parted(functions, ({ count }) => count, ({ name }) => name),
+    lines: parted(
+      lines,
+      ([, count]) => count,
+      ([line]) => line,
+    ),
+    functions: parted(
+      functions,
+      ({ count }) => count,
+      ({ name }) => name,
+    ),
   }));
   const totals = (part: "lines" | "functions") => {
-    const total = (side: keyof Reached<never>) => files.reduce((sum, file) => sum + file[part][side].length, 0);
+    const total = (side: keyof Reached<never>) =>
+      files.reduce((sum, file) => sum + file[part][side].length, 0);
     return { reached: total("reached"), unreached: total("unreached") };
   };
   return { lines: totals("lines"), functions: totals("functions"), files };

@@ -1,6 +1,12 @@
 import type { Command } from "commander";
 import { check } from "../../index.ts";
-import { addFindingFlags, type FindingFlags, findingOptions, programStream, report } from "../findings.ts";
+import {
+  addFindingFlags,
+  type FindingFlags,
+  findingOptions,
+  programStream,
+  report,
+} from "../findings.ts";
 import { addProgramFlags, helpText, type ProgramFlags, programOptions } from "../options.ts";
 import { replayCommand } from "../replay.ts";
 import { onceOrOnEachSave, type WatchFlags, watchOption } from "../watch.ts";

@@ -1,7 +1,13 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { plural } from "../../base/text.ts";
 import { probe, type ProbeOptions, type ProbeResult } from "../../index.ts";
-import { addFindingFlags, type FindingFlags, findingOptions, programStream, report } from "../findings.ts";
+import {
+  addFindingFlags,
+  type FindingFlags,
+  findingOptions,
+  programStream,
+  report,
+} from "../findings.ts";
 import {
   addBuildFlags,
   addProgramChoices,
@@ -23,7 +29,11 @@ const INTERRUPTED = 130;
 /** A terminal and npm may each pass on the same key press. */
 const ECHO_MILLISECONDS = 500;
 
-interface ProbeFlags extends ProgramFlags, FindingFlags, Pick<ProbeOptions, "seed" | "runs" | "time" | "only" | "skip" | "corpus"> {
+interface ProbeFlags
+  extends
+    ProgramFlags,
+    FindingFlags,
+    Pick<ProbeOptions, "seed" | "runs" | "time" | "only" | "skip" | "corpus"> {
   save?: string;
 }
 
@@ -51,7 +61,9 @@ async function untilInterrupted(options: ProbeOptions): Promise<ProbeResult> {
 }
 
 export function addProbeCommand(program: Command, args: string[]): void {
-  const command = addProgramChoices(program.command("probe")).usage("INPUT... [PROGRAM] [options] [-- ARG...]");
+  const command = addProgramChoices(program.command("probe")).usage(
+    "INPUT... [PROGRAM] [options] [-- ARG...]",
+  );
   addFindingFlags(addBuildFlags(command), "the probe")
     .description("find bugs with no tests: make up Python that calls the extensions, and check it")
     .option("--timeout <seconds>", "stop PROGRAM after this long", positiveNumber)
@@ -62,13 +74,19 @@ export function addProbeCommand(program: Command, args: string[]): void {
     .option("--skip <glob>", "never call these dotted names", collect)
     .option("--save <dir>", "write each finding's script into a folder")
     .option("--corpus <dir>", "keep what was learnt in a folder, and start from it")
-    .addHelpText("after", helpText("probe .", "probe spam.c --faults --save bugs", "probe . -m pytest --time 300"))
+    .addHelpText(
+      "after",
+      helpText("probe .", "probe spam.c --faults --save bugs", "probe . -m pytest --time 300"),
+    )
     .action(async (words: string[], flags: ProbeFlags) => {
       const { seed, runs, time, only, skip, corpus, save } = flags;
       const own = { ...findingOptions(flags), seed, runs, time, only, skip, corpus };
       if (save !== undefined) requireFolder(save);
       const stream = programStream(flags);
-      const options = hasProgram(words, flags) || args.length > 0 ? programOptions(words, flags, args, stream) : sessionOptions(words, flags, stream);
+      const options =
+        hasProgram(words, flags) || args.length > 0
+          ? programOptions(words, flags, args, stream)
+          : sessionOptions(words, flags, stream);
       const result = await untilInterrupted({ ...options, ...own });
       const paths = save === undefined ? undefined : saveReproducers(save, result.findings);
       const status = await report(result, flags, (replay, finding) =>

@@ -12,11 +12,7 @@ import {
   type PlannedFault,
   withFault,
 } from "../../checker/faults/plan.ts";
-import {
-  type Finding,
-  findingKey,
-  type History,
-} from "../../checker/findings/findings.ts";
+import { type Finding, findingKey, type History } from "../../checker/findings/findings.ts";
 import { Counters } from "../../checker/reach/counters.ts";
 import { recordHistory } from "../../checker/trace/history.ts";
 import { OutsideWorld, type Recording } from "../../checker/support/outside-world.ts";
@@ -73,10 +69,18 @@ export function runWatched(checker: Checker, options: RunOptions, emit: Emit): n
 export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promise<PlainRun> {
   requireProgram(new Workspace(options), options);
   if (options.replay !== undefined) parseReplay(options.replay);
-  return checkBuilt(options, await watchedSupplies(options, emit, { traced: options.countLines }), emit);
+  return checkBuilt(
+    options,
+    await watchedSupplies(options, emit, { traced: options.countLines }),
+    emit,
+  );
 }
 
-export async function checkBuilt(options: Sent<CheckOptions>, supplies: WatchedSupplies, emit: Emit): Promise<PlainRun> {
+export async function checkBuilt(
+  options: Sent<CheckOptions>,
+  supplies: WatchedSupplies,
+  emit: Emit,
+): Promise<PlainRun> {
   const replay = options.replay === undefined ? undefined : parseReplay(options.replay);
   const explores = options.faults && !replay;
   const streams = streamsFor(options, emit);

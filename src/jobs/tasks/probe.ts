@@ -1,9 +1,9 @@
 // A worker's part in a probe. One opens it; then each joins, does assignments, and leaves.
+import { UsageError } from "../../base/errors.ts";
 import { compiledCalls, type KeyedCall } from "../../checker/faults/calls.ts";
 import { findingKey } from "../../checker/findings/findings.ts";
 import { Counters, mergeHits } from "../../checker/reach/counters.ts";
 import { OutsideWorld } from "../../checker/support/outside-world.ts";
-import type { Feature } from "../../prober/knowledge/knowledge.ts";
 import type { Selection } from "../../prober/knowledge/selection.ts";
 import type { Surface } from "../../prober/knowledge/surface.ts";
 import type { Program } from "../../prober/program/nodes.ts";
@@ -34,14 +34,32 @@ function ownOptions({ cwd, pyodide, env }: ProbeOptions): Sent<CheckOptions> {
 
 function scriptRun(options: ProbeOptions, supplies: WatchedSupplies, script: string) {
   const files = { ...supplies.files, [SCRIPT]: script };
-  const run = { ...ownOptions(options), files, script: SCRIPT, timeout: options.timeout ?? SECONDS_TO_CONFIRM };
+  const run = {
+    ...ownOptions(options),
+    files,
+    script: SCRIPT,
+    timeout: options.timeout ?? SECONDS_TO_CONFIRM,
+  };
   return { run, supplies: { ...supplies, files } };
 }
 
-async function checkScript(options: ProbeOptions, built: WatchedSupplies, reproducer: string, how: CheckOptions, emit: Emit): Promise<PlainRun & { confirmed: Confirmed[] }> {
+async function checkScript(
+  options: ProbeOptions,
+  built: WatchedSupplies,
+  reproducer: string,
+  how: CheckOptions,
+  emit: Emit,
+): Promise<PlainRun & { confirmed: Confirmed[] }> {
   const { run, supplies } = scriptRun(options, built, reproducer);
-  const checked = await checkBuilt({ ...run, ...how }, supplies, (event) => event.type === "deadline" && emit(event));
-  const confirmed = checked.findings.map((finding) => ({ finding: { ...finding, reproducer }, ...checked.ties?.get(findingKey(finding)) }));
+  const checked = await checkBuilt(
+    { ...run, ...how },
+    supplies,
+    (event) => event.type === "deadline" && emit(event),
+  );
+  const confirmed = checked.findings.map((finding) => ({
+    finding: { ...finding, reproducer },
+    ...checked.ties?.get(findingKey(finding)),
+  }));
   return { ...checked, confirmed };
 }
 
@@ -60,14 +78,36 @@ export interface Opened {
 export async function openProbeTask(options: Sent<ProbeOptions>, emit: Emit): Promise<Opened> {
   const supplies = await watchedSupplies(options, emit, { traced: true });
   const hits = new Uint32Array(new Counters(supplies.extensions).size);
+  if (hits.length === 0)
+    throw new UsageError(
+      "a probe needs the sources of an extension, and these modules are built already",
+    );
   const forced: Harvest["forced"] = { attempts: 0, planned: [], reached: [], failed: [] };
-  const opened: Opened = { supplies, modules: [], failures: [], confirmed: [], unwatched: [], hits, forced };
+  const opened: Opened = {
+    supplies,
+    modules: [],
+    failures: [],
+    confirmed: [],
+    unwatched: [],
+    hits,
+    forced,
+  };
   const faults = options.faults && (options.shard?.index ?? 1) === 1;
   const known = new Set<string>();
   const check = async (script: string, how: CheckOptions) => {
-    const checked = await checkScript(options, supplies, script, { ...how, countLines: true }, emit);
+    const checked = await checkScript(
+      options,
+      supplies,
+      script,
+      { ...how, countLines: true },
+      emit,
+    );
     mergeHits(hits, checked.counted!.hits);
-    opened.confirmed.push(...checked.confirmed.filter(({ finding }) => !known.has(findingKey(finding)) && known.add(findingKey(finding))));
+    opened.confirmed.push(
+      ...checked.confirmed.filter(
+        ({ finding }) => !known.has(findingKey(finding)) && known.add(findingKey(finding)),
+      ),
+    );
     return checked;
   };
   for (const { name } of supplies.extensions) {
@@ -82,13 +122,17 @@ export async function openProbeTask(options: Sent<ProbeOptions>, emit: Emit): Pr
     for (const script of unloading) await check(script, {});
     if (!discovery?.plan.length) continue;
 
-    const explored = await exploreTask({ options: scriptRun(options, supplies, importing).run, discovery }, () => {});
+    const explored = await exploreTask(
+      { options: scriptRun(options, supplies, importing).run, discovery },
+      () => {},
+    );
     mergeHits(hits, explored.hits);
     forced.attempts += explored.attempts;
     forced.reached.push(...discovery.reached, ...explored.reached);
     forced.failed.push(...explored.failed);
     for (const { finding } of explored.found)
-      if (!known.has(findingKey(finding))) await check(importing, { replay: finding.fault!.replay });
+      if (!known.has(findingKey(finding)))
+        await check(importing, { replay: finding.fault!.replay });
   }
   return opened;
 }
@@ -101,12 +145,22 @@ export interface Recorded extends Output {
 }
 
 /** Runs the user's program, and writes down its calls of the extensions. */
-export async function recordTask({ options, opened }: { options: Sent<ProbeOptions>; opened: Joining["opened"] }, emit: Emit): Promise<Recorded> {
+export async function recordTask(
+  { options, opened }: { options: Sent<ProbeOptions>; opened: Joining["opened"] },
+  emit: Emit,
+): Promise<Recorded> {
   const streams = streamsFor(options, emit);
-  const checker = await startWatched(options, opened.supplies, streams, { world: new OutsideWorld() });
+  const checker = await startWatched(options, opened.supplies, streams, {
+    world: new OutsideWorld(),
+  });
   const programs = await recordCalls(checker, opened.modules);
   const exitCode = runWatched(checker, options, emit);
-  return { ...streams.take(), programs, exitCode, findings: [...checker.collector.distinct().keys()] };
+  return {
+    ...streams.take(),
+    programs,
+    exitCode,
+    findings: [...checker.collector.distinct().keys()],
+  };
 }
 
 let joined: { worker: ProbeWorker; emit: Emit; halt: Joining["halt"] } | undefined;
@@ -119,18 +173,32 @@ export interface Joining {
   halt?: Int32Array;
 }
 
-export async function joinProbeTask({ options, opened, selection, halt }: Joining, emit: Emit): Promise<{ surface: Surface; reached: Feature[]; calls: KeyedCall[] }> {
+export async function joinProbeTask(
+  { options, opened, selection, halt }: Joining,
+  emit: Emit,
+): Promise<{ surface: Surface; calls: KeyedCall[] }> {
   const { supplies, modules } = opened;
   const world = new OutsideWorld({ clock: [], input: [] });
   // Its machine is its own, since the one that the worker keeps is for confirming.
-  const checker = await startWatched({ ...ownOptions(options), lastJob: true }, supplies, world.streams(), { world });
+  const checker = await startWatched(
+    { ...ownOptions(options), lastJob: true },
+    supplies,
+    world.streams(),
+    { world },
+  );
   const sandbox = await Sandbox.start(checker, world, modules);
   const worker = new ProbeWorker(sandbox, selection, async (script, how) => {
-    const { confirmed, discovery } = await checkScript(options, supplies, script, how, joined!.emit);
+    const { confirmed, discovery } = await checkScript(
+      options,
+      supplies,
+      script,
+      how,
+      joined!.emit,
+    );
     return { confirmed, plan: discovery?.plan ?? [] };
   });
   joined = { worker, emit, halt };
-  return { surface: sandbox.installed.surface, reached: sandbox.imported, calls: compiledCalls(checker.guest.sites) };
+  return { surface: sandbox.installed.surface, calls: compiledCalls(checker.guest.sites) };
 }
 
 export function probeTask(assignment: Assignment, emit: Emit): Promise<Harvest> {

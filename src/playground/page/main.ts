@@ -82,7 +82,10 @@ async function start(catalogue: Example[]): Promise<void> {
 
   await navigation.follow();
   Object.assign(byId("run"), { onclick: run, disabled: false });
-  Object.assign(byId("probe"), { onclick: () => perform(() => runner.probe(editors.project)), disabled: false });
+  Object.assign(byId("probe"), {
+    onclick: () => perform(() => runner.probe(editors.project)),
+    disabled: false,
+  });
   const runOnKey = (event: KeyboardEvent) => {
     if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();

@@ -36,7 +36,11 @@ export class Results {
     this.output.flush();
     this.editors.mark(issues, result?.coverage?.calls ?? []);
     this.#references.show(result?.history);
-    showFindings(issues, result, { onSelect: (issue, place) => this.#select(issue, place), onReproduce: this.onReproduce, onBack });
+    showFindings(issues, result, {
+      onSelect: (issue, place) => this.#select(issue, place),
+      onReproduce: this.onReproduce,
+      onBack,
+    });
   }
 
   markStale(): void {

@@ -1,4 +1,11 @@
-import { BuildError, check, type CheckResult, type Diagnostic, probe, type SessionOptions } from "cextant";
+import {
+  BuildError,
+  check,
+  type CheckResult,
+  type Diagnostic,
+  probe,
+  type SessionOptions,
+} from "cextant";
 import { messageOf } from "../../base/errors.ts";
 import type { Example } from "../example.ts";
 import { inputsOf, type Project } from "../project.ts";
@@ -32,7 +39,12 @@ export class Runner {
   }
 
   /** Gives a function that shows the result again, if there is one. */
-  async #perform(name: string, explanation: string, job: (controls: Controls & SessionOptions) => Promise<CheckResult>, onBack?: () => void): Promise<(() => void) | undefined> {
+  async #perform(
+    name: string,
+    explanation: string,
+    job: (controls: Controls & SessionOptions) => Promise<CheckResult>,
+    onBack?: () => void,
+  ): Promise<(() => void) | undefined> {
     const { results } = this;
     const ticket = ++this.#latest;
     const warnings: Diagnostic[] = [];
@@ -49,7 +61,12 @@ export class Runner {
         }),
       );
       if (ticket !== this.#latest) return;
-      const show = () => results.show([...result.findings.map(fromFinding), ...fromDiagnostics(warnings)], result, onBack);
+      const show = () =>
+        results.show(
+          [...result.findings.map(fromFinding), ...fromDiagnostics(warnings)],
+          result,
+          onBack,
+        );
       show();
       return show;
     } catch (error) {
@@ -75,11 +92,17 @@ export class Runner {
         timeout: TIMEOUT_SECONDS,
       });
     };
-    await this.#perform("Running", "Watching every reference and every access to memory.", job, reproducing && this.#showProbe);
+    await this.#perform(
+      "Running",
+      "Watching every reference and every access to memory.",
+      job,
+      reproducing && this.#showProbe,
+    );
   }
 
   async probe(project: Project): Promise<void> {
-    const explanation = "Making up Python that calls the extension. Stop shows what has been found so far.";
+    const explanation =
+      "Making up Python that calls the extension. Stop shows what has been found so far.";
     this.#showProbe = await this.#perform("Probing", explanation, (controls) => {
       const abandoned = this.#abandoned;
       let isSearching = false;

@@ -28,7 +28,8 @@ export class Builder implements Context {
     this.random = random;
     this.statements = [...program];
     for (const { kind, text } of program)
-      if (kind === "assign") this.#variables = Math.max(this.#variables, Number(text.slice(1)) + 1 || 0);
+      if (kind === "assign")
+        this.#variables = Math.max(this.#variables, Number(text.slice(1)) + 1 || 0);
   }
 
   add(...statements: Node[]): this {
@@ -51,7 +52,10 @@ export class Builder implements Context {
   /** Gives other statements variables of their own, but for those in `shared`. */
   adopt(program: Program, shared: Record<string, string> = {}): Node[] {
     const names = new Map(Object.entries(shared));
-    return renamed(program, (name) => names.get(name) ?? names.set(name, this.newName()).get(name)!);
+    return renamed(
+      program,
+      (name) => names.get(name) ?? names.set(name, this.newName()).get(name)!,
+    );
   }
 
   /** The assignments that have been made by now. */

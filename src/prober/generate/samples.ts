@@ -47,16 +47,52 @@ export const INTS: bigint[] = [
   ...[2n ** 30n, 2n ** 32n, 2n ** 64n - 1n, 2n ** 64n, -(2n ** 64n), 10n ** 400n],
 ];
 
-export const FLOATS = [1.5, 0, -1.5, 0.5, 1, 100.25, 1e-7, 1e16, 1e308, -1e308, 5e-324, Infinity, -Infinity, NaN];
+export const FLOATS = [
+  1.5,
+  0,
+  -1.5,
+  0.5,
+  1,
+  100.25,
+  1e-7,
+  1e16,
+  1e308,
+  -1e308,
+  5e-324,
+  Infinity,
+  -Infinity,
+  NaN,
+];
 
 export const TEXTS = [
   ...["a", "", "abc", "1", "ab cd", "0", "10", "A", "a,b", " ", "a=1", "\n", "a.b", "%s"],
-  ...["\xe9", "\u20ac", "\u{1f600}", "a\0b", "\ud800", "\udc80", "\"'\\/", "<&>", "\x01\x7f\b\f\t\r"],
+  ...[
+    "\xe9",
+    "\u20ac",
+    "\u{1f600}",
+    "a\0b",
+    "\ud800",
+    "\udc80",
+    "\"'\\/",
+    "<&>",
+    "\x01\x7f\b\f\t\r",
+  ],
   ...["a".repeat(20), "ab".repeat(150), "\u20ac".repeat(100), "a".repeat(5000)],
 ];
 
 const BYTES = [
-  ...["a", "", "abc", "\0", "\x01\x02\x03\x04", "\xff", "abcdefgh", "\0".repeat(16), "a\0b", "\x80\xfe"],
+  ...[
+    "a",
+    "",
+    "abc",
+    "\0",
+    "\x01\x02\x03\x04",
+    "\xff",
+    "abcdefgh",
+    "\0".repeat(16),
+    "a\0b",
+    "\x80\xfe",
+  ],
   ...["\xff".repeat(9), "abc\x01".repeat(17), "a".repeat(300), "\x01".repeat(5000)],
 ];
 
@@ -215,7 +251,9 @@ export const BASICS: Maker[] = [
 export function edgesOf({ kind, parts }: Node): Maker[] {
   if (kind === "call") {
     const callee = parts[0]!.text;
-    return /^(?:bytearray|memoryview|array:array)$/.test(callee) ? SAMPLES.bytes : (BY_TYPE[callee] ?? []);
+    return /^(?:bytearray|memoryview|array:array)$/.test(callee)
+      ? SAMPLES.bytes
+      : (BY_TYPE[callee] ?? []);
   }
   return SAMPLES[kind as keyof typeof SAMPLES] ?? [];
 }

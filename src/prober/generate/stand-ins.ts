@@ -43,7 +43,10 @@ export function newClass(builder: Builder, bases: Node[], members: Record<string
 
 const functions = (methods: Methods) =>
   Object.fromEntries(
-    Object.entries(methods).map(([called, result]) => [called, result ? lambda(returns(result)) : lambda()]),
+    Object.entries(methods).map(([called, result]) => [
+      called,
+      result ? lambda(returns(result)) : lambda(),
+    ]),
   );
 
 function commonMethods(value: Node, isEqual: boolean): Methods {
@@ -52,7 +55,14 @@ function commonMethods(value: Node, isEqual: boolean): Methods {
   return {
     // So it meets the original in a dict.
     __hash__: isHashable ? call("hash", value) : int(1),
-    ...{ __eq__: truth, __ne__: isEqual ? FALSE : TRUE, __lt__: truth, __gt__: truth, __le__: truth, __ge__: truth },
+    ...{
+      __eq__: truth,
+      __ne__: isEqual ? FALSE : TRUE,
+      __lt__: truth,
+      __gt__: truth,
+      __le__: truth,
+      __ge__: truth,
+    },
     ...{ __bool__: TRUE, __repr__: text("a"), __str__: text("a"), __del__: undefined },
     ...{ __add__: int(1), __radd__: int(1), __sub__: int(1), __mul__: int(1), __rmul__: int(1) },
   };
@@ -91,7 +101,9 @@ function protocolsFor(value: Node): ((builder: Builder) => Methods)[] {
         () => ({
           ...sequenceMethods(value),
           ...iterable(),
-          ...Object.fromEntries(["keys", "values", "items"].map((each) => [each, call("list", method(value, each))])),
+          ...Object.fromEntries(
+            ["keys", "values", "items"].map((each) => [each, call("list", method(value, each))]),
+          ),
         }),
       ];
     default:
@@ -104,18 +116,32 @@ function protocolsFor(value: Node): ((builder: Builder) => Methods)[] {
 /** Each has all the methods that might be called, which do what the value's own would. */
 export function standInsFor(value: Node): Maker[] {
   // A class's body cannot see the parameters of the function around it.
-  if (someNode(value, ({ kind, target }) => kind === "parameter" || kind === "function" || !!target)) return [];
+  if (
+    someNode(value, ({ kind, target }) => kind === "parameter" || kind === "function" || !!target)
+  )
+    return [];
   const ducks = protocolsFor(value).map(
     (protocol, index): Maker =>
       (builder) =>
-        call(newClass(builder, [], functions({ ...commonMethods(value, index > 0), ...protocol(builder) }))),
+        call(
+          newClass(
+            builder,
+            [],
+            functions({ ...commonMethods(value, index > 0), ...protocol(builder) }),
+          ),
+        ),
   );
   const base = BASES[value.kind];
   if (!base) return ducks;
   const isContainer = value.parts.length > 0;
-  const overridden = isContainer ? { ...sequenceMethods(value), __iter__: call("iter", value) } : {};
+  const overridden = isContainer
+    ? { ...sequenceMethods(value), __iter__: call("iter", value) }
+    : {};
   const subclass: Maker = (builder) =>
-    call(newClass(builder, [name(base)], functions({ ...commonMethods(value, true), ...overridden })), value);
+    call(
+      newClass(builder, [name(base)], functions({ ...commonMethods(value, true), ...overridden })),
+      value,
+    );
   return [...ducks, subclass];
 }
 

@@ -53,7 +53,9 @@ export function newInstance(builder: Builder, type: string): Node | undefined {
 export function instance(builder: Builder, type: string): Node | undefined {
   const known = builder.scope.filter((each) => each.type === type);
   const reuses = builder.random.chance(0.6) || builder.statements.length > ROOM_FOR_RECIPES;
-  return known.length > 0 && reuses ? variable(builder.random.pick(known).text) : newInstance(builder, type);
+  return known.length > 0 && reuses
+    ? variable(builder.random.pick(known).text)
+    : newInstance(builder, type);
 }
 
 /** Ways to make an instance of the class that a reference names. */
@@ -66,7 +68,11 @@ export function instancesOf({ knowledge }: Pick<Builder, "knowledge">, reference
 
 function pooled(builder: Builder): Node {
   const { knowledge, random } = builder;
-  const kind = random.weighted([[4, "word"], [1, "number"], [2, "reference"]] as const);
+  const kind = random.weighted([
+    [4, "word"],
+    [1, "number"],
+    [2, "reference"],
+  ] as const);
   const value = random.pick(knowledge.pools[kind]) as string | undefined;
   if (value === undefined) return random.pick(BASICS)(builder);
   if (kind === "number") return int(BigInt(value));
@@ -76,7 +82,11 @@ function pooled(builder: Builder): Node {
 
 function collection(builder: Builder, nesting: number): Node {
   const { random } = builder;
-  const kind = random.weighted([[4, "list"], [3, "tuple"], [2, "dict"]] as const);
+  const kind = random.weighted([
+    [4, "list"],
+    [3, "tuple"],
+    [2, "dict"],
+  ] as const);
   const alike = random.chance(0.5) && random.pick(["int", "text", "float"] as const);
   const item = () => (alike ? valueFor(builder, { sort: alike }) : anyValue(builder, nesting + 1));
   const key = () => valueFor(builder, { sort: random.chance(0.7) ? "text" : "int" });
@@ -95,7 +105,8 @@ export function anyValue(builder: Builder, nesting = 0): Node {
     return instance(builder, random.pick([...knowledge.recipes.keys()]))!;
   if (choice < 40) return pooled(builder);
   if (choice < 52 && nesting < MAX_NESTING) return collection(builder, nesting);
-  if (choice < 68) return random.pickEarly(SAMPLES[random.pick(["int", "int", "text"] as const)])(builder);
+  if (choice < 68)
+    return random.pickEarly(SAMPLES[random.pick(["int", "int", "text"] as const)])(builder);
   if (choice < 78) return random.pick(random.pick(Object.values(SAMPLES)))(builder);
   return random.pick(BASICS)(builder);
 }
@@ -105,7 +116,12 @@ export function valueFor(builder: Builder, { sort, reference, items }: Parameter
   if (items) return tuple(...items.map((item) => valueFor(builder, item)));
   if (reference) return random.pickEarly(instancesOf(builder, reference))(builder);
   if (sort === "any") return anyValue(builder);
-  const pool = sort === "int" ? knowledge.pools.number : /^(?:text|bytes)$/.test(sort) ? knowledge.pools.word : [];
+  const pool =
+    sort === "int"
+      ? knowledge.pools.number
+      : /^(?:text|bytes)$/.test(sort)
+        ? knowledge.pools.word
+        : [];
   if (pool.length === 0 || random.chance(0.8)) return random.pickEarly(SAMPLES[sort])(builder);
   const value = random.pick(pool);
   return sort === "int" ? int(BigInt(value)) : sort === "text" ? text(value) : asBytes(value);
@@ -120,7 +136,8 @@ export function typicalFor(builder: Builder, { sort, reference, items }: Paramet
 
 export function argumentsFor(builder: Builder, signature: Signature | undefined): Node[] {
   const { random } = builder;
-  if (!signature) return Array.from({ length: random.pickEarly([1, 2, 0, 3, 4]) }, () => anyValue(builder));
+  if (!signature)
+    return Array.from({ length: random.pickEarly([1, 2, 0, 3, 4]) }, () => anyValue(builder));
   const { parameters, required, positional } = signature;
   const count = required + random.below(1 + random.below(Math.max(positional - required, 0) + 1));
   return parameters.flatMap((parameter, index) => {
@@ -132,10 +149,16 @@ export function argumentsFor(builder: Builder, signature: Signature | undefined)
 }
 
 /** The use of an operation by an entry in which it worked, moved to another receiver. */
-function exampleOf(builder: Builder, { name: target }: Operation, receiver: Node): Node | undefined {
+function exampleOf(
+  builder: Builder,
+  { name: target }: Operation,
+  receiver: Node,
+): Node | undefined {
   const examples = builder.knowledge.examples.get(target) ?? [];
   const working = examples.filter(hasReturned);
-  const example = builder.random.pick(working.length > 0 && builder.random.chance(0.9) ? working : examples);
+  const example = builder.random.pick(
+    working.length > 0 && builder.random.chance(0.9) ? working : examples,
+  );
   if (!example) return undefined;
   const focus = example.program[example.focus]!;
   const own = receiverOf(focus);
@@ -147,7 +170,12 @@ function exampleOf(builder: Builder, { name: target }: Operation, receiver: Node
 }
 
 /** An expression that performs the operation, mostly as it has been seen to work. */
-export function useOf(builder: Builder, operation: Operation, receiver: Node = NONE, reuse = 0.7): Node {
+export function useOf(
+  builder: Builder,
+  operation: Operation,
+  receiver: Node = NONE,
+  reuse = 0.7,
+): Node {
   const example = builder.random.chance(reuse) && exampleOf(builder, operation, receiver);
   if (example) return example;
   const { knowledge } = builder;

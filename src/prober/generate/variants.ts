@@ -24,7 +24,9 @@ export const COLLECT = call("gc:collect");
 
 /** The assignments of the extension's objects, with their indexes. */
 export const objectsOf = (program: Program): [Node, number][] =>
-  program.flatMap((statement, index) => (statement.kind === "assign" && statement.type ? [[statement, index]] : []));
+  program.flatMap((statement, index) =>
+    statement.kind === "assign" && statement.type ? [[statement, index]] : [],
+  );
 
 /** Gives the statement's result a variable, if it has none. */
 export function withResult(context: Context, program: Program, index: number): [Program, Node] {
@@ -36,7 +38,12 @@ export function withResult(context: Context, program: Program, index: number): [
 }
 
 /** The object that a statement constructs is of a subclass, which can have attributes. */
-export function subclassed(context: Context, program: Program, index: number, members: Record<string, Node> = {}): Program | undefined {
+export function subclassed(
+  context: Context,
+  program: Program,
+  index: number,
+  members: Record<string, Node> = {},
+): Program | undefined {
   const { type } = program[index]!;
   const made = valueOf(program[index]!);
   const facts = context.knowledge.types.get(type ?? "");
@@ -46,7 +53,11 @@ export function subclassed(context: Context, program: Program, index: number, me
   );
 }
 
-export function neverInitialised(context: Context, program: Program, index: number): Program | undefined {
+export function neverInitialised(
+  context: Context,
+  program: Program,
+  index: number,
+): Program | undefined {
   const { type } = program[index]!;
   const reference = context.knowledge.types.get(type ?? "")?.reference;
   const target = `${type}.__new__`;
@@ -64,7 +75,9 @@ export function* inCycles(context: Context, program: Program): Generator<Program
     const hasDict = context.knowledge.types.get(statement.type ?? "")?.hasDict;
     const base = isList || hasDict ? program : subclassed(context, program, index);
     for (const object of base ? held : []) {
-      const store = isList ? method(holder, "append", object) : call("setattr", holder, text("extra"), object);
+      const store = isList
+        ? method(holder, "append", object)
+        : call("setattr", holder, text("extra"), object);
       yield [...base!, store, COLLECT];
       yield [...base!, store];
     }
@@ -78,13 +91,15 @@ export function* endings(context: Context, program: Program): Generator<Program>
     const others = program.filter((each) => each.kind === "assign" && each.text !== name);
     yield [...program, drop, COLLECT];
     // What it has handed out lives on.
-    for (const other of others) for (const use of ["repr", "list"]) yield [...program, drop, call(use, variable(other.text))];
+    for (const other of others)
+      for (const use of ["repr", "list"]) yield [...program, drop, call(use, variable(other.text))];
     yield extended(context, program, (builder) => {
       const holder = builder.bind(list(object));
       builder.add(drop, list(method(holder, "pop"), operator("truediv", int(1), int(0))));
     });
     for (const base of [program, subclassed(context, program, index)]) {
-      if (!base || (base === program && !context.knowledge.types.get(type!)?.hasWeakReferences)) continue;
+      if (!base || (base === program && !context.knowledge.types.get(type!)?.hasWeakReferences))
+        continue;
       yield extended(context, base, (builder) => {
         const reference = builder.bind(call("weakref:ref", object, builder.bind(lambda(COLLECT))));
         builder.add(drop, call(reference));
@@ -99,5 +114,7 @@ export function repeated(program: Program, index: number, times: number): Progra
   const statement = program[index]!;
   if (!targetOf(statement) || statement.kind === "repeat") return undefined;
   const again = node("repeat", String(times), [valueOf(statement)]);
-  return statement.kind === "assign" ? program.toSpliced(index + 1, 0, again) : program.with(index, again);
+  return statement.kind === "assign"
+    ? program.toSpliced(index + 1, 0, again)
+    : program.with(index, again);
 }

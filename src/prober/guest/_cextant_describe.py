@@ -71,7 +71,9 @@ class _Describer:
             return call(f"io:{kind.__name__}", inner(value.getvalue()))
         if isinstance(value, type) or kind.__module__ == "builtins" and callable(value):
             reference = reference_of(value)
-            return node("name", reference) if reference else node("function", "", node("any-keywords"))
+            return (
+                node("name", reference) if reference else node("function", "", node("any-keywords"))
+            )
         return self._standard(value, inner) or self._custom(value, inner)
 
     def _standard(self, value: Any, inner: Callable[[object], Node]) -> Node | None:
@@ -90,16 +92,33 @@ class _Describer:
         """An object with the same attributes, and with methods of the same names."""
         kind = type(value)
         base = next((each for each in SUBCLASSABLE if issubclass(kind, each)), None)
-        own = {name: each for cls in kind.__mro__[::-1] for name, each in vars(cls).items() if hasattr(each, "__code__")}
+        own = {
+            name: each
+            for cls in kind.__mro__[::-1]
+            for name, each in vars(cls).items()
+            if hasattr(each, "__code__")
+        }
         stub = node("function", "", node("any-keywords"))
-        members = {name: stub for name in own if name not in NOT_STUBBED and not hasattr(base, name)}
+        members = {
+            name: stub for name in own if name not in NOT_STUBBED and not hasattr(base, name)
+        }
         fields = [*vars(value).items()][:MOST_ITEMS] if hasattr(value, "__dict__") else []
         members.update((name, inner(field)) for name, field in fields if str(name).isidentifier())
         if not members and not base:
             return call("object")
         body = [node("assign", name, member) for name, member in [*members.items()][:MOST_ITEMS]]
         bases = node("tuple", "", *([node("name", base.__name__)] if base else []))
-        contents = [inner(base.__getnewargs__(value)[0] if hasattr(base, "__getnewargs__") else base.copy(value))] if base else []  # type: ignore[attr-defined]
+        contents = (
+            [
+                inner(
+                    base.__getnewargs__(value)[0]
+                    if hasattr(base, "__getnewargs__")
+                    else base.copy(value)
+                )
+            ]
+            if base
+            else []
+        )  # type: ignore[attr-defined]
         return node("call", "", node("class", "", bases, *body), *contents)
 
 

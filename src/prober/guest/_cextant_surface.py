@@ -100,7 +100,9 @@ def _own_type(value: object) -> Facts | None:
         is_made = is_watched(value) and value.__dict__.get("__module__") != "__main__"
         return _describe_made(f"type:{_type_name(value)}", [call]) if is_made else None
     if kind is CapsuleType:
-        return _describe_made("capsule:" + repr(value).split(" at 0x")[0].partition("object ")[2], [])
+        return _describe_made(
+            "capsule:" + repr(value).split(" at 0x")[0].partition("object ")[2], []
+        )
     if isinstance(value, BuiltinFunctionType) and value.__module__ != "builtins":
         return _describe_made(f"function:{value.__name__}", [call])
     if kind is ModuleType and all(value is not known for known in sys.modules.values()):

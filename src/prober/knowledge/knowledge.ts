@@ -3,7 +3,7 @@
 import { assign, name, type Program, valueOf } from "../program/nodes.ts";
 import { placesOf, receiverOf, targetOf } from "../program/tree.ts";
 import { functionOperation, type Operation, typeOperations } from "./operations.ts";
-import { type Selection, standingOf } from "./selection.ts";
+import { isMatch, type Selection, standingOf } from "./selection.ts";
 import type { Signature, Surface, TypeFacts } from "./surface.ts";
 
 /**
@@ -50,6 +50,9 @@ export type Lesson =
   | { kind: "helper"; target: string }
   /** Whether a program that shows this finding is still wanted. */
   | { kind: "wanted"; key: string; isWanted: boolean };
+
+/** A claim that is made when a function wants a capsule, which any other may be the one to make. */
+export const OPENS_CAPSULES = "opens capsules";
 
 const MAX_POOLED = 2000;
 
@@ -101,10 +104,23 @@ export class Knowledge {
     const standings = placesOf(program).flatMap(({ node: { target } }) => {
       if (target === undefined) return [];
       if (this.#skipped.has(target)) return "skipped";
-      return standingOf(this.operations.get(target) ?? { name: target, aliases: target.split(" ", 1) }, this.selection);
+      return standingOf(
+        this.operations.get(target) ?? { name: target, aliases: target.split(" ", 1) },
+        this.selection,
+      );
     });
     const { only, shard } = this.selection;
-    return (standings.includes("selected") || (only.length === 0 && !shard)) && !standings.includes("skipped");
+    return (
+      (standings.includes("selected") || (only.length === 0 && !shard)) &&
+      !standings.includes("skipped")
+    );
+  }
+
+  unmatchedPatterns(): string[] {
+    const all = [...this.operations.values(), ...this.#skipped.values()];
+    return [...this.selection.only, ...this.selection.skip].filter(
+      (pattern) => !all.some((each) => isMatch(pattern, each)),
+    );
   }
 
   claims(key: string): number {
@@ -116,7 +132,7 @@ export class Knowledge {
   }
 
   isSeen(feature: Feature): boolean {
-    return (this.seen[counterOf(feature)]! & (1 << feature % BUCKETS)) !== 0;
+    return (this.seen[counterOf(feature)]! & (1 << (feature % BUCKETS))) !== 0;
   }
 
   /** Whatever is learnt during `work` is forgotten again afterwards. */
@@ -148,7 +164,10 @@ export class Knowledge {
       case "claim":
         return this.#set(this.#claims, lesson.key, this.claims(lesson.key) + 1);
       case "preload":
-        return !this.claims(`import ${lesson.names}`) && this.#set(this.#claims, `import ${lesson.names}`, 1);
+        return (
+          !this.claims(`import ${lesson.names}`) &&
+          this.#set(this.#claims, `import ${lesson.names}`, 1)
+        );
       case "helper":
         return this.#allow(this.operations.get(lesson.target)!);
       case "wanted":
@@ -191,7 +210,10 @@ export class Knowledge {
 
   #allow(operation: Operation): boolean {
     const owner = operation.owner ?? "";
-    return !this.callable.get(owner)?.includes(operation) && this.#append(this.callable, owner, operation);
+    return (
+      !this.callable.get(owner)?.includes(operation) &&
+      this.#append(this.callable, owner, operation)
+    );
   }
 
   #addOperations(operations: Operation[]): void {
@@ -217,14 +239,24 @@ export class Knowledge {
     const { program, focus, ending } = entry;
     const target = targetOf(program[focus]!) ?? "";
     if (ending === "damage") {
-      const keys = features.map((feature) => `damage ${feature}`).filter((key) => !this.claims(key));
+      const keys = features
+        .map((feature) => `damage ${feature}`)
+        .filter((key) => !this.claims(key));
       for (const key of keys) this.#set(this.#claims, key, 1);
       return keys.length > 0;
     }
-    const fresh = features.filter((each) => this.#mark(this.seen, counterOf(each), 1 << each % BUCKETS));
+    const fresh = features.filter((each) =>
+      this.#mark(this.seen, counterOf(each), 1 << (each % BUCKETS)),
+    );
     const recipes = recipesIn(entry);
     const isFirst = ending === "returned" && !this.examples.get(target)?.some(hasReturned);
-    if (fresh.length === 0 && !isFirst && !isGiven && recipes.every(([type]) => this.recipes.has(type))) return false;
+    if (
+      fresh.length === 0 &&
+      !isFirst &&
+      !isGiven &&
+      recipes.every(([type]) => this.recipes.has(type))
+    )
+      return false;
     for (const [type, recipe] of recipes) this.#append(this.recipes, type, recipe);
     this.#append(this.examples, target, entry);
     return this.#push(this.entries, entry);

@@ -58,12 +58,14 @@ const SLOT_USES: Record<string, Use[]> = {
       [`__r${stemOf(each)}__`, [reflected(`operator:${each}`)]],
       [`__i${stemOf(each)}__`, [through(`operator:i${stemOf(each)}`, "any")]],
     ]),
-    ...Object.keys(COMPARISON_SIGNS).map((each) => [`__${each}__`, [through(`operator:${each}`, "any")]]),
-    ...Object.keys(UNARY_SIGNS).map((each) => [`__${each}__`, [through(`operator:${each}`)]]),
-    ...["abs", "int", "float", "bool", "hash", "repr", "str", "len", "aiter", "anext"].map((each) => [
+    ...Object.keys(COMPARISON_SIGNS).map((each) => [
       `__${each}__`,
-      [through(each)],
+      [through(`operator:${each}`, "any")],
     ]),
+    ...Object.keys(UNARY_SIGNS).map((each) => [`__${each}__`, [through(`operator:${each}`)]]),
+    ...["abs", "int", "float", "bool", "hash", "repr", "str", "len", "aiter", "anext"].map(
+      (each) => [`__${each}__`, [through(each)]],
+    ),
   ]),
   __pow__: [through("operator:pow", "any"), through("pow", "any", "any")],
   __divmod__: [through("divmod", "any")],
@@ -86,14 +88,22 @@ const SLOT_USES: Record<string, Use[]> = {
     // It fails while it has the view.
     through("int"),
     ["flags", ["int"], (receiver, ...args) => method(receiver, "__buffer__", ...args)],
-    ["write", [], (receiver) => method(call("io:BytesIO", bytes("abcdefgh")), "readinto", receiver)],
+    [
+      "write",
+      [],
+      (receiver) => method(call("io:BytesIO", bytes("abcdefgh")), "readinto", receiver),
+    ],
   ],
   // Only the interpreter can give these what they need.
   __new__: [],
   __release_buffer__: [],
 };
 
-const COPYING: Use[] = [through("copy:copy"), through("copy:deepcopy"), around("pickle:loads", "pickle:dumps")];
+const COPYING: Use[] = [
+  through("copy:copy"),
+  through("copy:deepcopy"),
+  around("pickle:loads", "pickle:dumps"),
+];
 
 function usesOf({ name: called, role }: Member, type: TypeFacts): Use[] {
   const label = fixed(text(called));
@@ -147,7 +157,9 @@ function constructors({ name: makes, aliases, reference }: TypeFacts): Operation
     operation({ name: makes, aliases, makes, origin: "parsed" }, (_, ...args) =>
       call(reference, ...args),
     ),
-    operation({ ...bare, origin: "language", signature: exactly([]) }, () => uninitialised(reference)),
+    operation({ ...bare, origin: "language", signature: exactly([]) }, () =>
+      uninitialised(reference),
+    ),
   ];
 }
 
@@ -159,7 +171,11 @@ function commonUses({ hasDict, hasWeakReferences }: TypeFacts): [member: string,
   const extra = fixed(text("extra"));
   const uses: [string, Use, boolean][] = [
     ["__weakref__", through("weakref:ref", "callable"), hasWeakReferences],
-    ["__dict__", ["store", ["any"], (receiver, value = NONE) => call("setattr", receiver, extra, value)], hasDict],
+    [
+      "__dict__",
+      ["store", ["any"], (receiver, value = NONE) => call("setattr", receiver, extra, value)],
+      hasDict,
+    ],
     ["__reduce_ex__", through("copy:copy"), true],
     ["__eq__", ["same", [], (receiver) => operator("eq", receiver, receiver)], true],
   ];
@@ -181,7 +197,9 @@ export function typeOperations(type: TypeFacts): Operation[] {
   const operations = [
     ...constructors(type),
     ...type.members.flatMap((member) => usesOf(member, type).map((use) => make(member, use))),
-    ...(type.name.includes(":") ? [] : commonUses(type)).map(([member, use]) => make({ name: member }, use)),
+    ...(type.name.includes(":") ? [] : commonUses(type)).map(([member, use]) =>
+      make({ name: member }, use),
+    ),
   ];
   return [...new Map(operations.map((each) => [each.name, each])).values()];
 }

@@ -36,9 +36,14 @@ function stemFor(statement: Node): string {
   const value = valueOf(statement);
   if (value.kind === "class") return value.parts[0]!.parts.length > 0 ? "Sub" : "Custom";
   const ofType = statement.type?.replace(/:.*/s, "").split(".").at(-1)!;
-  const snake = ofType?.replace(/(?<=[a-z])(?=[A-Z])/g, "_").replace(/^_+/, "").toLowerCase();
+  const snake = ofType
+    ?.replace(/(?<=[a-z])(?=[A-Z])/g, "_")
+    .replace(/^_+/, "")
+    .toLowerCase();
   if (snake && isPlainName(snake) && !BUILTINS.test(snake)) return snake;
-  return BY_KIND[value.kind] ?? BY_CALLEE[calleeOf(value) ?? ""] ?? (value.target ? "result" : "obj");
+  return (
+    BY_KIND[value.kind] ?? BY_CALLEE[calleeOf(value) ?? ""] ?? (value.target ? "result" : "obj")
+  );
 }
 
 export class Names {
@@ -49,7 +54,9 @@ export class Names {
   readonly #heads = new Map<string, string>();
 
   constructor(program: Program) {
-    const references = placesOf(program).flatMap(({ node }) => (node.kind === "name" ? node.text : []));
+    const references = placesOf(program).flatMap(({ node }) =>
+      node.kind === "name" ? node.text : [],
+    );
     const modules = new Set(references.flatMap((each) => /^(.*):/.exec(each)?.[1] ?? []));
     for (const each of references) this.#taken.add(each.split(/[.:]/)[0]!);
     for (const module of modules) {

@@ -40,7 +40,10 @@ class Writer {
   #written(node: Node): Written {
     const { kind, text, parts } = node;
     const items = () => parts.map(this.#plain).join(", ");
-    const literal = (written: string, compound: RegExp): Written => [written, !compound.test(written)];
+    const literal = (written: string, compound: RegExp): Written => [
+      written,
+      !compound.test(written),
+    ];
     switch (kind) {
       case "int":
         return literal(intLiteral(BigInt(text)), /[-*]/);
@@ -54,7 +57,10 @@ class Writer {
       case "variable":
         return [this.names.variable(text), true];
       case "parameter":
-        return [this.#parameters[Number(text)] ?? `args[${Number(text) - this.#parameters.length}]`, true];
+        return [
+          this.#parameters[Number(text)] ?? `args[${Number(text) - this.#parameters.length}]`,
+          true,
+        ];
       case "list":
         return [`[${items()}]`, true];
       case "tuple":
@@ -62,15 +68,31 @@ class Writer {
       case "set":
         return [parts.length > 0 ? `{${items()}}` : "set()", true];
       case "dict":
-        return [`{${parts.map((part, i) => (i % 2 ? ": " : i ? ", " : "") + this.#plain(part)).join("")}}`, true];
+        return [
+          `{${parts.map((part, i) => (i % 2 ? ": " : i ? ", " : "") + this.#plain(part)).join("")}}`,
+          true,
+        ];
       case "keyword":
-        return [isPlainName(text) ? `${text}=${items()}` : `**{${stringLiteral(text, "")}: ${items()}}`, true];
+        return [
+          isPlainName(text) ? `${text}=${items()}` : `**{${stringLiteral(text, "")}: ${items()}}`,
+          true,
+        ];
       case "attribute":
-        return [isPlainName(text) ? `${this.#owner(parts[0]!)}.${text}` : `getattr(${items()}, ${stringLiteral(text, "")})`, true];
+        return [
+          isPlainName(text)
+            ? `${this.#owner(parts[0]!)}.${text}`
+            : `getattr(${items()}, ${stringLiteral(text, "")})`,
+          true,
+        ];
       case "function":
         return [this.#lambda(node), false];
       default:
-        return this.#operation(node) ?? [`${this.#atom(parts[0]!)}(${parts.slice(1).map(this.#plain).join(", ")})`, true];
+        return (
+          this.#operation(node) ?? [
+            `${this.#atom(parts[0]!)}(${parts.slice(1).map(this.#plain).join(", ")})`,
+            true,
+          ]
+        );
     }
   }
 
@@ -82,7 +104,10 @@ class Writer {
     const operator = /^operator:(.*)/.exec(calleeOf(node) ?? "")?.[1] ?? "";
     const [a, b, ...more] = node.parts.slice(1);
     if (!a || more.length > 0 || node.parts.at(-1)!.kind === "keyword") return undefined;
-    if (!b) return UNARY_SIGNS[operator] ? [`${UNARY_SIGNS[operator]}${this.#atom(a)}`, false] : undefined;
+    if (!b)
+      return UNARY_SIGNS[operator]
+        ? [`${UNARY_SIGNS[operator]}${this.#atom(a)}`, false]
+        : undefined;
     if (operator === "getitem") return [this.#subscript(a, b), true];
     if (operator === "contains") return [`${this.#atom(b)} in ${this.#atom(a)}`, false];
     const sign = BINARY_SIGNS[operator] ?? COMPARISON_SIGNS[operator];
@@ -100,7 +125,11 @@ class Writer {
   }
 
   /** Gives `write` the list of parameters and the body. */
-  #inFunction<T>(node: Node, member: string | undefined, write: (head: string, body: Node[]) => T): T {
+  #inFunction<T>(
+    node: Node,
+    member: string | undefined,
+    write: (head: string, body: Node[]) => T,
+  ): T {
     const outer = this.#parameters;
     const fixed = SIGNATURES.find(([pattern]) => pattern.test(member ?? ""))?.[1];
     const body = node.parts.filter(({ kind }) => kind !== "any-keywords");
@@ -121,7 +150,8 @@ class Writer {
     return [`${head}:`, ...(body.length > 0 ? body : ["pass"]).map((line) => INDENT + line)];
   }
 
-  #body = (statements: readonly Node[]): string[] => statements.flatMap((each) => this.statement(each));
+  #body = (statements: readonly Node[]): string[] =>
+    statements.flatMap((each) => this.statement(each));
 
   #definition(called: string, value: Node, isMember: boolean): string[] {
     if (value.kind === "function") {
@@ -146,7 +176,8 @@ class Writer {
       const isOwn = of.kind === "variable" && of.text === assigned;
       return sign && isOwn ? `${this.#plain(of)} ${sign} ${this.#plain(key)}` : undefined;
     }
-    if (shape === "operator:setitem 3") return `${this.#subscript(of, key)} = ${this.#plain(value!)}`;
+    if (shape === "operator:setitem 3")
+      return `${this.#subscript(of, key)} = ${this.#plain(value!)}`;
     if (shape === "operator:delitem 2") return `del ${this.#subscript(of, key)}`;
     if (key.kind !== "text" || !isPlainName(key.text)) return undefined;
     if (shape === "setattr 3") return `${this.#owner(of)}.${key.text} = ${this.#plain(value!)}`;
@@ -157,7 +188,8 @@ class Writer {
     const { kind, text, parts } = node;
     if (isExpression(node)) return [this.#asStatement(node) ?? this.#plain(node)];
     if (kind === "delete") return [`del ${this.names.variable(text)}`];
-    if (kind === "if") return this.#suite(`if ${this.#plain(parts[0]!)}`, this.#body(parts.slice(1)));
+    if (kind === "if")
+      return this.#suite(`if ${this.#plain(parts[0]!)}`, this.#body(parts.slice(1)));
     if (kind === "repeat") return this.#suite(`for _ in range(${text})`, this.#body(parts));
     if (kind !== "assign") return [`${kind} ${this.#plain(parts[0]!)}`];
     const inPlace = this.#asStatement(parts[0]!, text);
@@ -174,7 +206,9 @@ export function scriptOf(program: Program, raised: readonly (string | undefined)
     if (!isGuarded(index)) return lines;
     return [`with suppress(${raised[index]}):`, ...lines.map((line) => INDENT + line)];
   });
-  const guard = program.some((_, index) => isGuarded(index)) ? ["from contextlib import suppress"] : [];
+  const guard = program.some((_, index) => isGuarded(index))
+    ? ["from contextlib import suppress"]
+    : [];
   const imports = [...guard, ...writer.names.imports].sort(
     (a, b) => Number(a.startsWith("from")) - Number(b.startsWith("from")),
   );

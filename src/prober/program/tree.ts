@@ -66,7 +66,9 @@ export const mentions = (root: Node, called: string): boolean =>
 /** Renames the program's own variables; the members of its classes keep their names. */
 export function renamed(program: Program, rename: (name: string) => string): Node[] {
   const change = (node: Node) =>
-    node.kind === "variable" || node.kind === "delete" ? { ...node, text: rename(node.text) } : node;
+    node.kind === "variable" || node.kind === "delete"
+      ? { ...node, text: rename(node.text) }
+      : node;
   return program
     .map((statement) => mapNodes(statement, change))
     .map((node) => (node.kind === "assign" ? { ...node, text: rename(node.text) } : node));
@@ -107,7 +109,9 @@ export function definitionsFor(
 
 /** The operation that a statement performs, if it is one of the extension's. */
 export const targetOf = (statement: Node): string | undefined =>
-  statement.kind === "repeat" ? statement.parts[0] && targetOf(statement.parts[0]) : valueOf(statement).target;
+  statement.kind === "repeat"
+    ? statement.parts[0] && targetOf(statement.parts[0])
+    : valueOf(statement).target;
 
 /** The name of the variable that a statement's operation is performed on. */
 export const receiverOf = (statement: Node): string | undefined =>

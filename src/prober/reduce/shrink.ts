@@ -3,6 +3,8 @@ import type { Node, Program } from "../program/nodes.ts";
 import { isClosed, keyOf, type Place, placesOf, replaced } from "../program/tree.ts";
 import { cuts, plainer, smaller, withoutVariable } from "./simpler.ts";
 
+const MAX_JOINED = 6;
+
 export interface Effort {
   /** How many programs may be tested. */
   tests: number;
@@ -12,7 +14,11 @@ export interface Effort {
   keepsSizes?: boolean;
 }
 
-export function shrink(original: Program, passes: (program: Program) => boolean, effort: Effort): Program {
+export function shrink(
+  original: Program,
+  passes: (program: Program) => boolean,
+  effort: Effort,
+): Program {
   let best = original;
   let left = effort.tests;
   const tried = new Set([original.map(keyOf).join()]);
@@ -43,7 +49,7 @@ export function shrink(original: Program, passes: (program: Program) => boolean,
     for (const [start, count] of cuts(best.length)) yield best.toSpliced(start, count);
   }
 
-  for (let before: Program | undefined; before !== best && left > 0; ) {
+  for (let before: Program | undefined; before !== best && left > 0;) {
     before = best;
     while (improves(withFewerStatements()));
     atEachPlace(smaller);
@@ -56,20 +62,21 @@ export function shrink(original: Program, passes: (program: Program) => boolean,
   return best;
 }
 
-/** The fewest of these programs that pass when joined. */
-export function isolate(history: readonly Program[], passes: (program: Program) => boolean): Program | undefined {
+/** The fewest of these programs that pass when joined, unless that is too many for a script. */
+export function isolate(
+  history: readonly Program[],
+  passes: (program: Program) => boolean,
+): Program | undefined {
   let needed = history;
   if (!passes(needed.flat())) return undefined;
-  for (let isShorter = true, left = 60; isShorter && left > 0; ) {
-    isShorter = false;
-    for (const [start, count] of cuts(needed.length)) {
-      const fewer = needed.toSpliced(start, count);
-      if (fewer.length === 0) continue;
-      if (left-- <= 0) break;
-      if (!passes(fewer.flat())) continue;
-      [needed, isShorter] = [fewer, true];
-      break;
-    }
+  for (let before: typeof needed | undefined; before !== needed;) {
+    before = needed;
+    // A few programs are always within some of the eighths.
+    const ranges = [...cuts(needed.length, Math.max(needed.length >> 3, 1))].filter(
+      ([, count]) => count < needed.length,
+    );
+    const range = ranges.find(([start, count]) => passes(needed.toSpliced(start, count).flat()));
+    if (range) needed = needed.toSpliced(...range);
   }
-  return needed.flat();
+  return needed.length <= MAX_JOINED ? needed.flat() : undefined;
 }

@@ -1,8 +1,34 @@
 // The programs that are one step simpler than another.
 import type { Knowledge } from "../knowledge/knowledge.ts";
-import { keyword, withArguments, dict, int, isCollection, isExpression, isString, list, type Node, NONE, type Program, text, valueOf, withParts, call } from "../program/nodes.ts";
+import {
+  keyword,
+  withArguments,
+  dict,
+  int,
+  isCollection,
+  isExpression,
+  isString,
+  list,
+  type Node,
+  NONE,
+  type Program,
+  text,
+  valueOf,
+  withParts,
+  call,
+} from "../program/nodes.ts";
 import { isLambda } from "../program/script.ts";
-import { isSlot, isStatement, keyOf, mapNodes, mentions, type Place, placesOf, renamed, replaced } from "../program/tree.ts";
+import {
+  isSlot,
+  isStatement,
+  keyOf,
+  mapNodes,
+  mentions,
+  type Place,
+  placesOf,
+  renamed,
+  replaced,
+} from "../program/tree.ts";
 
 /** From the simplest. */
 const PLAIN_VALUES = [NONE, int(0), int(1), text("a"), list(), call("object"), dict()];
@@ -10,7 +36,8 @@ const PLAIN_VALUES = [NONE, int(0), int(1), text("a"), list(), call("object"), d
 /** The ranges to cut out of so many things: halves first, single ones last. */
 export function* cuts(length: number, smallest = 1): Generator<[start: number, count: number]> {
   for (let size = length; size >= smallest; size = size === 1 ? 0 : Math.ceil(size / 2))
-    for (let start = length - size; start > -size; start -= size) yield [Math.max(start, 0), size + Math.min(start, 0)];
+    for (let start = length - size; start > -size; start -= size)
+      yield [Math.max(start, 0), size + Math.min(start, 0)];
 }
 
 function* shorterStrings({ text: value }: Node): Generator<string> {
@@ -23,7 +50,10 @@ function* shorterStrings({ text: value }: Node): Generator<string> {
 function* withFewerParts(node: Node): Generator<Node> {
   const { kind, parts } = node;
   const first = kind === "call" || kind === "class" || kind === "if" ? 1 : 0;
-  const hasOptionalParts = isCollection(node) || kind === "function" || (first > 0 && !parts.some(({ role }, i) => role && i > 0));
+  const hasOptionalParts =
+    isCollection(node) ||
+    kind === "function" ||
+    (first > 0 && !parts.some(({ role }, i) => role && i > 0));
   if (!hasOptionalParts || (kind === "call" && parts[0]!.text.startsWith("operator:"))) return;
   const width = kind === "dict" ? 2 : 1;
   for (const [start, count] of cuts((parts.length - first) / width))
@@ -32,7 +62,8 @@ function* withFewerParts(node: Node): Generator<Node> {
 
 /** The steps that only take something away. */
 export function* smaller(place: Place): Generator<Node> {
-  if (isString(place.node) && isSlot(place)) for (const value of shorterStrings(place.node)) yield { ...place.node, text: value };
+  if (isString(place.node) && isSlot(place))
+    for (const value of shorterStrings(place.node)) yield { ...place.node, text: value };
   yield* withFewerParts(place.node);
 }
 
@@ -41,7 +72,24 @@ function* nearerZero(value: bigint): Generator<bigint> {
   const sign = value < 0n ? -1n : 1n;
   // Beyond 64 bits, a number is too large everywhere.
   if (size >= 2n ** 27n && size !== 2n ** 64n) yield sign * 2n ** 64n;
-  for (const round of [0n, 1n, 2n, 3n, 4n, 5n, 8n, 10n, 20n, 50n, 100n, 300n, 1000n, 10n ** 4n, 10n ** 5n, 10n ** 6n]) {
+  for (const round of [
+    0n,
+    1n,
+    2n,
+    3n,
+    4n,
+    5n,
+    8n,
+    10n,
+    20n,
+    50n,
+    100n,
+    300n,
+    1000n,
+    10n ** 4n,
+    10n ** 5n,
+    10n ** 6n,
+  ]) {
     if (round >= size) break;
     if (sign < 0n) yield round;
     yield sign * round;
@@ -59,14 +107,21 @@ function* plainerLetters(node: Node): Generator<Node> {
 /** The steps that put something plainer in a node's place. */
 export function* plainer(place: Place): Generator<Node | readonly Node[]> {
   const { node, parent } = place;
-  if (node.kind === "repeat" || node.kind === "if") yield node.parts.slice(node.kind === "if" ? 1 : 0);
+  if (node.kind === "repeat" || node.kind === "if")
+    yield node.parts.slice(node.kind === "if" ? 1 : 0);
   if (node.kind === "repeat")
-    for (const times of [2, 3, 5, 10, 20, 50]) if (times < Number(node.text)) yield { ...node, text: String(times) };
-  if (parent?.kind === "class" && node.kind === "tuple" && node.parts.length > 0) yield withParts(node, []);
-  if (node.target?.endsWith(".__new__") && node.parts[1]) yield { ...call(node.parts[1].text), target: node.target.slice(0, -".__new__".length) };
+    for (const times of [2, 3, 5, 10, 20, 50])
+      if (times < Number(node.text)) yield { ...node, text: String(times) };
+  if (parent?.kind === "class" && node.kind === "tuple" && node.parts.length > 0)
+    yield withParts(node, []);
+  if (node.target?.endsWith(".__new__") && node.parts[1])
+    yield { ...call(node.parts[1].text), target: node.target.slice(0, -".__new__".length) };
   if (!isSlot(place)) return;
   const rank = PLAIN_VALUES.findIndex((each) => keyOf(each) === keyOf(node));
-  const isSmall = node.kind === "int" ? node.text.length < 3 : node.kind === "float" || node.kind === "name" || (isString(node) && node.text.length < 2);
+  const isSmall =
+    node.kind === "int"
+      ? node.text.length < 3
+      : node.kind === "float" || node.kind === "name" || (isString(node) && node.text.length < 2);
   if (node.kind === "int") for (const value of nearerZero(BigInt(node.text))) yield int(value);
   if (rank < 0 && !isSmall) yield* PLAIN_VALUES;
   const inner = placesOf([node]).slice(1).filter(isSlot);
@@ -80,14 +135,19 @@ export function* withoutVariable(program: Program, index: number): Generator<Pro
   if (statement.kind !== "assign") return;
   const value = valueOf(statement);
   const rest = program.toSpliced(index, 1);
-  const uses = placesOf(rest).filter(({ node }) => node.kind === "variable" && node.text === statement.text);
+  const uses = placesOf(rest).filter(
+    ({ node }) => node.kind === "variable" && node.text === statement.text,
+  );
   if (value.kind === "class") {
     const [base] = value.parts[0]!.parts;
-    if (base) yield uses.reduce<Program>((changed, { path }) => replaced(changed, path, base), rest);
+    if (base)
+      yield uses.reduce<Program>((changed, { path }) => replaced(changed, path, base), rest);
     return;
   }
   // An object may be no better than the one that it was made from.
-  for (const other of program.slice(0, index).filter(({ type, text }) => type && type === statement.type && text !== statement.text))
+  for (const other of program
+    .slice(0, index)
+    .filter(({ type, text }) => type && type === statement.type && text !== statement.text))
     yield renamed(rest, (name) => (name === statement.text ? other.text : name));
   if (!rest.some((each) => mentions(each, statement.text))) {
     if (value.kind !== "function") yield program.with(index, value);
@@ -104,13 +164,23 @@ export function* withoutVariable(program: Program, index: number): Generator<Pro
 export function withKeywords(knowledge: Knowledge, program: Program): Program | undefined {
   let hasChanged = false;
   const name = (node: Node) => {
-    const signature = node.kind === "call" && node.target ? knowledge.signatureOf(node.target) : undefined;
+    const signature =
+      node.kind === "call" && node.target ? knowledge.signatureOf(node.target) : undefined;
     const args = node.parts.slice(1);
     const optional = args.slice(signature?.required).filter(({ kind }) => kind !== "keyword");
-    const names = signature?.parameters.slice(signature.required, signature.required + optional.length) ?? [];
-    if (optional.length < 2 || names.length < optional.length || names.some((each) => !each.name)) return node;
+    const names =
+      signature?.parameters.slice(signature.required, signature.required + optional.length) ?? [];
+    if (optional.length < 2 || names.length < optional.length || names.some((each) => !each.name))
+      return node;
     hasChanged = true;
-    return withArguments(node, args.map((arg, index) => (index < signature!.required || arg.kind === "keyword" ? arg : keyword(signature!.parameters[index]!.name!, arg))));
+    return withArguments(
+      node,
+      args.map((arg, index) =>
+        index < signature!.required || arg.kind === "keyword"
+          ? arg
+          : keyword(signature!.parameters[index]!.name!, arg),
+      ),
+    );
   };
   const named = program.map((statement) => mapNodes(statement, name));
   return hasChanged ? named : undefined;

@@ -9,10 +9,19 @@ const BEYOND_ANY_SIZE = 2n ** 64n;
 
 /** The program has been shrunk, so each number that is still huge has to be. */
 export function dependsOnWidth(program: Program, { comparisons, hasWrapped }: Heard): boolean {
-  const matched = comparisons.flatMap(({ kind, a, others }) => (kind !== "ordered" && others.includes(a) ? a : []));
-  const isMagic = (value: bigint) => matched.some((each) => BigInt.asUintN(32, each) === BigInt.asUintN(32, value) && each !== 0n && each !== -1n);
-  const isHuge = (value: bigint) => [value, -value].some((size) => size >= LEAST_HUGE && size < BEYOND_ANY_SIZE);
-  const numbers = placesOf(program).flatMap(({ node }) => (node.kind === "int" ? BigInt(node.text) : []));
+  const matched = comparisons.flatMap(({ kind, a, others }) =>
+    kind !== "ordered" && others.includes(a) ? a : [],
+  );
+  const isMagic = (value: bigint) =>
+    matched.some(
+      (each) =>
+        BigInt.asUintN(32, each) === BigInt.asUintN(32, value) && each !== 0n && each !== -1n,
+    );
+  const isHuge = (value: bigint) =>
+    [value, -value].some((size) => size >= LEAST_HUGE && size < BEYOND_ANY_SIZE);
+  const numbers = placesOf(program).flatMap(({ node }) =>
+    node.kind === "int" ? BigInt(node.text) : [],
+  );
   // One that fits no size gets in only by being clamped to the largest, whichever that is.
   const isClamped = numbers.some((value) => value >= BEYOND_ANY_SIZE || -value >= BEYOND_ANY_SIZE);
   return (hasWrapped && !isClamped) || numbers.some((value) => isHuge(value) && !isMagic(value));

@@ -206,9 +206,13 @@ export class Executor {
       case "name":
         return this.#own(this.names.get(text));
       case "variable":
-        return this.#own(this.#variables.get(text) ?? 0) || this.#raise(this.names.get("NameError"));
+        return (
+          this.#own(this.#variables.get(text) ?? 0) || this.#raise(this.names.get("NameError"))
+        );
       case "parameter":
-        return this.#own(this.#arguments[Number(text)] ?? 0) || this.#raise(this.names.get("IndexError"));
+        return (
+          this.#own(this.#arguments[Number(text)] ?? 0) || this.#raise(this.names.get("IndexError"))
+        );
       case "keyword":
       case "assign":
         return this.#evaluate(parts[0]!);
@@ -234,7 +238,9 @@ export class Executor {
     if (kind === "float") return api.PyFloat_FromDouble(Number(text));
     if (kind === "int") {
       if (text.length <= SMALL_INT_DIGITS) return api.PyLong_FromLong(Number(text));
-      return objects.consume(objects.newText(text), (digits) => api.PyLong_FromUnicodeObject(digits, 10));
+      return objects.consume(objects.newText(text), (digits) =>
+        api.PyLong_FromUnicodeObject(digits, 10),
+      );
     }
     return objects.withScratch((text.length >> 2) + 1, (address) => {
       const { bytes } = objects.memory;
@@ -277,19 +283,34 @@ export class Executor {
       }
       default: {
         if (parts.at(-1)!.kind !== "keyword") return objects.tryCall(values[0]!, values.slice(1));
-        const names = parts.flatMap((part) => (part.kind === "keyword" ? this.#identifiers.get(part.text) : []));
+        const names = parts.flatMap((part) =>
+          part.kind === "keyword" ? this.#identifiers.get(part.text) : [],
+        );
         const keywords = this.#sequence(api.PyTuple_New, api.PyTuple_SetItem, names);
-        return objects.consume(keywords, () => objects.tryCall(values[0]!, values.slice(1), keywords));
+        return objects.consume(keywords, () =>
+          objects.tryCall(values[0]!, values.slice(1), keywords),
+        );
       }
     }
   }
 
-  #sequence(create: (length: number) => Pointer, store: Objects["api"]["PyList_SetItem"], items: Pointer[]): Pointer {
-    return this.#filled(create(items.length), items, (sequence, item, i) => store(sequence, i, this.#own(item)));
+  #sequence(
+    create: (length: number) => Pointer,
+    store: Objects["api"]["PyList_SetItem"],
+    items: Pointer[],
+  ): Pointer {
+    return this.#filled(create(items.length), items, (sequence, item, i) =>
+      store(sequence, i, this.#own(item)),
+    );
   }
 
-  #filled(container: Pointer, items: Pointer[], add: (container: Pointer, item: Pointer, index: number) => number): Pointer {
-    if (!container || items.every((item, index) => add(container, item, index) >= 0)) return container;
+  #filled(
+    container: Pointer,
+    items: Pointer[],
+    add: (container: Pointer, item: Pointer, index: number) => number,
+  ): Pointer {
+    if (!container || items.every((item, index) => add(container, item, index) >= 0))
+      return container;
     this.#objects.decrement(container);
     return 0;
   }
@@ -305,7 +326,9 @@ export class Executor {
       this.#depth--;
       return result;
     });
-    const maker = parts.some(({ kind }) => kind === "any-keywords") ? "function_with_keywords" : "function";
+    const maker = parts.some(({ kind }) => kind === "any-keywords")
+      ? "function_with_keywords"
+      : "function";
     return this.#objects.consume(body, () => this.guest.tryCall(maker, body));
   }
 }

@@ -42,7 +42,8 @@ export class FeatureReader {
   }
 
   #rangeOf(address: number) {
-    for (const range of this.#ranges) if (address >= range.start && address < range.end) return range;
+    for (const range of this.#ranges)
+      if (address >= range.start && address < range.end) return range;
     return undefined;
   }
 

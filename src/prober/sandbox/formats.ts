@@ -48,8 +48,15 @@ export function signatureOfFormat(
 }
 
 /** For the functions that only count their arguments. */
-export function untypedSignature(required: number, most: number, names: readonly string[] = []): Signature {
+export function untypedSignature(
+  required: number,
+  most: number,
+  names: readonly string[] = [],
+): Signature {
   const length = Math.max(names.length, Math.min(most, required + 4), 0);
-  const parameters = Array.from({ length }, (_, index): Parameter => ({ sort: "any", name: names[index] || undefined }));
+  const parameters = Array.from({ length }, (_, index): Parameter => ({
+    sort: "any",
+    name: names[index] || undefined,
+  }));
   return { parameters, required: Math.min(required, length), positional: Math.min(most, length) };
 }

@@ -29,7 +29,9 @@ export class GuestModules {
       objects.askHost("import_host_module", `_cextant_${module}`);
       const imported = objects.import(`_cextant_${module}`);
       this.#modules.push(imported);
-      const items = objects.consume(objects.attribute(imported, "__dict__"), (scope) => this.itemsOf(scope));
+      const items = objects.consume(objects.attribute(imported, "__dict__"), (scope) =>
+        this.itemsOf(scope),
+      );
       for (const [name, value] of items) this.#functions.set(name, value);
     }
   }
@@ -42,7 +44,8 @@ export class GuestModules {
     objects.withScratch(3, (position) => {
       const [key, value] = [position + 4, position + 8];
       memory.setWord(position, 0);
-      while (api.PyDict_Next(dict, position, key, value)) items.push([objects.text(memory.word(key)), memory.word(value)]);
+      while (api.PyDict_Next(dict, position, key, value))
+        items.push([objects.text(memory.word(key)), memory.word(value)]);
     });
     return items;
   }

@@ -6,7 +6,8 @@ import type { Surface } from "../knowledge/surface.ts";
 import { FeatureReader } from "./features.ts";
 import { GuestModules, type GuestSources } from "./guest-modules.ts";
 
-type Survey = Omit<Surface, "words"> & Record<"typeAddresses" | "constantAddresses", [Pointer, string][]>;
+type Survey = Omit<Surface, "words"> &
+  Record<"typeAddresses" | "constantAddresses", [Pointer, string][]>;
 
 /** Make it under a guard. */
 export class Installation {
@@ -29,8 +30,14 @@ export class Installation {
     this.features = new FeatureReader(guest, counters);
     const test = (is: (argument: Pointer) => boolean) =>
       callbacks.create(([argument]) => (is(argument!) ? objects.true : objects.false));
-    modules.provide("is_watched", test((type) => guest.runtime.isWatchedType({ type })));
-    modules.provide("is_known", test((name) => this.isTypeKnown(objects.text(name))));
+    modules.provide(
+      "is_watched",
+      test((type) => guest.runtime.isWatchedType({ type })),
+    );
+    modules.provide(
+      "is_known",
+      test((name) => this.isTypeKnown(objects.text(name))),
+    );
     modules.run("prepare");
     const { typeAddresses, constantAddresses, ...found } = modules.ask<Survey>("survey", names);
     const words = [...counters.units.values()].flatMap(({ tracing }) => tracing.words);

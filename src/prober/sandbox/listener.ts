@@ -16,7 +16,8 @@ const MAX_KEYWORDS = 64;
 const MAX_COMPARISONS = 3000;
 const MAX_CALLS_HEARD = 3000;
 
-const LOOKS_UP_ATTRIBUTE = /^_?Py\w*(?:(?:Get|Has|Lookup|GetOptional)Attr|CallMethod|GetMethod|LookupSpecial)/;
+const LOOKS_UP_ATTRIBUTE =
+  /^_?Py\w*(?:(?:Get|Has|Lookup|GetOptional)Attr|CallMethod|GetMethod|LookupSpecial)/;
 const LOOKS_UP_KEY = /^_?Py(?:Dict|Mapping|Object)_(?:Get\w*Item|HasKey|Contains|Pop)/;
 const COMPARES_BYTES = /^(?:mem|strn?|strn?case|PyOS_mystrn?i)cmp$/;
 const SAYS_NOTHING = /^_?Py(?:Err_|Import_|Module_|Capsule_|Arg_|Sys_)|printf$/;
@@ -32,9 +33,10 @@ export class Listener implements Observer {
   #callsHeard = 0;
 
   constructor(
- private readonly around: Installation,
- private readonly table: ApiTable,
- private readonly isDamaged: () => boolean) {}
+    private readonly around: Installation,
+    private readonly table: ApiTable,
+    private readonly isDamaged: () => boolean,
+  ) {}
 
   readonly listeners: Listeners = {
     compared: (told) => this.#compared(told),
@@ -54,7 +56,9 @@ export class Listener implements Observer {
 
   noted(note: Node): void {
     const stack = this.around.guest.cStack();
-    const ends = [stack[0], stack.at(-1)].map((site) => `${site?.location.file}:${site?.location.line}`);
+    const ends = [stack[0], stack.at(-1)].map(
+      (site) => `${site?.location.file}:${site?.location.line}`,
+    );
     this.heard.notes.push([note, stack.length > 0 ? ends.join(" from ") : undefined]);
   }
 
@@ -83,14 +87,16 @@ export class Listener implements Observer {
     if (counter === undefined) return;
     if (kind === "reals") {
       const [a, b] = [view.getFloat64(0, true), view.getFloat64(anyValue.size, true)];
-      if (heard.realComparisons.length < MAX_COMPARISONS) heard.realComparisons.push({ counter, kind, a, others: [b] });
+      if (heard.realComparisons.length < MAX_COMPARISONS)
+        heard.realComparisons.push({ counter, kind, a, others: [b] });
       return;
     }
     const [a, b] = [view.getBigInt64(0, true), view.getBigInt64(anyValue.size, true)];
     const others = kind === "switched" ? counters.casesAt(counter) : [b];
     if (heard.comparisons.push({ counter, kind, a, others }) > 2 * MAX_COMPARISONS)
       heard.comparisons.splice(0, MAX_COMPARISONS);
-    if (kind === "ordered") for (const operand of [a, b]) this.#noteSize(Number(BigInt.asUintN(32, operand)));
+    if (kind === "ordered")
+      for (const operand of [a, b]) this.#noteSize(Number(BigInt.asUintN(32, operand)));
   }
 
   #noteSize(size: number): void {
@@ -115,8 +121,11 @@ export class Listener implements Observer {
     const { objects } = guest.interpreter;
     const type = object && guest.count(object) !== 0 && guest.typeName(object);
     if (type === "int") return objects.smallInteger(object);
-    if (type === "bytes") return this.#bytesAt(objects.api.PyBytes_AsString(object), objects.api.PyBytes_Size(object));
-    return type === "str" && objects.api.PyUnicode_GetLength(object) <= MAX_WORD ? objects.text(object) : undefined;
+    if (type === "bytes")
+      return this.#bytesAt(objects.api.PyBytes_AsString(object), objects.api.PyBytes_Size(object));
+    return type === "str" && objects.api.PyUnicode_GetLength(object) <= MAX_WORD
+      ? objects.text(object)
+      : undefined;
   }
 
   #callBegan({ name: nameAt, shape: shapeAt, args: argsAt }: Told<"callBegan">): void {
@@ -129,23 +138,32 @@ export class Listener implements Observer {
     const name = guest.constant(nameAt);
     const kinds = table.get(name)?.parameters.map(({ kind }) => kind) ?? [];
     heard.functions.add(name);
-    if (/alloc|New|Size|Resize|^_Zn/.test(name)) args.forEach((arg, i) => shape[i] === "i" && this.#noteSize(arg));
+    if (/alloc|New|Size|Resize|^_Zn/.test(name))
+      args.forEach((arg, i) => shape[i] === "i" && this.#noteSize(arg));
     if (/^_?PyArg_/.test(name)) return this.#parsing(name, kinds, args);
     if (COMPARES_BYTES.test(name)) {
-      const [a, b] = args.map((arg) => (name === "memcmp" ? this.#bytesAt(arg, args[2]) : this.#bytesAt(arg).slice(0, args[2])));
+      const [a, b] = args.map((arg) =>
+        name === "memcmp" ? this.#bytesAt(arg, args[2]) : this.#bytesAt(arg).slice(0, args[2]),
+      );
       if (a !== b) heard.pairs.push([a!, b!]);
       return;
     }
     if (SAYS_NOTHING.test(name)) return;
     const values = args.map((arg, index) => {
-      if (kinds[index] === "obj" || kinds[index] === "type" || kinds[index] === "-") this.#noteReference(arg);
+      if (kinds[index] === "obj" || kinds[index] === "type" || kinds[index] === "-")
+        this.#noteReference(arg);
       if (this.#nodes.has(arg) || !arg) return undefined;
       if (kinds[index] === "str" || kinds[index] === "peek") return this.#bytesAt(arg);
-      return kinds[index] === "obj" && /Compare|Equal|Contains|Get|Has|Lookup|Method/.test(name) ? this.#valueOf(arg) : undefined;
+      return kinds[index] === "obj" && /Compare|Equal|Contains|Get|Has|Lookup|Method/.test(name)
+        ? this.#valueOf(arg)
+        : undefined;
     });
     const lookup = { name: String(values[1]), of: this.#nodes.get(args[0]!) };
     if (name === "PyObject_VectorcallMethod")
-      heard.attributes.push({ name: String(values[0]), of: this.#nodes.get(guest.memory.word(args[1]!)) });
+      heard.attributes.push({
+        name: String(values[0]),
+        of: this.#nodes.get(guest.memory.word(args[1]!)),
+      });
     else if (LOOKS_UP_ATTRIBUTE.test(name)) {
       if (values[1] && isIdentifier(lookup.name)) heard.attributes.push(lookup);
     } else if (LOOKS_UP_KEY.test(name) && typeof values[1] === "string") heard.keys.push(lookup);
@@ -175,7 +193,8 @@ export class Listener implements Observer {
     if (/UnpackTuple|CheckPositional/.test(name)) return untypedSignature(args[2]!, args[3]!);
     // A _PyArg_Parser starts with its format and its names.
     const parser = (at: number) => guest.memory.wordsAt(args[at]!, 2) as [number, number];
-    if (name.includes("UnpackKeywords")) return untypedSignature(args[5]!, args[6]!, this.#names(parser(4)[1]));
+    if (name.includes("UnpackKeywords"))
+      return untypedSignature(args[5]!, args[6]!, this.#names(parser(4)[1]));
     if (!/AndKeywords/.test(name)) return undefined;
     const [format, names] = parser(kinds.length - 2);
     return signatureOfFormat(guest.text(format), this.#names(names), typeAt);
@@ -186,10 +205,13 @@ export class Listener implements Observer {
     if (!signature) return;
     const parsed = this.#nodes.get(args[0]!);
     const target = this.#targets.at(-1);
-    for (const { reference } of signature.parameters) if (reference) this.heard.references.add(reference);
+    for (const { reference } of signature.parameters)
+      if (reference) this.heard.references.add(reference);
     if (/^_?PyArg_Parse(?:_SizeT)?$/.test(name)) {
-      if (parsed && signature.parameters[0]?.items) this.heard.shapes.push([parsed, signature.parameters[0].items]);
-    } else if (parsed && (parsed.kind !== "tuple" || parsed.parts.length > 0)) this.heard.shapes.push([parsed, signature.parameters]);
+      if (parsed && signature.parameters[0]?.items)
+        this.heard.shapes.push([parsed, signature.parameters[0].items]);
+    } else if (parsed && (parsed.kind !== "tuple" || parsed.parts.length > 0))
+      this.heard.shapes.push([parsed, signature.parameters]);
     else if (target && (kinds[0] !== "obj" || this.#entryArguments.includes(args[0]!)))
       this.heard.signatures.push([target, signature]);
   }

@@ -22,15 +22,31 @@ import { Installation } from "./installation.ts";
 import { Listener } from "./listener.ts";
 
 /** In fuel: what the host's own steps cost, and what work that burns none is charged. */
-const COST = { run: 400, rewind: 25_000, leaks: 15_000, poll: 40, clock: 20, listening: 4 };
+const COST = {
+  run: 200,
+  statement: 100,
+  loop: 10_000,
+  rewind: 25_000,
+  leaks: 15_000,
+  poll: 40,
+  clock: 20,
+  listening: 4,
+};
 const FUEL_TO_DESCRIBE = 200_000;
 const FUEL_TO_IMPORT = 200_000_000;
 const FUEL_TO_SHUT_DOWN = 5_000_000;
 const CLOCK_START = 1.7e12;
 
 /** After any other error, the interpreter's memory may no longer be what Python's would. */
-const HARMLESS: FindingKind[] = ["reference-leak", "memory-leak", "resource-leak", "exception-state", "signature-mismatch"];
-export const isDamaging = ({ kind, severity }: Finding) => severity === "error" && !HARMLESS.includes(kind);
+const HARMLESS: FindingKind[] = [
+  "reference-leak",
+  "memory-leak",
+  "resource-leak",
+  "exception-state",
+  "signature-mismatch",
+];
+export const isDamaging = ({ kind, severity }: Finding) =>
+  severity === "error" && !HARMLESS.includes(kind);
 
 export interface Outcome {
   features: Feature[];
@@ -49,8 +65,6 @@ export interface Outcome {
 
 export class Sandbox {
   readonly installed: Installation;
-  /** What importing the modules reached. */
-  readonly imported: Feature[] = [];
   /** The programs that have run since the last rewind. */
   history: Program[] = [];
   /** Only a rewind may follow. */
@@ -73,7 +87,9 @@ export class Sandbox {
 
   static async start(checker: Checker, world: OutsideWorld, names: string[]): Promise<Sandbox> {
     const [sources, table] = await Promise.all([readGuestSources(), loadApiTable()]);
-    return checker.guest.interpreter.guard(() => new Sandbox(checker, table, world, sources, names));
+    return checker.guest.interpreter.guard(
+      () => new Sandbox(checker, table, world, sources, names),
+    );
   }
 
   private constructor(
@@ -88,16 +104,24 @@ export class Sandbox {
     const { machine, objects, callbacks } = interpreter;
     machine.hooks.poll = () => (this.#wait(COST.poll), interpreter.poll());
     machine.hooks.clock = () => (this.#wait(COST.clock), ++this.#clock);
+    // A loop in a library's header has no counters.
+    checker.listeners.poll = () => this.#wait(COST.loop);
     machine.enablePolling();
-    this.installed = new Installation(guest, new Counters(interpreter.setup.extensions), sources, names);
+    this.installed = new Installation(
+      guest,
+      new Counters(interpreter.setup.extensions),
+      sources,
+      names,
+    );
     const { modules, features, surface } = this.installed;
     this.#entryPoints = new EntryPoints(guest, modules, surface);
     this.#executor = new Executor(interpreter, modules);
-    for (const { reference } of [...surface.functions, ...surface.types]) this.#executor.names.get(reference!);
+    for (const { reference } of [...surface.functions, ...surface.types])
+      this.#executor.names.get(reference!);
     this.#executor.keepCaches();
     this.#bodyCallback = callbacks.create(() => (this.#body(), objects.none));
     modules.run("settle");
-    features.drain(this.imported);
+    features.drain([]);
     checker.listeners.found = (finding) => {
       this.#hasNews = true;
       if (isDamaging(finding) && !this.isSpent) this.#noteDamage();
@@ -145,7 +169,11 @@ export class Sandbox {
   /** The modules that programs have imported since the last rewind, with spaces between them. */
   importedSince(): string {
     let names = "";
-    if (!this.isSpent) this.#guarded(FUEL_TO_SHUT_DOWN, () => (names = this.installed.modules.text("imported_since")));
+    if (!this.isSpent)
+      this.#guarded(
+        FUEL_TO_SHUT_DOWN,
+        () => (names = this.installed.modules.text("imported_since")),
+      );
     return names;
   }
 
@@ -154,7 +182,11 @@ export class Sandbox {
     const { interpreter } = this.checker.guest;
     const { objects } = interpreter;
     this.rewind();
-    const { ending } = this.#guarded(FUEL_TO_IMPORT, () => objects.consume(objects.newText(names), (text) => this.installed.modules.run("preload", text)));
+    const { ending } = this.#guarded(FUEL_TO_IMPORT, () =>
+      objects.consume(objects.newText(names), (text) =>
+        this.installed.modules.run("preload", text),
+      ),
+    );
     if (ending === "finished") {
       this.#checkpoint.release();
       this.#checkpoint = interpreter.checkpoint();
@@ -185,7 +217,15 @@ export class Sandbox {
   /** Runs guest code within a limit, and accounts for whatever comes out of it. */
   #guarded(fuel: number, work: (outcome: Outcome) => void): Outcome {
     const { interpreter, runtime } = this.checker.guest;
-    const outcome: Outcome = { features: [], ends: [], findings: [], ending: "finished", cost: fuel, blocks: 0, depth: 0 };
+    const outcome: Outcome = {
+      features: [],
+      ends: [],
+      findings: [],
+      ending: "finished",
+      cost: fuel,
+      blocks: 0,
+      depth: 0,
+    };
     let isExhausted = false;
     let isDamaged = false;
     this.#patience = fuel;
@@ -195,7 +235,6 @@ export class Sandbox {
       isDamaged = this.isSpent;
       outcome.cost -= runtime.setFuel({ fuel: 0 });
     } catch (thrown) {
-      if (!causeOf(interpreter.machine, thrown)) console.error("DEBUG", thrown);
       const reason = causeOf(interpreter.machine, thrown)?.reason;
       this.#patience = Infinity;
       outcome.cost -= runtime.setFuel({ fuel: 0 });
@@ -220,10 +259,14 @@ export class Sandbox {
   run(program: Program, fuel: number): Outcome {
     if (this.isSpent) this.rewind();
     const { modules, features } = this.installed;
-    const uses = (reference: string) => program.some((each) => someNode(each, ({ text }) => text === reference));
+    const uses = (reference: string) =>
+      program.some((each) => someNode(each, ({ text }) => text === reference));
     this.history.push(program);
+    this.cost += COST.statement * program.length;
+    let hasRaised = false;
     const outcome = this.#guarded(fuel, (outcome) => {
       const goesOn = () => {
+        hasRaised ||= this.hasRaised;
         outcome.blocks += features.drain(outcome.features);
         outcome.ends.push(outcome.features.length);
         return !this.isSpent;
@@ -233,6 +276,11 @@ export class Sandbox {
       };
       modules.run("run_and_collect", this.#bodyCallback);
     });
+    // Putting an error of one's own in the place of any other is common, and the program still stops.
+    if (outcome.findings.length > 0 && hasRaised && uses("KeyboardInterrupt"))
+      outcome.findings = outcome.findings.filter(
+        ({ kind, severity }) => kind !== "exception-state" || severity === "error",
+      );
     // The next program must not find the filter changed.
     if (uses("warnings:simplefilter")) this.#guarded(fuel, () => modules.run("ignore_warnings"));
     return outcome;

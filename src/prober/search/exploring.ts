@@ -32,7 +32,8 @@ export function open(session: Session, trials: Trials, target: string): void {
   const bare = callOf(session, operation, () => []);
   if (!bare) return;
   // Even a call that fails shows the format. One that works may reach no line, and still make an object.
-  if (operation.origin === "parsed" || operation.owner === undefined) keepIfItReaches(session, bare, { fuel: FUEL.usual, cost: 0, wanted: [] });
+  if (operation.origin === "parsed" || operation.owner === undefined)
+    keepIfItReaches(session, bare, { fuel: FUEL.usual, cost: 0, wanted: [] });
   if (operation.origin === "inherited") return trials.all([bare], FUEL.usual);
   for (const program of openings(session, operation)) {
     if (trials.isOver) return;
@@ -40,17 +41,31 @@ export function open(session: Session, trials: Trials, target: string): void {
     const { ending, blocks } = trials.one(program, FUEL.usual);
     // It may work by code that another operation has reached, and has to have an example all the same.
     const lacksExample = !knowledge.examples.get(target)?.some(hasReturned);
-    if (lacksExample && ending === "finished" && !sandbox.hasRaised && (blocks > 0 || operation.makes))
+    if (
+      lacksExample &&
+      ending === "finished" &&
+      !sandbox.hasRaised &&
+      (blocks > 0 || operation.makes)
+    )
       keepIfItReaches(session, program, { fuel: FUEL.usual, cost: 0, wanted: [] });
   }
 }
 
 /** Solves comparisons, and goes on from a string that gets further, though to nothing new yet. */
-function solveComparisons(session: Session, trials: Trials, entry: Entry, listen: (program: Program) => ReturnType<Session["sandbox"]["listen"]>): void {
+function solveComparisons(
+  session: Session,
+  trials: Trials,
+  entry: Entry,
+  listen: (program: Program) => ReturnType<Session["sandbox"]["listen"]>,
+): void {
   const fuel = fuelAfter(entry.cost);
   let current: Program | undefined = entry.program;
   let limit = entry.isMajor ? SOLUTIONS.major : SOLUTIONS.minor;
-  for (let [step, grown] = [0, 0]; current && step < MAX_CLIMB; step++, limit = SOLUTIONS.climbing) {
+  for (
+    let [step, grown] = [0, 0];
+    current && step < MAX_CLIMB;
+    step++, limit = SOLUTIONS.climbing
+  ) {
     const { heard, blocks } = listen(current);
     const mayGrow = grown < MAX_GROWTH && heard.results[entry.focus]?.raised !== undefined;
     let best: { program?: Program; blocks: number; growth: number } = { blocks, growth: 0 };
@@ -73,7 +88,11 @@ function keepInnerCalls(session: Session, { program, cost }: Entry): void {
   for (const inner of session.sandbox.record(program, fuel)) {
     const last = inner.at(-1)!;
     const sorts = placesOf([last]).map(({ node }) => calleeOf(node) ?? node.kind);
-    if (session.knowledge.allows(inner) && session.claim(`inner ${targetOf(last)} ${sorts}`) && session.claim(`inner ${targetOf(last)}`, MAX_INNER_CALLS))
+    if (
+      session.knowledge.allows(inner) &&
+      session.claim(`inner ${targetOf(last)} ${sorts}`) &&
+      session.claim(`inner ${targetOf(last)}`, MAX_INNER_CALLS)
+    )
       keepIfItReaches(session, inner, { fuel, cost, wanted: [], isGiven: true });
   }
 }
@@ -82,13 +101,20 @@ export function study(session: Session, trials: Trials, entry: Entry): void {
   const { sandbox, knowledge } = session;
   const target = targetOf(entry.program[entry.focus]!) ?? "";
   const isHelper = !knowledge.selected.has(target);
-  if (isHelper && (knowledge.examples.get(target)?.filter(hasReturned).length ?? 0) >= EXAMPLES_FOR_HELPER) return;
+  if (
+    isHelper &&
+    (knowledge.examples.get(target)?.filter(hasReturned).length ?? 0) >= EXAMPLES_FOR_HELPER
+  )
+    return;
   const fuel = fuelAfter(entry.cost);
   trials.allow(entry.cost > FUEL.usual ? COST.slowStudy : COST.study);
   const listen = (program: Program) => sandbox.listen(program, fuel);
   solveComparisons(session, trials, entry, listen);
+  if (entry.isMajor || entry.ending === "raised")
+    trials.all(nestings(session, entry.program), fuel);
   if (!entry.isMajor) return;
-  if (knowledge.operations.get(target)?.origin === "python" && entry.ending !== "damage") keepInnerCalls(session, entry);
+  if (knowledge.operations.get(target)?.origin === "python" && entry.ending !== "damage")
+    keepInnerCalls(session, entry);
   const { heard } = listen(entry.program);
   trials.all(answers(session, entry, heard), fuel);
   trials.all(optionalArguments(session, entry), fuel);
@@ -97,17 +123,25 @@ export function study(session: Session, trials: Trials, entry: Entry): void {
     trials.all(answers(session, completed, listen(completed.program).heard), fuel);
   }
   trials.all(sweeps(session, entry), fuel);
-  trials.all(nestings(session, entry.program), fuel);
   if (isHelper || entry.ending === "damage") return;
   trials.all(repetitions(session, entry, heard), fuel);
   trials.all(sequences(session, entry), fuel);
-  trials.all(moments(session, entry, (program) => listen(program).heard), fuel);
+  trials.all(
+    moments(session, entry, (program) => listen(program).heard),
+    fuel,
+  );
 }
 
 function pickParent({ knowledge, random }: Session): Entry | undefined {
-  const isSelected = ({ program, focus }: Entry) => knowledge.selected.has(targetOf(program[focus]!) ?? "");
+  const isSelected = ({ program, focus }: Entry) =>
+    knowledge.selected.has(targetOf(program[focus]!) ?? "");
   // Half of the time each operation has the same chance, and otherwise each entry.
-  const pick = () => random.pick(random.chance(0.5) ? knowledge.entries : (random.pick([...knowledge.examples.values()]) ?? []));
+  const pick = () =>
+    random.pick(
+      random.chance(0.5)
+        ? knowledge.entries
+        : (random.pick([...knowledge.examples.values()]) ?? []),
+    );
   const choices = [pick(), pick(), pick()].filter((entry) => entry && isSelected(entry));
   return choices.find((entry) => entry.isMajor && entry.cost < FUEL.usual / 3) ?? choices[0];
 }
@@ -116,9 +150,16 @@ export function wander(session: Session, trials: Trials): void {
   const { random } = session;
   trials.allow(COST.wander);
   // A module may have nothing to call.
-  for (let idle = 0; !trials.isOver && idle < 100; ) {
+  for (let idle = 0; !trials.isOver && idle < 100;) {
     const parent = random.chance(0.85) ? pickParent(session) : undefined;
-    const programs = Array.from({ length: MUTANTS_OF_PARENT }, () => (parent ? mutated(session, parent.program) : newSequence(session)));
+    const programs = Array.from({ length: MUTANTS_OF_PARENT }, () =>
+      parent ? mutated(session, parent.program) : newSequence(session),
+    );
+    // More strings may have been accepted since the parent was studied.
+    if (parent && random.chance(0.1))
+      programs.push(
+        ...random.sample([...nestings(session, parent.program)], 4 * MUTANTS_OF_PARENT),
+      );
     idle = programs.some(({ length }) => length > 0) ? 0 : idle + 1;
     trials.all(programs, fuelAfter(parent?.cost ?? 0));
   }

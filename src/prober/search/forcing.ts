@@ -26,7 +26,10 @@ export function discover(session: Session, program: Program, fuel: number) {
   const { fallible } = checker.listeners;
   checker.listeners.fallible = (told) => {
     fallible!(told);
-    const callers = checker.guest.cStack().slice(0, 3).map(({ location }) => location.line);
+    const callers = checker.guest
+      .cStack()
+      .slice(0, 3)
+      .map(({ location }) => location.line);
     const { site, entered } = plan.at(-1)!;
     const context = `${site} ${entered} ${callers}`;
     const before = (plan as Planned[]).filter((each) => each.context?.startsWith(`${context} `));
@@ -44,7 +47,12 @@ export interface Attempt extends Outcome {
 }
 
 /** `run` runs the program, in the sandbox that has been armed. */
-export function attempt(session: Session, fault: PlannedFault, persistent: boolean, run: () => Outcome): Attempt {
+export function attempt(
+  session: Session,
+  fault: PlannedFault,
+  persistent: boolean,
+  run: () => Outcome,
+): Attempt {
   const { sandbox } = session;
   const { checker } = sandbox;
   const { guest } = checker;
@@ -61,14 +69,27 @@ export function attempt(session: Session, fault: PlannedFault, persistent: boole
   const state = guest.runtime.faults();
   const outcome = run();
   sandbox.isSpent = true;
-  return { ...outcome, failed: [...failed], stack, laterCalls: readField(guest.memory, FAULTS, state, "laterCalls") };
+  return {
+    ...outcome,
+    failed: [...failed],
+    stack,
+    laterCalls: readField(guest.memory, FAULTS, state, "laterCalls"),
+  };
 }
 
 /** The first way to force the failure in a program that gives the finding. */
-export function faultThatShows(session: Session, program: Program, fuel: number, { site, persistent }: Failure, key: string): PlannedFault | undefined {
+export function faultThatShows(
+  session: Session,
+  program: Program,
+  fuel: number,
+  { site, persistent }: Failure,
+  key: string,
+): PlannedFault | undefined {
   const faults = discover(session, program, fuel).plan.filter((fault) => fault.site === site);
   return faults.slice(0, MAX_OCCURRENCES).find((fault) =>
-    attempt(session, fault, persistent, () => session.examine(program, fuel)).findings.map(candidateKey).includes(key),
+    attempt(session, fault, persistent, () => session.examine(program, fuel))
+      .findings.map(candidateKey)
+      .includes(key),
   );
 }
 
@@ -80,16 +101,24 @@ export function force(session: Session, entry: Entry): void {
   // The same call once more finds an object that the failure has left broken.
   const focus = entry.program[entry.focus]!;
   const program = targetOf(focus) ? [...entry.program, valueOf(focus)] : entry.program;
-  for (const fault of plan.filter(({ context }) => session.claim(`fail ${context}`, TRIES_FOR_CONTEXT))) {
+  for (const fault of plan.filter(({ context }) =>
+    session.claim(`fail ${context}`, TRIES_FOR_CONTEXT),
+  )) {
     if (session.line.isHalted()) return;
     forced.planned.push(plannedCall(fault));
     for (const persistent of [false, true]) {
-      const { findings, features, failed, laterCalls, ending } = attempt(session, fault, persistent, () => session.examine(program, fuel));
+      const { findings, features, failed, laterCalls, ending } = attempt(
+        session,
+        fault,
+        persistent,
+        () => session.examine(program, fuel),
+      );
       if (failed[0] !== fault.site) break;
       forced.attempts++;
       forced.failed.push(...failed);
       session.noteHits(features);
-      for (const key of session.wanted(findings)) session.propose({ key, program, fuel, failure: { site: fault.site, persistent } });
+      for (const key of session.wanted(findings))
+        session.propose({ key, program, fuel, failure: { site: fault.site, persistent } });
       if (laterCalls === 0 || ending !== "finished") break;
     }
   }

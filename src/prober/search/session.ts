@@ -1,7 +1,13 @@
 // What the parts of one assignment share.
 import type { Finding } from "../../checker/findings/findings.ts";
 import type { Random } from "../generate/random.ts";
-import { counterOf, type Feature, type Knowledge, type Lesson } from "../knowledge/knowledge.ts";
+import {
+  counterOf,
+  type Feature,
+  type Knowledge,
+  type Lesson,
+  OPENS_CAPSULES,
+} from "../knowledge/knowledge.ts";
 import type { Program } from "../program/nodes.ts";
 import type { Heard } from "../sandbox/heard.ts";
 import type { Outcome, Sandbox } from "../sandbox/sandbox.ts";
@@ -12,7 +18,8 @@ import { type Candidate, candidateKey, Harvest } from "../work.ts";
 export const FUEL = { usual: 30_000, given: 300_000, generous: 4_000_000 };
 
 /** Enough for a variation of a program that burnt this much. */
-export const fuelAfter = (cost: number): number => Math.min(Math.max(FUEL.usual, 3 * cost), FUEL.generous);
+export const fuelAfter = (cost: number): number =>
+  Math.min(Math.max(FUEL.usual, 3 * cost), FUEL.generous);
 
 /** A worker's line to its campaign, while it is busy. */
 export interface Line {
@@ -46,22 +53,31 @@ export class Session implements Study {
   noteHits(features: readonly Feature[]): Feature[] {
     const { hits } = this.knowledge;
     const fresh = features.filter((feature) => !hits[counterOf(feature)]);
-    if (fresh.length > 0) this.learn({ kind: "hits", counters: [...new Set(fresh.map(counterOf))] });
+    if (fresh.length > 0)
+      this.learn({ kind: "hits", counters: [...new Set(fresh.map(counterOf))] });
     return fresh;
   }
 
   /** Takes in what is worth knowing beyond the one program. */
   absorb({ signatures, results, words, numbers, references, functions }: Heard): void {
-    if ([...functions].some((name) => name.startsWith("PyCapsule_"))) this.claim("capsules");
+    if ([...functions].some((name) => /^PyCapsule_(?:Get|IsValid)/.test(name)))
+      this.claim(OPENS_CAPSULES);
     for (const [target, signature] of signatures) {
-      if (this.knowledge.operations.get(target)?.origin === "parsed") this.learn({ kind: "signature", target, signature });
+      if (this.knowledge.operations.get(target)?.origin === "parsed")
+        this.learn({ kind: "signature", target, signature });
     }
     for (const { type, part, text } of results) {
-      for (const facts of [type, part?.type]) if (facts?.members) this.learn({ kind: "type", facts });
+      for (const facts of [type, part?.type])
+        if (facts?.members) this.learn({ kind: "type", facts });
       if (text) this.learn({ kind: "word", value: text });
     }
-    const pools = [["word", words], ["number", numbers], ["reference", references]] as const;
-    for (const [kind, values] of pools) for (const value of [...values].slice(-20)) this.learn({ kind, value });
+    const pools = [
+      ["word", words],
+      ["number", numbers],
+      ["reference", references],
+    ] as const;
+    for (const [kind, values] of pools)
+      for (const value of [...values].slice(-20)) this.learn({ kind, value });
   }
 
   /** The findings of a program on its own, with the leaks that it leaves. */
@@ -72,7 +88,11 @@ export class Session implements Study {
     const outcome = sandbox.run(program, fuel);
     if (outcome.ending !== "finished" || !seeksLeaks) return outcome;
     const last = sandbox.finish();
-    return { ...outcome, features: [...outcome.features, ...last.features], findings: [...outcome.findings, ...last.findings] };
+    return {
+      ...outcome,
+      features: [...outcome.features, ...last.features],
+      findings: [...outcome.findings, ...last.findings],
+    };
   }
 
   wanted(findings: readonly Finding[]): string[] {
@@ -80,7 +100,10 @@ export class Session implements Study {
   }
 
   propose(candidate: Candidate): void {
-    if (this.knowledge.allows(candidate.program) && this.knowledge.learn({ kind: "wanted", key: candidate.key, isWanted: false }))
+    if (
+      this.knowledge.allows(candidate.program) &&
+      this.knowledge.learn({ kind: "wanted", key: candidate.key, isWanted: false })
+    )
       this.harvest.candidates.push(candidate);
   }
 }

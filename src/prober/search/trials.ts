@@ -10,6 +10,7 @@ import { FUEL, fuelAfter, type Session } from "./session.ts";
 /** The interpreter is rewound, and searched for leaks, after so many programs. */
 const BATCH = 400;
 const TRIES_TO_ISOLATE = 3;
+const COST_TO_ISOLATE = 10e6;
 /** A run that was this deep when it was stopped may be on its way to a stack overflow. */
 const DEEP_RECURSION = 150;
 
@@ -55,20 +56,28 @@ export class Trials {
     if (outcome.ending === "exhausted") {
       const target = targetOf(program[outcome.ends.length] ?? program.at(-1)!) ?? "";
       const mayOverflow = outcome.depth > DEEP_RECURSION && session.claim(`deep ${target}`, 3);
-      const needsMore = outcome.blocks > fuel / 2 && !knowledge.examples.has(target) && session.claim(`slow ${target}`, 3);
+      const needsMore =
+        outcome.blocks > fuel / 2 &&
+        !knowledge.examples.has(target) &&
+        session.claim(`slow ${target}`, 3);
       if (unhit.length === 0 && !mayOverflow && !needsMore) return { ...outcome, isNew: false };
       session.line.beat();
       outcome = sandbox.run(program, FUEL.generous);
       unhit = [...unhit, ...session.noteHits(outcome.features)];
       fuel = fuelAfter(outcome.cost);
       this.#noteImports();
-      if (outcome.ending === "exhausted" && outcome.blocks > FUEL.generous / 4) harvest.cutShort.push(target);
+      if (outcome.ending === "exhausted" && outcome.blocks > FUEL.generous / 4)
+        harvest.cutShort.push(target);
     }
     const history = sandbox.history;
     const fresh =
       outcome.ending === "finished"
-        ? outcome.features.filter((each) => !knowledge.isSeen(each) && !knowledge.claims(`elusive ${each}`))
-        : outcome.ending === "damage" ? unhit : [];
+        ? outcome.features.filter(
+            (each) => !knowledge.isSeen(each) && !knowledge.claims(`elusive ${each}`),
+          )
+        : outcome.ending === "damage"
+          ? unhit
+          : [];
     const keys = session.wanted(outcome.findings);
     const isSuspect = outcome.ending === "finished" && this.#hasNewSuspect();
     const earlier = keys.length > 0 ? [...history] : [];
@@ -94,17 +103,23 @@ export class Trials {
 
   #examine(program: Program, fuel: number): void {
     const { session } = this;
-    for (const key of session.wanted(session.examine(program, fuel).findings)) session.propose({ key, program, fuel });
+    for (const key of session.wanted(session.examine(program, fuel).findings))
+      session.propose({ key, program, fuel });
   }
 
   /** Looks among the programs of a batch for those that give a finding together. */
   #isolate(key: string, history: readonly Program[]): void {
     const { session } = this;
-    if (!session.knowledge.isWanted(key) || !session.claim(`isolate ${key}`, TRIES_TO_ISOLATE)) return;
-    const fuel = 10 * FUEL.generous;
-    const shows = (program: Program) => session.examine(program, fuel).findings.map(candidateKey).includes(key);
+    if (!session.knowledge.isWanted(key) || !session.claim(`isolate ${key}`, TRIES_TO_ISOLATE))
+      return;
+    const fuel = FUEL.generous;
+    const limit = session.sandbox.cost + COST_TO_ISOLATE;
+    const shows = (program: Program) =>
+      session.sandbox.cost < limit &&
+      session.examine(program, fuel).findings.map(candidateKey).includes(key);
     const program = isolate(history, shows);
-    if (program) session.propose({ key, program, fuel: fuelAfter(session.examine(program, fuel).cost) });
+    if (program)
+      session.propose({ key, program, fuel: fuelAfter(session.examine(program, fuel).cost) });
   }
 
   endBatch(): void {

@@ -39,9 +39,16 @@ export class EntryPoints {
   ) {
     const { objects } = guest.interpreter;
     const resolved = (reference: string, use: (object: Pointer) => void) =>
-      objects.consume(objects.newText(reference), (text) => objects.consume(modules.tryCall("resolve", text), use));
+      objects.consume(objects.newText(reference), (text) =>
+        objects.consume(modules.tryCall("resolve", text), use),
+      );
     for (const facts of functions.filter(({ isNative }) => isNative))
-      resolved(facts.reference, (object) => this.#addMethod(guest.memory.word(object + AT.functionDefinition), functionOperation(facts)));
+      resolved(facts.reference, (object) =>
+        this.#addMethod(
+          guest.memory.word(object + AT.functionDefinition),
+          functionOperation(facts),
+        ),
+      );
     for (const facts of types) resolved(facts.reference!, (type) => this.addType(facts, type));
   }
 
@@ -75,24 +82,47 @@ export class EntryPoints {
     this.#add(memory.word(definition + AT.first), ([receiver = 0, ...given]) => {
       const [first = 0, second = 0, third = 0] = given.slice(flags & METH.method ? 1 : 0);
       const hasKeywords = (flags & METH.keywords) !== 0;
-      if (flags & METH.varargs) return { operation, receiver, args: { form: "tuple", tuple: first, keywords: hasKeywords ? second : 0 } };
-      if (!(flags & METH.fastcall)) return { operation, receiver, args: { form: "slot", values: flags & METH.one ? [first] : [] } };
+      if (flags & METH.varargs)
+        return {
+          operation,
+          receiver,
+          args: { form: "tuple", tuple: first, keywords: hasKeywords ? second : 0 },
+        };
+      if (!(flags & METH.fastcall))
+        return {
+          operation,
+          receiver,
+          args: { form: "slot", values: flags & METH.one ? [first] : [] },
+        };
       const names = hasKeywords ? third : 0;
       const count = second + (names && interpreter.objects.api.PyTuple_Size(names));
-      return { operation, receiver, args: { form: "vector", values: memory.wordsAt(first, count), names } };
+      return {
+        operation,
+        receiver,
+        args: { form: "vector", values: memory.wordsAt(first, count), names },
+      };
     });
   }
 
   #addSlot(address: number, member: string, operation: Operation): void {
     this.#add(address, (words, shape) => {
       const [receiver = 0, tuple = 0, keywords = 0] = words;
-      if (member === "__call__" || member === "__init__") return { operation, receiver, args: { form: "tuple", tuple, keywords } };
+      if (member === "__call__" || member === "__init__")
+        return { operation, receiver, args: { form: "tuple", tuple, keywords } };
       if (COMPARISONS.includes(member) && COMPARISONS[words[2]!] !== member) return undefined;
-      if (/^__(?:set|del)/.test(member) && (words.at(-1) === 0) !== member.startsWith("__del")) return undefined;
+      if (/^__(?:set|del)/.test(member) && (words.at(-1) === 0) !== member.startsWith("__del"))
+        return undefined;
       const values = words.map((word, i) => (shape[i] === "i" ? { index: word | 0 } : word));
       const isReflected = /^__r(?!epr|shift)/.test(member);
-      const others = (isReflected ? values.slice(0, 1) : values.slice(1)).slice(0, operation.signature?.required);
-      return { operation, receiver: isReflected ? words[1]! : receiver, args: { form: "slot", values: others } };
+      const others = (isReflected ? values.slice(0, 1) : values.slice(1)).slice(
+        0,
+        operation.signature?.required,
+      );
+      return {
+        operation,
+        receiver: isReflected ? words[1]! : receiver,
+        args: { form: "slot", values: others },
+      };
     });
   }
 
@@ -103,7 +133,9 @@ export class EntryPoints {
       return operation && { operation, receiver, args: { form: "slot", values } };
     };
     this.#add(memory.word(definition + AT.first), ([receiver]) => use("get", receiver));
-    this.#add(memory.word(definition + AT.second), ([receiver, value]) => (value ? use("set", receiver, value) : use("delete", receiver)));
+    this.#add(memory.word(definition + AT.second), ([receiver, value]) =>
+      value ? use("set", receiver, value) : use("delete", receiver),
+    );
   }
 
   /** `object` is the type, or an instance of it. */
@@ -115,17 +147,31 @@ export class EntryPoints {
     const operations = typeOperations(facts);
     const constructor = operations.find(({ makes }) => makes);
     if (constructor) {
-      this.#add(objects.api.PyType_GetSlot(object, TP_NEW), ([, tuple = 0, keywords = 0]) => ({ operation: constructor, receiver: 0, args: { form: "tuple", tuple, keywords } }));
+      this.#add(objects.api.PyType_GetSlot(object, TP_NEW), ([, tuple = 0, keywords = 0]) => ({
+        operation: constructor,
+        receiver: 0,
+        args: { form: "tuple", tuple, keywords },
+      }));
     }
     objects.consume(modules.tryCall("members_of", object), (members) => {
       for (const [member, descriptor] of modules.itemsOf(members)) {
         const dotted = `${facts.name}.${member}`;
-        const own = operations.filter(({ name }) => name === dotted || name.startsWith(`${dotted} `));
+        const own = operations.filter(
+          ({ name }) => name === dotted || name.startsWith(`${dotted} `),
+        );
         const kind = guest.typeName(descriptor);
         const definition = memory.word(descriptor + AT.descriptorDefinition);
         if (!own[0]) continue;
-        if (kind === "getset_descriptor") this.#addAttribute(definition, (variant) => own.find(({ name }) => name.endsWith(` ${variant}`)));
-        else if (kind === "wrapper_descriptor") this.#addSlot(memory.word(descriptor + AT.wrapped), member, member === "__init__" ? (constructor ?? own[0]) : own[0]);
+        if (kind === "getset_descriptor")
+          this.#addAttribute(definition, (variant) =>
+            own.find(({ name }) => name.endsWith(` ${variant}`)),
+          );
+        else if (kind === "wrapper_descriptor")
+          this.#addSlot(
+            memory.word(descriptor + AT.wrapped),
+            member,
+            member === "__init__" ? (constructor ?? own[0]) : own[0],
+          );
         else if (kind?.endsWith("method_descriptor")) this.#addMethod(definition, own[0]);
       }
     });

@@ -5,7 +5,15 @@ import type { Listeners } from "../../checker/checker.ts";
 import type { Pointer } from "../../runtime/host/objects.ts";
 import type { Feature } from "../knowledge/knowledge.ts";
 import type { Operation } from "../knowledge/operations.ts";
-import { assign, int, type Node, NONE, type Program, variable, withParts } from "../program/nodes.ts";
+import {
+  assign,
+  int,
+  type Node,
+  NONE,
+  type Program,
+  variable,
+  withParts,
+} from "../program/nodes.ts";
 import type { Result } from "../sandbox/heard.ts";
 import type { Installation } from "../sandbox/installation.ts";
 import type { Arguments, EntryPoints, Use } from "./entry-points.ts";
@@ -53,7 +61,10 @@ function programOf(last: Call): Program | undefined {
   const useOf = ({ operation, receiver, args, lives }: Call): Node => {
     const nodeOf = (described: Described, isMember = false): Node => {
       if (described.kind === "own") return objectFor(lives.get(described.text)!);
-      const made = withParts(described as Node, described.parts.map((part) => nodeOf(part, described.kind === "assign")));
+      const made = withParts(
+        described as Node,
+        described.parts.map((part) => nodeOf(part, described.kind === "assign")),
+      );
       return made.kind === "class" || (made.kind === "function" && !isMember) ? bind(made) : made;
     };
     return operation.build(receiver ? nodeOf(receiver) : NONE, ...args.map((arg) => nodeOf(arg)));
@@ -81,9 +92,12 @@ export class Recorder {
   readonly listeners: Listeners = {
     callBegan: ({ site, name, shape, args }) => {
       const { guest } = this.installed;
-      if (name || this.#isBusy || !this.entryPoints.has(site) || guest.runtime.callDepth() > 0) return;
+      if (name || this.#isBusy || !this.entryPoints.has(site) || guest.runtime.callDepth() > 0)
+        return;
       const letters = guest.constant(shape);
-      const words = [...letters.slice(1)].map((_, i) => guest.memory.word(args + i * anyValue.size));
+      const words = [...letters.slice(1)].map((_, i) =>
+        guest.memory.word(args + i * anyValue.size),
+      );
       this.#current = { site, words, shape: letters };
     },
     callEnded: ({ result }) => {
@@ -97,7 +111,12 @@ export class Recorder {
       const pending = api.PyErr_GetRaisedException();
       this.#isBusy = true;
       try {
-        this.#ended(current.site, () => this.entryPoints.usesAt(current.site, current.words, current.shape.slice(1)), returned, !pending);
+        this.#ended(
+          current.site,
+          () => this.entryPoints.usesAt(current.site, current.words, current.shape.slice(1)),
+          returned,
+          !pending,
+        );
       } finally {
         this.#isBusy = false;
       }
@@ -114,14 +133,25 @@ export class Recorder {
 
   #describe(args: Arguments): Described[] | undefined {
     const { none } = this.installed.guest.interpreter.objects;
-    if (args.form === "tuple") return this.#ask("describe_tuple", args.keywords || none, args.tuple);
-    if (args.form === "vector") return args.names ? this.#ask("describe_vector", args.names, ...args.values) : this.#ask("describe_arguments", none, ...args.values);
-    const described = args.values.map((value) => (typeof value === "number" ? this.#ask<Described[]>("describe_arguments", none, value)?.[0] : int(value.index)));
+    if (args.form === "tuple")
+      return this.#ask("describe_tuple", args.keywords || none, args.tuple);
+    if (args.form === "vector")
+      return args.names
+        ? this.#ask("describe_vector", args.names, ...args.values)
+        : this.#ask("describe_arguments", none, ...args.values);
+    const described = args.values.map((value) =>
+      typeof value === "number"
+        ? this.#ask<Described[]>("describe_arguments", none, value)?.[0]
+        : int(value.index),
+    );
     return described.every(Boolean) ? (described as Described[]) : undefined;
   }
 
   #callOf({ operation, receiver: self, args: given }: Use): Call | undefined {
-    const receiver = operation.owner === undefined ? undefined : this.#describe({ form: "slot", values: [self] })?.[0];
+    const receiver =
+      operation.owner === undefined
+        ? undefined
+        : this.#describe({ form: "slot", values: [self] })?.[0];
     if (operation.owner !== undefined && receiver?.type !== operation.owner) return undefined;
     const args = this.#describe(given);
     const lives = new Map<string, Life>();
@@ -131,20 +161,24 @@ export class Recorder {
       const life = known?.type === type ? known : this.#latest.get(type!);
       return life !== undefined && !!lives.set(text, life);
     };
-    return args && [...args, ...(receiver ? [receiver] : [])].every(isMakeable) ? { operation, receiver, args, lives } : undefined;
+    return args && [...args, ...(receiver ? [receiver] : [])].every(isMakeable)
+      ? { operation, receiver, args, lives }
+      : undefined;
   }
 
   #ended(site: number, uses: () => Use[], returned: Pointer, hasWorked: boolean): void {
     const features: Feature[] = [];
     this.installed.features.drain(features);
-    const isNew = features.filter((each) => !this.#seen.has(each) && this.#seen.add(each)).length > 0;
+    const isNew =
+      features.filter((each) => !this.#seen.has(each) && this.#seen.add(each)).length > 0;
     const count = (this.#counts.get(site) ?? 0) + 1;
     this.#counts.set(site, count);
     if (!isNew && count > (this.#makers.has(site) ? CALLS.making : CALLS.described)) return;
     for (const use of uses()) {
       const call = this.#callOf(use);
       if (!call) continue;
-      const program = (isNew || count <= CALLS.kept) && this.programs.length < MAX_PROGRAMS && programOf(call);
+      const program =
+        (isNew || count <= CALLS.kept) && this.programs.length < MAX_PROGRAMS && programOf(call);
       if (program) this.programs.push(program);
       if (hasWorked) this.#noteEffects(site, call, use.receiver, returned);
       return;
@@ -155,7 +189,10 @@ export class Recorder {
     const { none } = this.installed.guest.interpreter.objects;
     // An initialiser returns no object, and is given the one that it makes.
     const made = call.operation.makes ? returned || receiver : returned;
-    const type = made && made !== none && (made !== receiver || call.operation.makes) ? this.#ask<Result>("describe_result", made)?.type : undefined;
+    const type =
+      made && made !== none && (made !== receiver || call.operation.makes)
+        ? this.#ask<Result>("describe_result", made)?.type
+        : undefined;
     if (type) {
       if (type.members && !type.name.includes(":")) this.entryPoints.addType(type, made);
       const life = { type: type.name, birth: call, changes: [] };
@@ -166,7 +203,11 @@ export class Recorder {
     }
     // A call that gives nothing back is there for its effect.
     const life = call.receiver && call.lives.get(call.receiver.text);
-    if (life && (!returned || returned === none || returned === receiver) && life.changes.length < MAX_HISTORY)
+    if (
+      life &&
+      (!returned || returned === none || returned === receiver) &&
+      life.changes.length < MAX_HISTORY
+    )
       this.#lives.set(receiver, { ...life, changes: [...life.changes, call] });
   }
 }

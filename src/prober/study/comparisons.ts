@@ -1,6 +1,15 @@
 // Where a value of the program's was compared with another, tries that other one in its place.
 import { BUCKETS } from "../knowledge/knowledge.ts";
-import { float, int, isCollection, isString, type Node, type Program, withArguments, withParts } from "../program/nodes.ts";
+import {
+  float,
+  int,
+  isCollection,
+  isString,
+  type Node,
+  type Program,
+  withArguments,
+  withParts,
+} from "../program/nodes.ts";
 import { keyOf, type Place, placesOf, replaced, slotsOf } from "../program/tree.ts";
 import type { Context } from "../generate/builder.ts";
 import { MAX_STRING, spliced, withValue } from "../generate/strings.ts";
@@ -21,11 +30,17 @@ interface Lead {
 }
 
 const letterOf = (code: bigint) =>
-  code < -128n || code > 0x10ffffn ? undefined : String.fromCodePoint(Number(code < 0n ? code + 256n : code));
+  code < -128n || code > 0x10ffffn
+    ? undefined
+    : String.fromCodePoint(Number(code < 0n ? code + 256n : code));
 
 function positionsOf(value: string, part: string, most: number): number[] {
   const found: number[] = [];
-  for (let at = value.lastIndexOf(part); at >= 0 && found.length < most; at = at > 0 ? value.lastIndexOf(part, at - 1) : -1)
+  for (
+    let at = value.lastIndexOf(part);
+    at >= 0 && found.length < most;
+    at = at > 0 ? value.lastIndexOf(part, at - 1) : -1
+  )
     found.push(at);
   return [...new Set([...found, value.indexOf(part)])].filter((at) => at >= 0);
 }
@@ -38,7 +53,8 @@ function packed(value: bigint, width: number, isBigEndian: boolean): string {
 function* inString(string: Node, { seen, wanted, isUnsolved }: Lead): Generator<string> {
   const { text: value } = string;
   const old = letterOf(seen);
-  const positions = old === undefined ? [] : positionsOf(value, old, isUnsolved ? MAX_POSITIONS : 1);
+  const positions =
+    old === undefined ? [] : positionsOf(value, old, isUnsolved ? MAX_POSITIONS : 1);
   for (const other of wanted) {
     const letter = letterOf(other);
     if (letter !== undefined) {
@@ -65,7 +81,9 @@ function* inString(string: Node, { seen, wanted, isUnsolved }: Lead): Generator<
         }
       }
     }
-    for (const at of positions.length === 0 && value.length > 0 ? new Set([0, value.length - 1]) : []) {
+    for (const at of positions.length === 0 && value.length > 0
+      ? new Set([0, value.length - 1])
+      : []) {
       const shifted = letterOf(BigInt(value.charCodeAt(at)) + other - seen);
       if (shifted) yield spliced(value, at, 1, shifted);
     }
@@ -109,14 +127,19 @@ function leadsOf({ knowledge }: Context, comparisons: readonly Comparison[]): Le
     const isUnsolved = !isTurned && (kind !== "switched" || age < TAIL);
     const turn = turns.get(counter) ?? 0;
     if (isUnsolved ? turn >= 3 : age >= TAIL || turn >= 2) continue;
-    const around = (value: bigint) => (kind === "ordered" ? [value, value + 1n, value - 1n] : [value]);
+    const around = (value: bigint) =>
+      kind === "ordered" ? [value, value + 1n, value - 1n] : [value];
     const sides: [bigint, bigint[]][] = [[a, others.flatMap(around)]];
     if (kind !== "switched") sides.push([others[0]!, around(a)]);
     for (const [seen, wanted] of sides) {
       const key = `${seen} ${wanted}`;
       if (leads.get(key)?.isUnsolved) continue;
       turns.set(counter, turn + 1);
-      leads.set(key, { seen, wanted: wanted.filter((each) => each !== seen), isUnsolved: isUnsolved && kind !== "switched" });
+      leads.set(key, {
+        seen,
+        wanted: wanted.filter((each) => each !== seen),
+        isUnsolved: isUnsolved && kind !== "switched",
+      });
     }
   }
   return [...leads.values()];
@@ -124,9 +147,19 @@ function leadsOf({ knowledge }: Context, comparisons: readonly Comparison[]): Le
 
 function* changesOf(context: Context, program: Program, heard: Heard): Generator<Change> {
   const slots = slotsOf(program).reverse();
-  const calls = placesOf(program).filter(({ node }) => node.kind === "call" && context.knowledge.operations.get(node.target ?? "")?.origin === "parsed");
-  const places = [...slots.filter(({ node }) => isString(node) || isCollection(node) || node.kind === "int"), ...calls];
-  for (const [a, b] of heard.pairs.toReversed().flatMap((pair) => [pair, pair.toReversed()]) as [string, string][]) {
+  const calls = placesOf(program).filter(
+    ({ node }) =>
+      node.kind === "call" &&
+      context.knowledge.operations.get(node.target ?? "")?.origin === "parsed",
+  );
+  const places = [
+    ...slots.filter(({ node }) => isString(node) || isCollection(node) || node.kind === "int"),
+    ...calls,
+  ];
+  for (const [a, b] of heard.pairs.toReversed().flatMap((pair) => [pair, pair.toReversed()]) as [
+    string,
+    string,
+  ][]) {
     for (const place of slots.filter(({ node }) => isString(node))) {
       const { text: value } = place.node;
       // What follows the value's end is no part of it.
@@ -136,8 +169,13 @@ function* changesOf(context: Context, program: Program, heard: Heard): Generator
     }
   }
   for (const { a, others } of heard.realComparisons.slice(-TAIL)) {
-    for (const [seen, other] of [[a, others[0]!], [others[0]!, a]] as const) {
-      for (const place of slots.filter(({ node }) => /^(?:int|float)$/.test(node.kind) && Number(node.text) === seen))
+    for (const [seen, other] of [
+      [a, others[0]!],
+      [others[0]!, a],
+    ] as const) {
+      for (const place of slots.filter(
+        ({ node }) => /^(?:int|float)$/.test(node.kind) && Number(node.text) === seen,
+      ))
         for (const value of [other, other + 1, other - 1]) yield [place, float(value)];
     }
   }
@@ -151,7 +189,12 @@ export interface Solution {
   growth?: number;
 }
 
-export function* solutions(context: Context, program: Program, heard: Heard, limit: number): Generator<Solution> {
+export function* solutions(
+  context: Context,
+  program: Program,
+  heard: Heard,
+  limit: number,
+): Generator<Solution> {
   const tried = new Set<string>();
   for (const [{ path, node: old }, node] of changesOf(context, program, heard)) {
     const key = `${path} ${keyOf(node)}`;

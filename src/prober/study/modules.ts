@@ -8,7 +8,10 @@ import { scriptOf } from "../program/script.ts";
 export function lifeOfModule(module: string): [string, ...string[]] {
   const [, parent, last] = /^(.*)\.(.*)$/.exec(module) ?? [];
   const imported = (each: string) => call("importlib:import_module", text(each));
-  const start: Node[] = [imported(module), ...(parent ? [call("delattr", imported(parent), text(last!))] : [])];
+  const start: Node[] = [
+    imported(module),
+    ...(parent ? [call("delattr", imported(parent), text(last!))] : []),
+  ];
   const removed = method(name("sys:modules"), "pop", text(module));
   return [
     `import ${module}\n`,

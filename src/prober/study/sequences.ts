@@ -2,11 +2,28 @@
 import type { Entry } from "../knowledge/knowledge.ts";
 import type { Operation } from "../knowledge/operations.ts";
 import { call, type Node, NONE, type Program, text, valueOf, variable } from "../program/nodes.ts";
-import { isClosed, placesOf, receiverOf, renamed, replaced, slotsOf, targetOf } from "../program/tree.ts";
+import {
+  isClosed,
+  placesOf,
+  receiverOf,
+  renamed,
+  replaced,
+  slotsOf,
+  targetOf,
+} from "../program/tree.ts";
 import { Builder, extended } from "../generate/builder.ts";
 import { containerChanges, withNamedContainers } from "../generate/mischief.ts";
 import { asStatement, follow, useOf } from "../generate/values.ts";
-import { COLLECT, endings, inCycles, neverInitialised, objectsOf, repeated, subclassed, withResult } from "../generate/variants.ts";
+import {
+  COLLECT,
+  endings,
+  inCycles,
+  neverInitialised,
+  objectsOf,
+  repeated,
+  subclassed,
+  withResult,
+} from "../generate/variants.ts";
 import type { Heard } from "../sandbox/heard.ts";
 import type { Study } from "./study.ts";
 import { focusSlots } from "./sweeps.ts";
@@ -31,7 +48,8 @@ export function* repetitions(study: Study, entry: Entry, heard: Heard): Programs
     yield [...named, valueOf(program[focus]!), call("repr", result)];
   }
   for (const [, index] of objectsOf(program)) {
-    if (index < focus && study.claim(`bare ${targetOf(program[focus]!)}`, 12)) yield neverInitialised(study, program, index);
+    if (index < focus && study.claim(`bare ${targetOf(program[focus]!)}`, 12))
+      yield neverInitialised(study, program, index);
   }
 }
 
@@ -49,17 +67,29 @@ function* otherReceivers(study: Study, { program, focus }: Entry): Programs {
 }
 
 /** Another operation just before the focus, and just after it, with both results kept. */
-function* around(study: Study, program: Program, focus: number, operation: Operation, receiver: Node, madeAt: number): Programs {
+function* around(
+  study: Study,
+  program: Program,
+  focus: number,
+  operation: Operation,
+  receiver: Node,
+  madeAt: number,
+): Programs {
   const use = (builder: Builder) => {
     const statement = asStatement(useOf(builder, operation, receiver, 0.9));
-    if (statement.kind === "assign" || /^(?:set|del)attr$|item$/.test(statement.parts[0]?.text ?? "")) builder.add(statement);
+    if (
+      statement.kind === "assign" ||
+      /^(?:set|del)attr$|item$/.test(statement.parts[0]?.text ?? "")
+    )
+      builder.add(statement);
     else builder.bind(statement);
   };
   if (madeAt < focus) yield extended(study, program, use, focus);
   const [named, result] = withResult(study, program, focus);
   const after = extended(study, named, use);
   // A view or an iterator that the focus gave is used once more.
-  if (program[focus]!.type || receiver === NONE || /memoryview$/.test(targetOf(program[focus]!)!)) yield [...after, call("list", result)];
+  if (program[focus]!.type || receiver === NONE || /memoryview$/.test(targetOf(program[focus]!)!))
+    yield [...after, call("list", result)];
   yield [...after, valueOf(program[focus]!)];
 }
 
@@ -69,13 +99,17 @@ function* withPartners(study: Study, { program, focus }: Entry): Programs {
     for (const operation of random.sample(knowledge.callable.get(type!) ?? [], MAX_PARTNERS))
       yield* around(study, program, focus, operation, variable(name), index);
   }
-  const functions = (knowledge.callable.get("") ?? []).filter(({ makes, name }) => !makes && knowledge.examples.has(name));
+  const functions = (knowledge.callable.get("") ?? []).filter(
+    ({ makes, name }) => !makes && knowledge.examples.has(name),
+  );
   const [named, result] = withResult(study, program, focus);
   const slots = focusSlots({ program, focus }).filter(({ path }) => path[0] === focus);
   for (const operation of random.sample(functions, MAX_FUNCTIONS)) {
     yield* around(study, program, focus, operation, NONE, -1);
     // One function takes what another gives, or the same key.
-    const next = extended(study, named, (builder) => builder.add(useOf(builder, operation, NONE, 1)));
+    const next = extended(study, named, (builder) =>
+      builder.add(useOf(builder, operation, NONE, 1)),
+    );
     const first = slotsOf(next).find(({ path }) => path[0] === next.length - 1);
     for (const value of first ? [result, ...slots.slice(0, 1).map(({ node }) => node)] : [])
       yield replaced(next, first!.path, value);
@@ -88,8 +122,15 @@ function* afterChanges(study: Study, { program: plain, focus: plainFocus }: Entr
   const focus = plainFocus + program.length - plain.length;
   if (!objectsOf(program).some(([, index]) => index < focus)) return;
   for (const change of containerChanges(program)) {
-    const changed = extended(study, program, (builder) => builder.add(...change(builder, [])), focus);
-    const isPlain = placesOf(changed.slice(focus)).every(({ node }) => !/^(?:return|raise|if|parameter)$/.test(node.kind));
+    const changed = extended(
+      study,
+      program,
+      (builder) => builder.add(...change(builder, [])),
+      focus,
+    );
+    const isPlain = placesOf(changed.slice(focus)).every(
+      ({ node }) => !/^(?:return|raise|if|parameter)$/.test(node.kind),
+    );
     if (isPlain && isClosed(changed)) yield changed;
   }
 }
@@ -100,9 +141,12 @@ function* lifetimes(study: Study, { program, focus }: Entry): Programs {
   yield* inCycles(study, named);
   for (const [{ text: name, type }, index] of objectsOf(program)) {
     yield subclassed(study, program, index);
-    const again = study.knowledge.callable.get(type!)?.find((each) => each.name === `${type}.__init__`);
+    const again = study.knowledge.callable
+      .get(type!)
+      ?.find((each) => each.name === `${type}.__init__`);
     const made = valueOf(program[index]!);
-    if (again && made.target === type) yield [...program, again.build(variable(name), ...made.parts.slice(1))];
+    if (again && made.target === type)
+      yield [...program, again.build(variable(name), ...made.parts.slice(1))];
   }
 }
 
@@ -115,5 +159,6 @@ export function* sequences(study: Study, entry: Entry): Programs {
     yield* lifetimes(study, entry);
     yield* afterChanges(study, entry);
   }
-  if (study.claim(`partners ${target} ${ending}`, ending === "returned" ? 3 : 1)) yield* withPartners(study, entry);
+  if (study.claim(`partners ${target} ${ending}`, ending === "returned" ? 3 : 1))
+    yield* withPartners(study, entry);
 }

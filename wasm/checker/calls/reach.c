@@ -75,7 +75,8 @@ cx_field_read(uint32_t field, const void *value)
 static inline void
 forget_field_after_failure(Call *call)
 {
-    if (unlikely(reached.null_field != 0) && call->shape[0] == 'p' && call->result.pointer == NULL) {
+    if (unlikely(reached.null_field != 0) && call->shape[0] == 'p' &&
+        call->result.pointer == NULL) {
         reached.null_field = 0;
     }
 }

@@ -13,13 +13,32 @@
 /* A pointer may carry a tag in the bits that alignment leaves free. */
 #define TAG_BITS 7
 
+/* The interpreter's own short strings and bytes lie in no block. */
+static Record *
+record_of_static_text(const char *text)
+{
+    static const size_t headers[] = {offsetof(PyBytesObject, ob_sval), sizeof(PyASCIIObject),
+                                     sizeof(PyCompactUnicodeObject)};
+    for (size_t i = 0; i < Py_ARRAY_LENGTH(headers); i++) {
+        Record *record = find_record((void *)(text - headers[i]));
+        PyObject *object = record ? record_object(record) : NULL;
+        if (object && is_live_object(object) && is_immortal(object) &&
+            (i == 0 ? PyBytes_Check(object) : PyUnicode_Check(object))) {
+            return record;
+        }
+    }
+    return NULL;
+}
+
 /* An object may be held by a pointer into it: to a link of an intrusive list, or to its text. */
 static Record *
 record_around(const char *inside, const char *held_at)
 {
     Block *block = block_around(inside, MOST_FIELD_OFFSET);
-    if (block == NULL || block->freed || !block->recorded ||
-        (size_t)(inside - block_data(block)) >= block->size ||
+    if (block == NULL) {
+        return record_of_static_text(inside);
+    }
+    if (block->freed || !block->recorded || (size_t)(inside - block_data(block)) >= block->size ||
         (size_t)(held_at - block_data(block)) < block->size) {
         return NULL;
     }

@@ -25,7 +25,8 @@ export function showPlaceholder(text: string): void {
 }
 
 function card(issue: Issue, { onSelect, onReproduce }: FindingsListener): HTMLElement {
-  const { severity, kind, message, count, location, label, related, help, excerpt, reproducer } = issue;
+  const { severity, kind, message, count, location, label, related, help, excerpt, reproducer } =
+    issue;
   const select = (place?: Location) => {
     for (const other of element.parentElement!.children) other.ariaCurrent = null;
     element.ariaCurrent = "true";
@@ -53,7 +54,11 @@ function card(issue: Issue, { onSelect, onReproduce }: FindingsListener): HTMLEl
     help && html("p", { className: "help" }, html("b", {}, "Help: "), help),
     reproducer && html("pre", { className: "reproducer" }, reproducer),
     reproducer &&
-      html("button", { className: "action", onclick: (event) => (event.stopPropagation(), onReproduce(issue)) }, "Step through this script"),
+      html(
+        "button",
+        { className: "action", onclick: (event) => (event.stopPropagation(), onReproduce(issue)) },
+        "Step through this script",
+      ),
   );
   return element;
 }
@@ -103,7 +108,16 @@ export function showFindings(
   const rest = issues.length - cards.length;
   fill(
     byId("findings"),
-    listener.onBack && html("p", { className: "remark" }, html("button", { className: "link", onclick: listener.onBack }, "Back to the probe's findings")),
+    listener.onBack &&
+      html(
+        "p",
+        { className: "remark" },
+        html(
+          "button",
+          { className: "link", onclick: listener.onBack },
+          "Back to the probe's findings",
+        ),
+      ),
     cards.length > 0 && html("ul", {}, ...cards),
     rest > 0 && html("p", { className: "remark" }, `And ${rest} more.`),
     ...(result ? remarksOn(result) : []),
