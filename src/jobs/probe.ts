@@ -15,6 +15,7 @@ import { foldConfirmed } from "../prober/folding.ts";
 import { Knowledge } from "../prober/knowledge/knowledge.ts";
 import type { Selection } from "../prober/knowledge/selection.ts";
 import { candidateKey, type Confirmed } from "../prober/work.ts";
+import { CrashError } from "../runtime/errors.ts";
 import { requireProgram } from "../runtime/program.ts";
 import { isCount, requireValidDivision, suppressionsFor } from "./check.ts";
 import { performJob, sendable } from "./client.ts";
@@ -106,8 +107,7 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
     : undefined;
 
   const selection: Selection = { only, skip, shard };
-  const crew = new Crew({ options: sent, opened, selection }, options.signal);
-  const search = async () => {
+  const searchWith = async (crew: Crew) => {
     const workers = Math.min(options.jobs ?? platform.cores(), WINDOW);
     const [joined] = await Promise.all(Array.from({ length: workers }, () => crew.add()));
     const knowledge = new Knowledge(joined!.surface, selection, counters.size);
@@ -130,7 +130,22 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
     });
     return { campaign, calls: joined!.calls };
   };
-  const { campaign, calls } = await search().finally(() => crew.dismiss());
+  const search = (modules: string[]) => {
+    const crew = new Crew(
+      { options: sent, opened: { supplies: opened.supplies, modules }, selection },
+      options.signal,
+    );
+    return searchWith(crew).finally(() => crew.dismiss());
+  };
+  const { campaign, calls } = await search(opened.modules).catch((error: unknown) => {
+    // A module can be too broken to outlast a collection, which its findings then explain.
+    if (!(error instanceof CrashError) || opened.confirmed.length === 0) throw error;
+    onWarning?.({
+      severity: "warning",
+      message: `nothing could be called, since importing leads to a crash: ${error.message}`,
+    });
+    return search([]);
+  });
   onProgress?.({ message: "" });
 
   const { knowledge, total } = campaign;

@@ -127,6 +127,9 @@ export function foldConfirmed(confirmed: readonly Confirmed[], table: ApiTable):
   const distinct = ranked.filter(
     (each, index) => ranked.findIndex((other) => keyOf(other) === keyOf(each)) === index,
   );
+  // Of two that are as likely to be the cause, the first is taken for it.
+  const isLater = ({ finding }: Confirmed) => Number(finding.kind !== "over-release");
+  distinct.sort((a, b) => isLater(a) - isLater(b) || compareFindings(a.finding, b.finding));
   const own = foldHabits(foldAliases(foldShared(distinct)));
   return [
     ...foldUnsetFields(own.filter(({ finding }) => !finding.fault)),

@@ -106,3 +106,12 @@ test("a module that cannot be imported fails the probe, with its traceback", asy
   expect(result).toMatchObject({ exitCode: 1, probe: { runs: 0, lines: { reached: 0 } } });
   expect(warnings).toEqual([expect.stringContaining("ZeroDivisionError")]);
 });
+
+test("a module that crashes any collection still gets its finding", async () => {
+  const warnings: string[] = [];
+  const result = await probeFixture("frail.c", {
+    onWarning: ({ message }) => warnings.push(message),
+  });
+  expect(result.findings.map(brief)).toEqual(expectedIn("frail.c"));
+  expect(warnings).toEqual([expect.stringContaining("nothing could be called")]);
+});

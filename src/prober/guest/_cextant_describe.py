@@ -17,7 +17,16 @@ MOST_INT_BITS = 2000
 MOST_DEPTH = 5
 FLOAT_NAMES = {"inf": "Infinity", "-inf": "-Infinity", "nan": "NaN"}
 COLLECTIONS: dict[type, str] = {list: "list", tuple: "tuple", set: "set"}
-SUBCLASSABLE = (int, float, str, bytes, list, tuple, dict)
+# The value of a subclass's instance, whatever that overrides.
+PLAIN_COPIES: dict[type, Callable[[Any], object]] = {
+    int: int.__int__,
+    float: float.__float__,
+    str: str.__str__,
+    bytes: bytes.__bytes__,
+    list: list.copy,
+    tuple: lambda value: (*tuple.__iter__(value),),
+    dict: lambda value: dict(dict.items(value)),
+}
 # Python calls these for reasons of its own.
 NOT_STUBBED = ("__init__", "__new__", "__del__", "__getattribute__", "__setattr__", "__hash__")
 
@@ -91,7 +100,7 @@ class _Describer:
     def _custom(self, value: Any, inner: Callable[[object], Node]) -> Node:
         """An object with the same attributes, and with methods of the same names."""
         kind = type(value)
-        base = next((each for each in SUBCLASSABLE if issubclass(kind, each)), None)
+        base = next((each for each in PLAIN_COPIES if issubclass(kind, each)), None)
         own = {
             name: each
             for cls in kind.__mro__[::-1]
@@ -108,17 +117,7 @@ class _Describer:
             return call("object")
         body = [node("assign", name, member) for name, member in [*members.items()][:MOST_ITEMS]]
         bases = node("tuple", "", *([node("name", base.__name__)] if base else []))
-        contents = (
-            [
-                inner(
-                    base.__getnewargs__(value)[0]
-                    if hasattr(base, "__getnewargs__")
-                    else base.copy(value)
-                )
-            ]
-            if base
-            else []
-        )  # type: ignore[attr-defined]
+        contents = [inner(PLAIN_COPIES[base](value))] if base else []
         return node("call", "", node("class", "", bases, *body), *contents)
 
 

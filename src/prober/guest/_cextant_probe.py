@@ -57,9 +57,11 @@ def resolve(reference: str) -> object:
     return found
 
 
-def run_and_collect(body: Callable[[], None]) -> None:
-    """An extension may count on being called from Python code, so the body is."""
-    body()
+def run_and_collect(step: Callable[[], None]) -> None:
+    """An extension may count on being called from Python code, so the program is."""
+    step()
+    # Its variables are dropped on a line of their own, by which some rules tell that from the rest.
+    step()
     # A full collection of the program's own has reset this count, and made its objects old.
     if gc.get_count()[1] == 0:
         gc.collect()

@@ -17,7 +17,6 @@ from types import (
 )
 from typing import Any
 
-from _cextant_errors import format_error
 from _cextant_parameters import signature_of
 
 Facts = dict[str, Any]
@@ -29,9 +28,9 @@ BASE_TYPE_FLAG = 1 << 10
 MOST_ITEMS_SEARCHED = 4
 MOST_TEXT_KEPT = 200
 
-# The host sets these two. A type that it knows is given by its name alone.
-is_watched: Callable[[type], bool]
-is_known: Callable[[str], bool]
+# The host replaces these two. A type that it knows is given by its name alone.
+is_watched: Callable[[type], bool] = bool
+is_known: Callable[[str], bool] = bool
 packages: set[str] = set()
 # By id: where each function, type and constant is found, the nearest place first.
 places: dict[int, list[str]] = {}
@@ -174,7 +173,7 @@ def reference_of(value: Any) -> str | None:
     return None
 
 
-def find_places(extensions: list[str]) -> list[tuple[str, Any, bool]]:
+def _find_places(extensions: list[str]) -> list[tuple[str, Any, bool]]:
     """Each thing in the extensions and their packages, once, with whether an extension has it."""
     packages.update(name.partition(".")[0] for name in extensions)
     found: dict[int, tuple[Any, bool]] = {}
@@ -211,14 +210,10 @@ def _submodules(name: str) -> Iterator[tuple[str, Any]]:
 
 
 def survey(request: str) -> str:
-    failures: dict[str, str] = {}
-    for name in loads(request):
-        try:
-            importlib.import_module(name)
-        except BaseException as error:
-            failures[name] = format_error(error)
-    imported = [name for name in loads(request) if name not in failures]
-    found = find_places(imported)
+    imported: list[str] = loads(request)
+    for name in imported:
+        importlib.import_module(name)
+    found = _find_places(imported)
     found += [(*each, True) for name in imported for each in _submodules(name)]
     functions, types, constants = [], [], []
     for reference, value, is_native in found:
@@ -235,7 +230,6 @@ def survey(request: str) -> str:
     nameable = [(id(kind), reference_of(kind)) for kind in _all_types()]
     return dumps(
         {
-            "failures": failures,
             "functions": functions,
             "types": types,
             "constants": constants,

@@ -69,8 +69,6 @@ export interface FunctionFacts {
 }
 
 export interface Surface {
-  /** The traceback of each module that could not be imported. */
-  failures: Record<string, string>;
   functions: FunctionFacts[];
   types: TypeFacts[];
   constants: { reference: string; type: TypeFacts | null }[];

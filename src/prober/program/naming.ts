@@ -35,7 +35,7 @@ export const isPlainName = (word: string): boolean => isIdentifier(word) && !RES
 function stemFor(statement: Node): string {
   const value = valueOf(statement);
   if (value.kind === "class") return value.parts[0]!.parts.length > 0 ? "Sub" : "Custom";
-  const ofType = statement.type?.replace(/:.*/s, "").split(".").at(-1)!;
+  const ofType = statement.type?.replace(/:.*/s, "").split(".").at(-1);
   const snake = ofType
     ?.replace(/(?<=[a-z])(?=[A-Z])/g, "_")
     .replace(/^_+/, "")

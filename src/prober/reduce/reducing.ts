@@ -10,7 +10,7 @@ import { shrink } from "./shrink.ts";
 import { withKeywords } from "./simpler.ts";
 import { asWidthWarning, dependsOnWidth } from "./width.ts";
 
-export const MAX_SCRIPT_LINES = 20;
+const MAX_SCRIPT_LINES = 20;
 const MAX_TESTS = 400;
 /** Shrinking may burn this much fuel, and less once the user is waiting for the end. */
 const MAX_COST = { usual: 30e6, halted: 5e6 };

@@ -5,6 +5,7 @@ import type { Objects, Pointer } from "../../runtime/host/objects.ts";
 import type { Interpreter } from "../../runtime/interpreter.ts";
 import type { Node, Program } from "../program/nodes.ts";
 import type { GuestModules } from "./guest-modules.ts";
+import { Held } from "./held.ts";
 
 // The engine's stack is no measure of how deep Python could recurse.
 const MAX_CALLBACK_DEPTH = 4;
@@ -19,36 +20,6 @@ export interface Observer {
   noted(note: Node): void;
   /** Of a statement of the program itself. One of the two is 0. */
   ended(index: number, result: Pointer, exception: Pointer): void;
-}
-
-/** A cache of references, whose later part a rewind makes void. */
-class Held {
-  readonly #lasting = new Map<string, Pointer>();
-  readonly #recent = new Map<string, Pointer>();
-
-  constructor(private readonly make: (key: string) => Pointer) {}
-
-  /** Borrowed, or 0 with the exception pending. */
-  get(key: string): Pointer {
-    const known = this.#lasting.get(key) ?? this.#recent.get(key);
-    if (known) return known;
-    const made = this.make(key);
-    if (made) this.#recent.set(key, made);
-    return made;
-  }
-
-  keepRecent(): void {
-    for (const [key, value] of this.#recent) this.#lasting.set(key, value);
-    this.forgetRecent();
-  }
-
-  forgetRecent(): void {
-    this.#recent.clear();
-  }
-
-  all(): Pointer[] {
-    return [...this.#lasting.values(), ...this.#recent.values()];
-  }
 }
 
 /** Each function that evaluates gives a new reference, or 0 with the exception pending. */
@@ -114,10 +85,13 @@ export class Executor {
       api.PyErr_Clear();
       if (!goesOn(index)) return false;
     }
+    return true;
+  }
+
+  dropVariables(): void {
     for (const name of this.#variables.keys()) this.#bind(name, 0);
     this.#release(this.#constants.splice(0));
-    api.PyErr_Clear();
-    return true;
+    this.#objects.api.PyErr_Clear();
   }
 
   #release(values: readonly Pointer[]): void {

@@ -273,6 +273,7 @@ export class Sandbox {
       };
       this.#body = () => {
         if (!this.#executor.run(program, goesOn)) throw new GuestStop("exit", "damage was done");
+        this.#body = () => this.#executor.dropVariables();
       };
       modules.run("run_and_collect", this.#bodyCallback);
     });

@@ -125,7 +125,11 @@ export function study(session: Session, trials: Trials, entry: Entry): void {
   trials.all(sweeps(session, entry), fuel);
   if (isHelper || entry.ending === "damage") return;
   trials.all(repetitions(session, entry, heard), fuel);
-  trials.all(sequences(session, entry), fuel);
+  const dearest = Math.max(
+    0,
+    ...[...knowledge.examples.values()].map(([first]) => first?.cost ?? 0),
+  );
+  trials.all(sequences(session, entry), fuel + Math.min(2 * dearest, FUEL.given));
   trials.all(
     moments(session, entry, (program) => listen(program).heard),
     fuel,

@@ -7,6 +7,7 @@
 #include "memory/objects.h"
 #include "memory/units.h"
 #include "references/ledger.h"
+#include "references/slots.h"
 #include "support/events.h"
 
 /* The object that is about to be freed though others have references to it. */
@@ -170,9 +171,74 @@ count_after(Entry *entry, PyObject *result)
     escape->taken += taken;
 }
 
-static inline HOT void
-before_release(Site *Py_UNUSED(site), PyObject *Py_UNUSED(object))
+/* The release that took a field's count, if an outer entry is still in the middle of it. */
+static Site *
+field_release_of(const Record *record)
 {
+    Deed spent = record->loose ? record->loose->spent : record->clues.spent;
+    for (const Entry *entry = current_entry; entry->outer; entry = entry->outer) {
+        if (spent.how == STEP_RELEASED && frame_at(entry->segment.depth)->site == spent.site) {
+            return spent.site;
+        }
+    }
+    return early_release_of(record);
+}
+
+/* Py_CLEAR and Py_SETREF take the pointer out first, and the ledger then forgets the field. */
+static struct {
+    uintptr_t inverted_object;
+    uint32_t segment;
+    Site *release;
+} taken_out;
+
+static __attribute__((noinline)) void
+note_taken_out(void **address)
+{
+    const Slot *slot = slot_at(address);
+    Site *release = slot && !slot->counted ? field_release_of(slot->record) : NULL;
+    if (release != NULL) {
+        taken_out.inverted_object = ~(uintptr_t)record_object(slot->record);
+        taken_out.segment = current_segment->number;
+        taken_out.release = release;
+    }
+}
+
+static inline HOT void
+before_store(Site *Py_UNUSED(site), void **address, void *Py_UNUSED(value))
+{
+    if (unlikely(current_segment->depth > 0)) {
+        note_taken_out(address);
+    }
+}
+LISTEN(pointer_storing, before_store);
+
+/* Its finalizer has called back, and the pointer that was left is about to be released again. While
+ * a finalizer runs, the object has a count, which that release must not take. */
+static __attribute__((noinline)) void
+check_not_released_again(Site *site, PyObject *object)
+{
+    const Record *record = find_record(object);
+    if (!Py_TYPE(object)->tp_finalize || (record && (record->balance > 0 || record->opaque))) {
+        return;
+    }
+    bool was_taken_out = taken_out.inverted_object == ~(uintptr_t)object &&
+                         taken_out.segment == current_segment->number;
+    Site *release = was_taken_out ? taken_out.release : record ? field_release_of(record) : NULL;
+    if (release != NULL) {
+        REPORT(released_too_early, .site = release, .object = object, .used_at = site,
+               .use = STEP_RELEASED);
+        note_damage();
+        ledger_lose_track(object);
+        Py_INCREF(object);
+    }
+}
+
+static inline HOT void
+before_release(Site *site, PyObject *object)
+{
+    if (unlikely(current_segment->depth > 0)) {
+        check_not_released_again(site, object);
+    }
     if (unlikely(usual_member_get == NULL)) {
         usual_member_get = PyMemberDescr_Type.tp_descr_get;
         PyMemberDescr_Type.tp_descr_get = get_member_unless_dying;
