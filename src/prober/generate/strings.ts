@@ -104,6 +104,13 @@ export function stretched(string: Node): Node[] {
     ...positions.flatMap((at) =>
       /\d/.test(value[at]!) ? spliced(value, at, 1, "9".repeat(25)) : [],
     ),
+    ...["0", "9"].flatMap((digit) =>
+      [1, 2, 4].flatMap((width) =>
+        [...value.matchAll(new RegExp(`\\d{${width}}`, "g"))].map(({ index }) =>
+          spliced(value, index, width, digit.repeat(width)),
+        ),
+      ),
+    ),
     ...Array.from({ length: Math.min(value.length - 1, 8) }, (_, cut) => value.slice(0, -1 - cut)),
     ...["\xe9", "\u20ac", "\u{1f600}", "\0", " ", "x"].flatMap((letter) => [
       value + letter,

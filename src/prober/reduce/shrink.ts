@@ -1,7 +1,7 @@
 // Makes a program as simple as it can be while a test still passes.
 import type { Node, Program } from "../program/nodes.ts";
 import { isClosed, keyOf, type Place, placesOf, replaced } from "../program/tree.ts";
-import { cuts, plainer, smaller, withoutVariable } from "./simpler.ts";
+import { cuts, moreDirect, plainer, smaller, withoutVariable } from "./simpler.ts";
 
 const MAX_JOINED = 6;
 
@@ -54,6 +54,7 @@ export function shrink(
     while (improves(withFewerStatements()));
     atEachPlace(smaller);
     if (!effort.isForReading) continue;
+    improves(moreDirect(best));
     atEachPlace(plainer);
     // Only a program that is as short as it gets loses its variables, which other steps work on.
     if (before !== best) continue;

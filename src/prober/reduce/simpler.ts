@@ -26,7 +26,9 @@ import {
   mentions,
   type Place,
   placesOf,
+  receiverOf,
   renamed,
+  someNode,
   replaced,
 } from "../program/tree.ts";
 
@@ -127,6 +129,30 @@ export function* plainer(place: Place): Generator<Node | readonly Node[]> {
   const inner = placesOf([node]).slice(1).filter(isSlot);
   for (const { node: part } of inner.slice(0, 6)) yield part;
   if (isString(node)) yield* plainerLetters(node);
+}
+
+/** With a call in the last statement's place that a function made, or a constructor for two steps. */
+export function* moreDirect(program: Program): Generator<Program> {
+  for (const { node, path } of placesOf(program)) {
+    const [index] = path as [number];
+    const isInFunction = /^(?:function|class)$/.test(valueOf(program[index]!).kind);
+    if (node.target && isInFunction && !someNode(node, ({ kind }) => kind === "parameter"))
+      yield [...program.slice(0, -1).filter((each) => each.kind !== "delete"), node];
+    const made = program[index - 1];
+    if (
+      node.target?.endsWith(".__init__") &&
+      path.length === 1 &&
+      made?.type &&
+      made.text === receiverOf(node)
+    ) {
+      const [first, type] = valueOf(made).parts;
+      const constructed = {
+        ...call(first!.kind === "name" ? first! : (type?.text ?? ""), ...node.parts.slice(1)),
+        target: made.type,
+      };
+      yield program.toSpliced(index - 1, 2, withParts(made, [constructed]));
+    }
+  }
 }
 
 /** Without a variable that nothing uses, or with its value in the one place that does. */

@@ -26,6 +26,12 @@ has_metatype(PyTypeObject *type)
     return false;
 }
 
+bool
+is_array_of_objects(const void *address)
+{
+    return shadow_marks(address) & MARK_EXTENSION && looks_like_object(*(void *const *)address);
+}
+
 /* The name of the object's type, or NULL if `address` is no object, dead or alive. */
 CX_EXPORT const char *
 cx_type_name(PyObject *address)

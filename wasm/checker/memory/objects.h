@@ -3,6 +3,8 @@
 
 #include "support/shadow.h"
 
+#define LEAST_OBJECT_ADDRESS 1024
+
 /* A static type of the extension's has no type until it is readied. */
 bool is_unready_type(PyTypeObject *type);
 bool has_metatype(PyTypeObject *type);
@@ -28,10 +30,18 @@ looks_like_object(const void *address)
     return has_object_header(address) && looks_like_type(Py_TYPE((PyObject *)address));
 }
 
+/* An array of the extension's whose second item is a type has the look of an object too. */
+bool is_array_of_objects(const void *address);
+
 static inline bool
 is_live_object(const void *address)
 {
-    return looks_like_object(address) && Py_REFCNT((PyObject *)address) > 0;
+    if (!looks_like_object(address)) {
+        return false;
+    }
+    Py_ssize_t count = Py_REFCNT((PyObject *)address);
+    return count > 0 && (likely(count < LEAST_OBJECT_ADDRESS) ||
+                         _Py_IsImmortal((PyObject *)address) || !is_array_of_objects(address));
 }
 
 static inline bool

@@ -195,7 +195,7 @@ static __attribute__((noinline)) void
 note_taken_out(void **address)
 {
     const Slot *slot = slot_at(address);
-    Site *release = slot && !slot->counted ? field_release_of(slot->record) : NULL;
+    Site *release = slot ? field_release_of(slot->record) : NULL;
     if (release != NULL) {
         taken_out.inverted_object = ~(uintptr_t)record_object(slot->record);
         taken_out.segment = current_segment->number;
