@@ -1,6 +1,5 @@
 // One mistake can be come upon from many sides. The findings that have the same cause become one.
 import { CALLED_FROM } from "../base/related.ts";
-import { plural } from "../base/text.ts";
 import type { ApiTable } from "../checker/abi/api-table.ts";
 import { foldCascades, lineKey } from "../checker/collect/cascades.ts";
 import { foldCauses } from "../checker/faults/causes.ts";
@@ -14,27 +13,21 @@ import type { Confirmed } from "./work.ts";
 
 type Found = Confirmed["finding"];
 
-const MEETS_NULL = ["null-dereference", "bad-argument", "crash"];
-
 const asConsequence = ({ location, message }: Found): Related => ({
   ...location,
   message: `for the same reason, ${message}`,
 });
 
-function withConsequences([first, ...others]: Found[]): Found {
-  if (others.length === 0) return first!;
-  const help = `${first!.help}; the same field is NULL in ${plural(others.length, "more place")}`;
-  return { ...first!, help, related: [...first!.related, ...others.map(asConsequence)] };
-}
-
-function foldUnsetFields(confirmed: readonly Confirmed[]): Found[] {
+function foldSameCause(confirmed: readonly Confirmed[]): Found[] {
   const groups = new Map<unknown, Found[]>();
-  for (const { finding, field } of confirmed) {
-    const key =
-      field && MEETS_NULL.includes(finding.kind) && finding.severity === "error" ? field : finding;
+  for (const { finding, cause } of confirmed) {
+    const key = cause === undefined ? finding : `${cause} ${finding.severity}`;
     groups.set(key, [...(groups.get(key) ?? []), finding]);
   }
-  return [...groups.values()].map((group) => withConsequences(group.sort(compareFindings)));
+  return [...groups.values()].map((group) => {
+    const [first, ...others] = group.sort(compareFindings) as [Found, ...Found[]];
+    return { ...first, related: [...first.related, ...others.map(asConsequence)] };
+  });
 }
 
 /** Where two of a call's objects happen to be the same, a wrong release can use up the right one's reference. */
@@ -132,7 +125,7 @@ export function foldConfirmed(confirmed: readonly Confirmed[], table: ApiTable):
   distinct.sort((a, b) => isLater(a) - isLater(b) || compareFindings(a.finding, b.finding));
   const own = foldHabits(foldAliases(foldShared(distinct)));
   return [
-    ...foldUnsetFields(own.filter(({ finding }) => !finding.fault)),
+    ...foldSameCause(own.filter(({ finding }) => !finding.fault)),
     ...foldFailures(
       own.filter(({ finding }) => finding.fault),
       table,

@@ -27,8 +27,8 @@ export const candidateKey = (finding: Finding): string =>
 export interface Confirmed extends Ties {
   finding: Finding & { reproducer: string };
   program?: Program;
-  /** The field that was NULL, if one was. */
-  field?: number;
+  /** The same for findings that meet NULL in one field, or that follow an overflow in one operation. */
+  cause?: string;
   /** The calls under way when the one failure was forced. */
   stack?: Caller[];
 }

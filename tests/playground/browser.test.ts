@@ -282,7 +282,7 @@ test("Probe finds a mistake without the script, and its reproducer can be steppe
   await visitor.press("Stop");
   await visitor.page.getByText("until it was stopped").waitFor();
   expect(await textOf("Findings")).toContain("error[reference-leak]");
-  await visitor.press("Step through this script");
+  await visitor.press("Step through its script");
   await visitor.page.getByRole("button", { name: "Wrong step" }).waitFor();
   expect(await visitor.verdict()).toBe("1 error");
   expect(await visitor.editor("Python").innerText()).toContain("import repr_leaks");

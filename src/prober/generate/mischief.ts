@@ -96,10 +96,14 @@ const before =
 const guarded = (turn: number, make: (builder: Builder) => Node) =>
   before((builder) => atTurn(builder, turn, make(builder)));
 
-/** It fails, or gives what the extension did not expect. */
-export const WRONG_RESULTS: Mischief[] = [
+export const FAILURES: Mischief[] = [
   ...EXCEPTIONS.map((each): Mischief => () => [raises(each)]),
   ...[2, 3].map((turn) => guarded(turn, () => raises("ValueError"))),
+];
+
+/** It fails, or gives what the extension did not expect. */
+export const WRONG_RESULTS: Mischief[] = [
+  ...FAILURES,
   ...[
     ...BASICS,
     ...SAMPLES.int.slice(-14),

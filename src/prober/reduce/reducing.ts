@@ -1,7 +1,9 @@
 // From a program that gives a finding to a short script that `check` gives it for.
 import { describeFault, type PlannedFault } from "../../checker/faults/plan.ts";
+import type { FindingKind } from "../../checker/findings/findings.ts";
 import type { Program } from "../program/nodes.ts";
 import { scriptOf } from "../program/script.ts";
+import { targetOf } from "../program/tree.ts";
 import { isDamaging } from "../sandbox/sandbox.ts";
 import { attempt, faultThatShows, MAX_OCCURRENCES } from "../search/forcing.ts";
 import type { Session } from "../search/session.ts";
@@ -14,6 +16,7 @@ const MAX_SCRIPT_LINES = 20;
 const MAX_TESTS = 400;
 /** Shrinking may burn this much fuel, and less once the user is waiting for the end. */
 const MAX_COST = { usual: 30e6, halted: 5e6 };
+const MEETS_NULL: FindingKind[] = ["null-dereference", "bad-argument", "crash"];
 const LEAKS = /^\w+ (?:reference|memory|resource)-leak /;
 
 /** Checks a script as the command would, in an interpreter of its own. */
@@ -90,11 +93,17 @@ export async function reduce(
     if (isDamaging(finding) && heard.functions.has("PyLong_AsVoidPtr")) return "unwanted";
     const mayBeWidth = isDamaging(finding) && !overflows && !/division/.test(finding.message);
     const isWidth = mayBeWidth && dependsOnWidth(program, heard);
+    const hasOverflowed = mayBeWidth && (heard.hasWrapped || isWidth);
+    const meetsNull = field !== 0 && MEETS_NULL.includes(finding.kind);
     return {
       ...confirmed,
       finding: isWidth ? asWidthWarning(finding) : finding,
       program,
-      field,
+      cause: hasOverflowed
+        ? `overflow ${program.map(targetOf).findLast(Boolean)}`
+        : meetsNull
+          ? `field ${field}`
+          : undefined,
       stack: forced?.stack,
     };
   }

@@ -7,7 +7,7 @@ import { placesOf, targetOf } from "../program/tree.ts";
 import { solutions } from "../study/comparisons.ts";
 import { moments } from "../study/moments.ts";
 import { callOf, openings } from "../study/openings.ts";
-import { repetitions, sequences } from "../study/sequences.ts";
+import { repetitions, replacements, sequences } from "../study/sequences.ts";
 import { answers } from "../study/answers.ts";
 import { completions, optionalArguments } from "../study/optional.ts";
 import { sweeps } from "../study/sweeps.ts";
@@ -125,6 +125,10 @@ export function study(session: Session, trials: Trials, entry: Entry): void {
   trials.all(sweeps(session, entry), fuel);
   if (isHelper || entry.ending === "damage") return;
   trials.all(repetitions(session, entry, heard), fuel);
+  for (const program of replacements(session, entry)) {
+    trials.endBatch();
+    trials.all([program], fuel);
+  }
   const dearest = Math.max(
     0,
     ...[...knowledge.examples.values()].map(([first]) => first?.cost ?? 0),

@@ -1,4 +1,5 @@
 // Runs programs in batches, and follows up whatever is new: a finding, a suspected leak, or code.
+import type { Feature } from "../knowledge/knowledge.ts";
 import type { Program } from "../program/nodes.ts";
 import { targetOf } from "../program/tree.ts";
 import { isolate } from "../reduce/shrink.ts";
@@ -70,14 +71,14 @@ export class Trials {
         harvest.cutShort.push(target);
     }
     const history = sandbox.history;
-    const fresh =
-      outcome.ending === "finished"
-        ? outcome.features.filter(
-            (each) => !knowledge.isSeen(each) && !knowledge.claims(`elusive ${each}`),
-          )
-        : outcome.ending === "damage"
-          ? unhit
-          : [];
+    // What needed earlier programs last time probably does again, unless there were none.
+    const isFresh = (each: Feature) =>
+      !knowledge.isSeen(each) && (history.length === 1 || !knowledge.claims(`elusive ${each}`));
+    const fresh = {
+      finished: () => outcome.features.filter(isFresh),
+      damage: () => unhit,
+      exhausted: () => [],
+    }[outcome.ending]();
     const keys = session.wanted(outcome.findings);
     const isSuspect = outcome.ending === "finished" && this.#hasNewSuspect();
     const earlier = keys.length > 0 ? [...history] : [];

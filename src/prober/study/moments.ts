@@ -11,17 +11,18 @@ import {
   variable,
   withParts,
 } from "../program/nodes.ts";
-import { mapNodes, type Place, replaced, slotsOf, targetOf } from "../program/tree.ts";
+import { mapNodes, type Place, replaced, slotsOf, someNode, targetOf } from "../program/tree.ts";
 import { edited, extended } from "../generate/builder.ts";
 import {
   containerChanges,
+  FAILURES,
   functionsOf,
   misbehaving,
   reentries,
   withNamedContainers,
   WRONG_RESULTS,
 } from "../generate/mischief.ts";
-import { standInsFor } from "../generate/stand-ins.ts";
+import { newClass, standInsFor } from "../generate/stand-ins.ts";
 import { objectsOf, subclassed } from "../generate/variants.ts";
 import type { Heard } from "../sandbox/heard.ts";
 import type { Study } from "./study.ts";
@@ -72,7 +73,11 @@ function withLongerCollections(program: Program): Program {
 function* atMoments(study: Study, spying: Program, listen: Listen): Generator<Program> {
   const functions = functionsOf(spying);
   if (functions.length === 0) return;
-  const { notes } = listen(withNotes(spying));
+  const noted = withNotes(spying);
+  // The extension may have kept a function of an earlier program.
+  const notes = listen(noted).notes.filter(([note]) =>
+    noted.some((statement) => someNode(statement, (each) => each === note)),
+  );
   const placeOf = (note: Node) => functions[Number(note.text)]!;
   const pruned = withoutUnused(spying, new Set(notes.map(([note]) => placeOf(note).node)));
   const moments = new Map(
@@ -86,12 +91,18 @@ function* atMoments(study: Study, spying: Program, listen: Listen): Generator<Pr
   const claimed = [...moments].filter(([key]) => study.claim(`moment ${key}`, TRIES_FOR_MOMENT));
   for (const target of new Set(claimed.map(([, each]) => each))) {
     const longer = withLongerCollections(pruned);
-    for (const [round, base] of [pruned, longer].entries()) {
-      if (round > 0 && slotsOf(longer).length === slotsOf(pruned).length) break;
-      const program = withNamedContainers(study, base);
+    const isLonger = slotsOf(longer).length > slotsOf(pruned).length;
+    const named = (isLonger ? [pruned, longer] : [pruned]).map((each) =>
+      withNamedContainers(study, each),
+    );
+    // A container that has a variable does not die, and so runs no finalizer.
+    const isFinalizer = functions.some(
+      (each) => each.node === target && each.parent!.text === "__del__",
+    );
+    for (const [round, program] of (isFinalizer ? [pruned, named[0]!] : named).entries()) {
       const place = functionsOf(program).find((each) => each.node === target)!;
       const mischiefs = [
-        ...(round > 0 ? WRONG_RESULTS.slice(0, 9) : WRONG_RESULTS),
+        ...(round > 0 || isFinalizer ? FAILURES : WRONG_RESULTS),
         ...containerChanges(program),
         ...study.random.sample(reentries(study, program), MAX_REENTRIES),
       ];
@@ -110,6 +121,11 @@ function* spies(study: Study, { program, focus }: Entry): Generator<Program> {
     .toSorted((a, b) => Math.abs(a.path[0]! - focus) - Math.abs(b.path[0]! - focus))
     .slice(0, MAX_SLOTS)) {
     const isEmpty = (value.kind === "list" || value.kind === "tuple") && value.parts.length === 0;
+    // While its own finalizer runs an object is alive again, but the list that held it is not.
+    if (value.kind !== "function")
+      yield edited(study, program, path, (builder) =>
+        list(call(newClass(builder, [], { __del__: node("function") }))),
+      );
     for (const make of standInsFor(value)) yield edited(study, program, path, make);
     if (isEmpty)
       yield edited(study, program, path, (builder) =>

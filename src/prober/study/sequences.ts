@@ -1,7 +1,16 @@
 // Puts a call that works before, after and between others.
 import type { Entry } from "../knowledge/knowledge.ts";
 import type { Operation } from "../knowledge/operations.ts";
-import { call, type Node, NONE, type Program, text, valueOf, variable } from "../program/nodes.ts";
+import {
+  call,
+  list,
+  type Node,
+  NONE,
+  type Program,
+  text,
+  valueOf,
+  variable,
+} from "../program/nodes.ts";
 import {
   isClosed,
   placesOf,
@@ -30,6 +39,7 @@ import { focusSlots } from "./sweeps.ts";
 
 const MAX_PARTNERS = 150;
 const MAX_FUNCTIONS = 40;
+const MAX_REPLACED = 3;
 const OTHER_RECEIVERS = 8;
 
 type Programs = Generator<Program | undefined>;
@@ -50,6 +60,18 @@ export function* repetitions(study: Study, entry: Entry, heard: Heard): Programs
   for (const [, index] of objectsOf(program)) {
     if (index < focus && study.claim(`bare ${targetOf(program[focus]!)}`, 12))
       yield neverInitialised(study, program, index);
+  }
+}
+
+/** The focus twice, with an argument that nothing else holds. If the first call keeps that, the second frees it. */
+export function* replacements(study: Study, entry: Entry): Generator<Program> {
+  const { program, focus, ending } = entry;
+  if (ending !== "returned" || !study.claim(`replace ${targetOf(program[focus]!)}`, 2)) return;
+  for (const { node, path } of focusSlots(entry)
+    .filter(({ path }) => path[0] === focus)
+    .slice(0, MAX_REPLACED)) {
+    const mortal = /^(?:list|dict|call)$/.test(node.kind) ? node : list();
+    yield replaced(program, path, mortal).toSpliced(focus + 1, 0, valueOf(program[focus]!));
   }
 }
 

@@ -48,17 +48,17 @@ function card(issue: Issue, { onSelect, onReproduce }: FindingsListener): HTMLEl
       html("span", { className: "kind" }, `${severity}[${kind}]`),
       ` ${message}${count > 1 ? ` (${count.toLocaleString("en")} times)` : ""}`,
     ),
+    reproducer &&
+      html(
+        "button",
+        { className: "action", onclick: (event) => (event.stopPropagation(), onReproduce(issue)) },
+        "Step through its script",
+      ),
     location && step(location, label ?? (location.function && `in ${location.function}`)),
     excerpt && html("pre", {}, excerpt),
     ...related.map((place) => step(place, place.message)),
     help && html("p", { className: "help" }, html("b", {}, "Help: "), help),
     reproducer && html("pre", { className: "reproducer" }, reproducer),
-    reproducer &&
-      html(
-        "button",
-        { className: "action", onclick: (event) => (event.stopPropagation(), onReproduce(issue)) },
-        "Step through this script",
-      ),
   );
   return element;
 }
