@@ -49,7 +49,7 @@ describe.each([
 
   beforeAll(async () => {
     installed = await source();
-    fs.cpSync(join(ROOT, "cextensions/listops"), join(cwd, "cextensions/listops"), {
+    fs.cpSync(join(ROOT, "cextensions"), join(cwd, "cextensions"), {
       recursive: true,
     });
     fs.writeFileSync(join(cwd, "package.json"), JSON.stringify({ type: "module" }));

@@ -269,11 +269,6 @@ test("a draft of version 1 opens whole", async () => {
   expect(await readLink(link.hash.slice(1))).toEqual(KEPT_PROJECT);
 });
 
-test("at phone width nothing sticks out", async () => {
-  await visitor.page.setViewportSize({ width: 360, height: 740 });
-  expect(await visitor.page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
-});
-
 test("Probe finds a mistake without the script, and its reproducer can be stepped through", async () => {
   await visitor.choose(LEAK);
   await visitor.type("Python", "print('mine')");
@@ -290,4 +285,9 @@ test("Probe finds a mistake without the script, and its reproducer can be steppe
   expect(await visitor.editor("Python").innerText()).toBe("print('mine')");
   await visitor.press("Back to the probe's findings");
   expect(await textOf("Findings")).toContain("Probed in");
+});
+
+test("at phone width nothing sticks out", async () => {
+  await visitor.page.setViewportSize({ width: 360, height: 740 });
+  expect(await visitor.page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 });

@@ -16,6 +16,8 @@ import {
   valueOf,
   withParts,
   call,
+  calleeOf,
+  name,
 } from "../program/nodes.ts";
 import { isLambda } from "../program/script.ts";
 import {
@@ -116,6 +118,9 @@ export function* plainer(place: Place): Generator<Node | readonly Node[]> {
       if (times < Number(node.text)) yield { ...node, text: String(times) };
   if (parent?.kind === "class" && node.kind === "tuple" && node.parts.length > 0)
     yield withParts(node, []);
+  // A check goes on after a finding, and an iterator that has gone wrong may never end.
+  if (calleeOf(node) === "list" && node.parts[1]?.kind === "variable")
+    yield withParts(node, node.parts.with(0, name("next")));
   if (node.target?.endsWith(".__new__") && node.parts[1])
     yield { ...call(node.parts[1].text), target: node.target.slice(0, -".__new__".length) };
   if (!isSlot(place)) return;
@@ -189,7 +194,7 @@ export function* withoutVariable(program: Program, index: number): Generator<Pro
 /** An optional argument that has its name can be left out without the ones after it. */
 export function withKeywords(knowledge: Knowledge, program: Program): Program | undefined {
   let hasChanged = false;
-  const name = (node: Node) => {
+  const withNames = (node: Node) => {
     const signature =
       node.kind === "call" && node.target ? knowledge.signatureOf(node.target) : undefined;
     const args = node.parts.slice(1);
@@ -208,6 +213,6 @@ export function withKeywords(knowledge: Knowledge, program: Program): Program | 
       ),
     );
   };
-  const named = program.map((statement) => mapNodes(statement, name));
+  const named = program.map((statement) => mapNodes(statement, withNames));
   return hasChanged ? named : undefined;
 }

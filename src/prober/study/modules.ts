@@ -2,7 +2,7 @@ import { call, int, list, method, name, type Node, operator, text } from "../pro
 import { scriptOf } from "../program/script.ts";
 
 /**
- * A script that imports a module, and then those in which it dies before the interpreter does. None
+ * A script that imports a module, and then those in which it is traversed, or dies before the interpreter does. None
  * imports it twice, since most modules are not written for that.
  */
 export function lifeOfModule(module: string): [string, ...string[]] {
@@ -15,6 +15,7 @@ export function lifeOfModule(module: string): [string, ...string[]] {
   const removed = method(name("sys:modules"), "pop", text(module));
   return [
     `import ${module}\n`,
+    scriptOf([imported(module), call("gc:collect")]),
     scriptOf([...start, removed, call("gc:collect")]),
     scriptOf([...start, list(removed, operator("truediv", int(1), int(0)))]),
   ];
