@@ -35,14 +35,15 @@ function requireValid(options: ProbeOptions): void {
   if (!(time > 0)) throw new UsageError("the time has to be a positive number of seconds");
 }
 
-function progressOf(campaign: Campaign, counts: FileCounts[], foundBefore: number): Progress {
+function progressOf(campaign: Campaign, counts: FileCounts[], found: number): Progress {
   const { reached, unreached } = reachOf(counts).lines;
   const { runs, forced } = campaign.total;
   const work = campaign.isForcing
     ? `Forcing failures: ${plural(forced.attempts, "attempt")}`
     : `Probing: ${plural(runs, "run")}`;
-  const found = plural(foundBefore + campaign.confirmed.length, "finding");
-  return { message: `${work}, ${reached} of ${reached + unreached} lines, ${found}` };
+  return {
+    message: `${work}, ${reached} of ${reached + unreached} lines, ${plural(found, "finding")}`,
+  };
 }
 
 /** A type may turn up only as a result, so what a pattern matches is known only at the end. */
@@ -107,6 +108,9 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
     : undefined;
 
   const selection: Selection = { only, skip, shard };
+  const table = await loadApiTable();
+  const fold = (campaign: Campaign) =>
+    foldConfirmed([...opened.confirmed, ...campaign.confirmed], table);
   const searchWith = async (crew: Crew) => {
     const workers = Math.min(options.jobs ?? platform.cores(), WINDOW);
     const [joined] = await Promise.all(Array.from({ length: workers }, () => crew.add()));
@@ -119,7 +123,7 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
         progressOf(
           campaign,
           countsByFile(counters, knowledge.hits, workspace),
-          opened.confirmed.length,
+          fold(campaign).length,
         ),
       );
     });
@@ -157,7 +161,7 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
   );
   corpus?.save(kept, (program) => campaign.tried.has(program));
 
-  const all = foldConfirmed(confirmed, await loadApiTable());
+  const all = fold(campaign);
   const findings = all
     .filter((finding) => !isSuppressed(finding, suppressions))
     .sort(compareFindings);
