@@ -78,6 +78,7 @@ test("additions fail only until they are recorded", async () => {
     '+ [import "cextant"] FindingKind | "made-up"',
     '+ [import "cextant"] Handle.repr(#1)?: number',
     '+ [import "cextant"] TraceOptions.depth?: number',
+    '+ [$ cextant probe] --format | "xml"',
     '+ [$ cextant check] --format | "xml"',
   ]);
   expect((await surface(folder)).status).toBe(0);
