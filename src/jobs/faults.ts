@@ -1,4 +1,5 @@
 import { platform } from "#platform";
+import { isInShard } from "../base/shard.ts";
 import { loadApiTable } from "../checker/abi/api-table.ts";
 import { type Attempted, foldCauses } from "../checker/faults/causes.ts";
 import { fallibleCalls, plannedCall } from "../checker/faults/calls.ts";
@@ -12,13 +13,8 @@ import type { Discovery } from "./tasks/check.ts";
 const FAULTS_PER_WORKER = 200;
 
 /** By site, so that every shard of a matrix agrees, even if their runs differ a little. */
-function ownShard(
-  plan: PlannedFault[],
-  { index, count }: NonNullable<CheckOptions["shard"]>,
-): PlannedFault[] {
-  const shardOf = ({ site }: PlannedFault) =>
-    [...site].reduce((sum, c) => (sum * 31 + c.charCodeAt(0)) % 1_000_003, 0) % count;
-  return plan.filter((fault) => shardOf(fault) === index - 1);
+function ownShard(plan: PlannedFault[], shard: NonNullable<CheckOptions["shard"]>): PlannedFault[] {
+  return plan.filter(({ site }) => isInShard(site, shard));
 }
 
 /** An entry's failures stay together, since they share a checkpoint. */

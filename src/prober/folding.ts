@@ -1,22 +1,12 @@
 // One mistake can be come upon from many sides. The findings that have the same cause become one.
 import { CALLED_FROM } from "../base/related.ts";
 import type { ApiTable } from "../checker/abi/api-table.ts";
-import { foldCascades, lineKey } from "../checker/collect/cascades.ts";
+import { asConsequence, foldCascades, lineKey } from "../checker/collect/cascades.ts";
 import { foldCauses } from "../checker/faults/causes.ts";
-import {
-  compareFindings,
-  findingKey,
-  type Related,
-  samePlace,
-} from "../checker/findings/findings.ts";
+import { compareFindings, findingKey, samePlace } from "../checker/findings/findings.ts";
 import type { Confirmed } from "./work.ts";
 
 type Found = Confirmed["finding"];
-
-const asConsequence = ({ location, message }: Found): Related => ({
-  ...location,
-  message: `for the same reason, ${message}`,
-});
 
 function foldSameCause(confirmed: readonly Confirmed[]): Found[] {
   const groups = new Map<unknown, Found[]>();

@@ -1,7 +1,12 @@
 // One mistake can show on several lines. A missing reference does on each path that releases it, and
 // wherever the object is used after it has died; a missing release does on each line that acquires
 // what it leaks. The findings that share evidence become one.
-import { compareFindings, type Finding, type Location } from "../findings/findings.ts";
+import {
+  compareFindings,
+  type Finding,
+  type Location,
+  type Related,
+} from "../findings/findings.ts";
 import type { MissingRelease } from "../support/draft.ts";
 
 const MAX_CONSEQUENCES = 4;
@@ -22,6 +27,11 @@ export interface Ties {
   /** It stands for all of its sort in its file. */
   isHabit?: boolean;
 }
+
+export const asConsequence = ({ location, message }: Finding): Related => ({
+  ...location,
+  message: `for the same reason, ${message}`,
+});
 
 export const lineKey = ({ file, line }: Location): string => `${file}:${line}`;
 
@@ -93,8 +103,6 @@ export function foldCascades(
 }
 
 function withConsequences(finding: Finding, consequences: Finding[]): Finding {
-  const related = consequences
-    .slice(0, MAX_CONSEQUENCES)
-    .map(({ location, message }) => ({ ...location, message: `for the same reason, ${message}` }));
+  const related = consequences.slice(0, MAX_CONSEQUENCES).map(asConsequence);
   return related.length > 0 ? { ...finding, related: [...finding.related, ...related] } : finding;
 }

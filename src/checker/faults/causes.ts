@@ -1,6 +1,7 @@
 // A call that fails may be reached from many callers, and its failure then shows in each of them.
 // Where the evidence puts the mistake beside that call, those findings become one.
 import type { ApiTable } from "../abi/api-table.ts";
+import { asConsequence } from "../collect/cascades.ts";
 import { type Finding, findingKey, type Location } from "../findings/findings.ts";
 import { WITHOUT_EXCEPTION } from "../rules/exceptions.ts";
 import { calleeAt } from "../support/draft.ts";
@@ -30,9 +31,7 @@ const inOneFunction = (a: Location, b: Location) => a.file === b.file && a.funct
 const nameOf = (call: Caller) => calleeAt(call as Site);
 
 function withConsequences(finding: Finding, consequences: Finding[]): Finding {
-  const related = consequences
-    .slice(0, MAX_CONSEQUENCES)
-    .map(({ location, message }) => ({ ...location, message: `for the same reason, ${message}` }));
+  const related = consequences.slice(0, MAX_CONSEQUENCES).map(asConsequence);
   return { ...finding, related: [...finding.related, ...related] };
 }
 

@@ -1,3 +1,4 @@
+import { isInShard } from "../../base/shard.ts";
 import { matchesGlob } from "../../base/text.ts";
 import type { Operation } from "./operations.ts";
 
@@ -21,6 +22,5 @@ export function standingOf(
     patterns.some((pattern) => isMatch(pattern, operation));
   if (matchesAny(skip)) return "skipped";
   if (only.length > 0 && !matchesAny(only)) return "helper";
-  const hash = [...operation.name].reduce((sum, c) => (sum * 31 + c.charCodeAt(0)) % 1_000_003, 0);
-  return shard && hash % shard.count !== shard.index - 1 ? "helper" : "selected";
+  return shard && !isInShard(operation.name, shard) ? "helper" : "selected";
 }
