@@ -1,7 +1,7 @@
 // What a probe finds with no script, and what it leaves alone.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { probe } from "cextant";
+import { check, probe } from "cextant";
 import { expect, test } from "vitest";
 import { brief } from "../support/expectations.ts";
 import { ROOT, scratchFolder } from "../support/paths.ts";
@@ -60,6 +60,13 @@ test("loops, sleep, exit, huge sizes and addresses are no findings, and no file 
   expect(result.probe.cutShort).toContain("hazards.serve_for_ever");
   expect(readFileSync(join(cwd, "notes.txt"), "utf8")).toBe("mine");
   expect(readFileSync(join(cwd, "hazards.c"), "utf8")).toBe(source);
+});
+
+test("made-up programs get no socket, though a user's own program does", async () => {
+  const own = await check({ ...optionsFor("dialler.c"), code: "import dialler; dialler.dial()" });
+  expect(own.findings).toMatchObject([{ kind: "reference-leak" }]);
+  const result = await probeFixture("dialler.c", { runs: 200 });
+  expect(result).toMatchObject({ findings: [], probe: { functions: { unreached: 0 } } });
 });
 
 test("a program supplies what no search could invent, and the probe goes on from there", async () => {

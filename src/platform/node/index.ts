@@ -18,10 +18,12 @@ const require = createRequire(import.meta.url);
 const DIST = new URL("../../../dist/", import.meta.url);
 // Enough for Python's own recursion limits, with the large frames of unoptimised watched code.
 const WORKER_STACK_MEGABYTES = 64;
+// From 2,048 up, V8 lets garbage grow to four times what is live before it collects, and not twice.
+const WORKER_HEAP_MEGABYTES = 2000;
 
 function startWorker(): WorkerPort {
   const worker = new Worker(new URL("platform/bundled/worker.js", DIST), {
-    resourceLimits: { stackSizeMb: WORKER_STACK_MEGABYTES },
+    resourceLimits: { stackSizeMb: WORKER_STACK_MEGABYTES, maxOldGenerationSizeMb: WORKER_HEAP_MEGABYTES },
     // The parent's flags, such as --input-type or a test runner's hooks, are not for this file.
     execArgv: [],
     env: SHARE_ENV,
