@@ -62,6 +62,12 @@ test("loops, sleep, exit, huge sizes and addresses are no findings, and no file 
   expect(readFileSync(join(cwd, "hazards.c"), "utf8")).toBe(source);
 });
 
+test("what the caller is meant to end is no leak, but what a deallocator forgets is", async () => {
+  const { findings, probe } = await probeFixture("pairs.c", { runs: 1500 });
+  expect(findings.map(brief)).toEqual(expectedIn("pairs.c"));
+  expect(probe.functions.unreached).toBe(0);
+});
+
 test("made-up programs get no socket, though a user's own program does", async () => {
   const own = await check({ ...optionsFor("dialler.c"), code: "import dialler; dialler.dial()" });
   expect(own.findings).toMatchObject([{ kind: "reference-leak" }]);

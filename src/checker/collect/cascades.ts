@@ -7,7 +7,7 @@ import {
   type Location,
   type Related,
 } from "../findings/findings.ts";
-import type { MissingRelease } from "../support/draft.ts";
+import type { Draft, MissingRelease } from "../support/draft.ts";
 
 const MAX_CONSEQUENCES = 4;
 
@@ -26,6 +26,7 @@ export interface Ties {
   missingRelease?: MissingRelease;
   /** It stands for all of its sort in its file. */
   isHabit?: boolean;
+  isOpen?: Draft["isOpen"];
 }
 
 export const asConsequence = ({ location, message }: Finding): Related => ({

@@ -18,9 +18,8 @@ export function testIn(stack: PythonFrame[]): Pick<Finding, "test"> {
   return test ? { test: `${test.file}::${test.function!.replaceAll(".", "::")}` } : {};
 }
 
-interface Suspect {
+interface Suspect extends Pick<Draft, "missingRelease" | "isOpen"> {
   finding: Finding;
-  missingRelease: MissingRelease | undefined;
 }
 
 type Variants = Map<Problem["variant"], Finding | undefined>;
@@ -35,6 +34,7 @@ export class Collector {
   readonly #repeats = new Map<Site | undefined, Map<ProblemType, Variants>>();
   readonly #evidence = new Map<Finding, Evidence>();
   readonly #missingReleases = new Map<Finding, MissingRelease>();
+  readonly #open = new Set<Finding>();
   readonly #habits = new Map<string, Finding>();
   readonly #guest: Guest;
 
@@ -60,7 +60,8 @@ export class Collector {
     const suspect = finding && standing ? this.suspects.get(suspectKey(finding)) : undefined;
     finding &&= this.add({ ...(suspect?.finding ?? finding), count: times });
     seen.set(variant, finding);
-    const { missingRelease } = suspect ?? draft;
+    const { missingRelease, isOpen } = suspect ?? draft;
+    if (finding && isOpen) this.#open.add(finding);
     if (finding && missingRelease) this.#missingReleases.set(finding, missingRelease);
     if (finding && draft.shortage) this.#noteShortage(finding, draft.shortage);
     this.#noteInvolved(finding, problem);
@@ -70,8 +71,9 @@ export class Collector {
   #suspect(problem: Problem): void {
     const draft = problem.word();
     const finding = this.#compose(draft, problem);
+    const { missingRelease, isOpen } = draft;
     if (finding && !this.suspects.has(suspectKey(finding)))
-      this.suspects.set(suspectKey(finding), { finding, missingRelease: draft.missingRelease });
+      this.suspects.set(suspectKey(finding), { finding, missingRelease, isOpen });
   }
 
   #noteShortage(finding: Finding, { source, taker, givesAway }: Shortage): void {
@@ -104,6 +106,7 @@ export class Collector {
       evidence: this.#evidence.get(finding),
       missingRelease: this.#missingReleases.get(finding),
       isHabit: this.#habits.get(finding.location.file) === finding,
+      isOpen: this.#open.has(finding),
     };
   }
 

@@ -82,6 +82,7 @@ function leak(reported: Leak, guest: Guest): Draft {
     warning: immortal,
     notes: [...fromHelper, ...story, ...end],
     missingRelease: missingRelease(reported, guest),
+    isOpen: ending === "none" && ["new", "acquired", "buffer"].includes(how),
   } as const;
   const suffix = immortal ? ` (${IMMORTAL})` : "";
   const draft = (message: string, label: string, help: string): Draft => ({

@@ -65,6 +65,7 @@ function blockLeak(leak: BlockLeak): Draft {
       ],
     ],
     missingRelease: endedAt && { site: endedAt, of: `block ${field}` },
+    isOpen: ending === "none",
   };
 }
 

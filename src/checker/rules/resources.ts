@@ -55,6 +55,7 @@ export const RESOURCE_PROBLEMS = {
       label: "begins here",
       help: GUARDS[guard][1],
       notes: [[returnedAt, "returns to Python here"]],
+      isOpen: true,
     }),
     ({ certain, count }) => ({ standing: certain ? "confirmed" : "suspected", times: count }),
   ),
@@ -71,6 +72,7 @@ export const RESOURCE_PROBLEMS = {
       label: "locked here",
       help: UNLOCKING[lock],
       notes: [[shownAt, evidence === "wait" ? "waits for it here" : "returns with it held"]],
+      isOpen: true,
     }),
     ({ evidence }) => ({
       standing: evidence === "none" ? "suspected" : "confirmed",

@@ -16,6 +16,8 @@ export interface Draft {
   shortage?: Shortage;
   /** Set for a leak if it is known where the release belongs, which may mend other lines too. */
   missingRelease?: MissingRelease;
+  /** Set for a leak if nothing that held it has died or changed, so that a later call might yet end it. */
+  isOpen?: boolean;
 }
 
 export interface MissingRelease {

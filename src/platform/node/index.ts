@@ -23,7 +23,10 @@ const WORKER_HEAP_MEGABYTES = 2000;
 
 function startWorker(): WorkerPort {
   const worker = new Worker(new URL("platform/bundled/worker.js", DIST), {
-    resourceLimits: { stackSizeMb: WORKER_STACK_MEGABYTES, maxOldGenerationSizeMb: WORKER_HEAP_MEGABYTES },
+    resourceLimits: {
+      stackSizeMb: WORKER_STACK_MEGABYTES,
+      maxOldGenerationSizeMb: WORKER_HEAP_MEGABYTES,
+    },
     // The parent's flags, such as --input-type or a test runner's hooks, are not for this file.
     execArgv: [],
     env: SHARE_ENV,

@@ -8,6 +8,7 @@ import { isDamaging } from "../sandbox/sandbox.ts";
 import { attempt, faultThatShows, MAX_OCCURRENCES } from "../search/forcing.ts";
 import type { Session } from "../search/session.ts";
 import { type Candidate, candidateKey, type Confirmed, type Harvest } from "../work.ts";
+import { callerCanEnd } from "./pairs.ts";
 import { shrink } from "./shrink.ts";
 import { withKeywords } from "./simpler.ts";
 import { asWidthWarning, dependsOnWidth } from "./width.ts";
@@ -91,6 +92,7 @@ export async function reduce(
     const { finding } = confirmed;
     // Whoever calls such a function answers for the address.
     if (isDamaging(finding) && heard.functions.has("PyLong_AsVoidPtr")) return "unwanted";
+    if (confirmed.isOpen && !failure && callerCanEnd(session, program, fuel)) return "unwanted";
     const mayBeWidth = isDamaging(finding) && !overflows && !/division/.test(finding.message);
     const isWidth = mayBeWidth && dependsOnWidth(program, heard);
     const hasOverflowed = mayBeWidth && (heard.hasWrapped || isWidth);
