@@ -48,7 +48,12 @@ await step("the library", ["src", "tsconfig.json", "scripts/worker.js"], WORKER,
   fs.chmodSync("dist/cli/main.js", 0o755);
   fs.cpSync("src/vite/client.d.ts", "dist/vite/client.d.ts");
   fs.cpSync("src/runtime/python", `${ASSETS}/python`, { recursive: true });
-  fs.cpSync("src/toolchain/project/python", `${ASSETS}/project`, { recursive: true });
+  const reader = "src/toolchain/project/python";
+  const names = fs.readdirSync(reader).filter((name) => name.endsWith(".py"));
+  (await import("./headers.js")).writeArchive(
+    `${ASSETS}/project.tar.gz`,
+    names.map((name) => ({ name, data: fs.readFileSync(join(reader, name)) })),
+  );
   fs.cpSync("src/prober/guest", `${ASSETS}/prober`, { recursive: true });
   await (await import("./worker.js")).bundleWorker(dirname(WORKER));
 });

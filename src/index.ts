@@ -3,6 +3,7 @@
 export { CextantError, UsageError } from "./base/errors.ts";
 export type { Diagnostic, Extension } from "./base/extension.ts";
 export type { Progress } from "./base/progress.ts";
+export type { TestCounts } from "./base/test-counts.ts";
 export { build, buildWheel, run, startRepl, trace } from "./jobs/api.ts";
 export type { ForcedFailure, Watched, WatchOptions } from "./checker/watch.ts";
 export { startPython, watch } from "./jobs/live.ts";

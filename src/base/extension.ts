@@ -22,3 +22,6 @@ export interface Extension {
 
 /** Where the compiler sees Cextant's own headers, and Python's. Nothing here is the user's. */
 export const SYSROOT = "/.cextant/sysroot";
+
+/** Where the guest's dynamic linker finds the libraries that packages share. */
+export const SHARED_LIBRARIES = "/.cextant/lib";

@@ -23,7 +23,22 @@ export interface PyodideTarget {
   emscripten: string;
   /** The name of Emscripten's JavaScript half of the interpreter. */
   glue: string;
+  /** The packages of its distribution, by their canonical names. */
+  packages: Map<string, LockedPackage>;
 }
+
+/** An entry of pyodide-lock.json. */
+export interface LockedPackage {
+  name: string;
+  file_name: string;
+  sha256: string;
+  depends: string[];
+  imports: string[];
+  install_dir: "site" | "dynlib";
+}
+
+/** The one spelling of a distribution's name. */
+export const canonicalName = (name: string): string => name.toLowerCase().replace(/[-_.]+/g, "-");
 
 const GLUE_BY_ABI: Record<string, string> = {
   "2025_0": "pyodide.asm.js",
@@ -32,13 +47,14 @@ const GLUE_BY_ABI: Record<string, string> = {
 
 interface LockFile {
   info?: { abi_version: string; platform: string; python: string };
+  packages?: Record<string, LockedPackage>;
 }
 
 /** `folder` is a portable path; without one, this is the Pyodide that Cextant depends on. */
 const loadTarget = lazyByKey(async (folder: string | undefined): Promise<PyodideTarget> => {
   const files = platform.pyodide(folder);
   const readJson = async <T>(name: string) => JSON.parse(decodeUtf8(await files.read(name))) as T;
-  const [{ info }, { version }] = await Promise.all([
+  const [{ info, packages = {} }, { version }] = await Promise.all([
     readJson<LockFile>("pyodide-lock.json"),
     readJson<{ version: string }>("package.json"),
   ]).catch((cause: unknown) => {
@@ -61,6 +77,9 @@ const loadTarget = lazyByKey(async (folder: string | undefined): Promise<Pyodide
     abi: info.abi_version,
     emscripten: info.platform.replace("emscripten_", "").replaceAll("_", "."),
     glue,
+    packages: new Map(
+      Object.entries(packages).map(([name, entry]) => [canonicalName(name), entry]),
+    ),
   };
 });
 

@@ -3,21 +3,23 @@ import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
 import { readManifest } from "../base/assets.ts";
 import { type CheckOptions, type CheckResult, UsageError } from "../index.ts";
+import { formatGithub } from "../report/github.ts";
 import { formatJson, formatSuppressions } from "../report/json.ts";
 import { formatLcov } from "../report/lcov.ts";
 import { formatSarif } from "../report/sarif.ts";
-import { formatText, type TextOptions } from "../report/text.ts";
+import { formatSummary, formatText, type TextOptions } from "../report/text.ts";
 import { EXIT } from "./exit.ts";
 import { addReportFlags, positiveInteger } from "./options.ts";
-import { repositoryUri } from "./repository.ts";
+import { firstFileOf, repositoryNames } from "./repository.ts";
 import { printError, wantsColour } from "./terminal.ts";
+import { endProgramOutput, guardWorkflowLog } from "./workflow-log.ts";
 import { requireSafeOutput, writeOutputFile, writeReport } from "./write-file.ts";
 
 export interface FindingFlags extends Pick<
   CheckOptions,
   "faults" | "jobs" | "shard" | "suppressions"
 > {
-  format: "text" | "json" | "sarif";
+  format: "text" | "json" | "sarif" | "github";
   output?: string;
   strict?: boolean;
   saveSuppressions?: string;
@@ -32,7 +34,7 @@ function parseShard(text: string): CheckOptions["shard"] {
 
 /** `work` is what workers and shards divide. */
 export function addFindingFlags(command: Command, work: string): Command {
-  return addReportFlags(command, ["text", "json", "sarif"])
+  return addReportFlags(command, ["text", "json", "sarif", "github"])
     .option("--faults", "also fail each call that can fail, and check the error paths")
     .option(
       "--jobs <n>",
@@ -59,7 +61,8 @@ export function findingOptions(flags: FindingFlags): CheckOptions {
       `${coverage} is named for two things; choose another name for the coverage`,
     );
   const suppressions = saveSuppressions === undefined ? flags.suppressions : false;
-  return { faults, jobs, shard, suppressions, countLines: coverage !== undefined };
+  const own = { faults, jobs, shard, suppressions, countLines: coverage !== undefined };
+  return flags.format === "github" ? { ...own, ...guardWorkflowLog() } : own;
 }
 
 /** The descriptor for the program's standard output, which must not mix with a report for machines. */
@@ -69,18 +72,23 @@ export const programStream = ({ format, output }: FindingFlags): 1 | 2 =>
 /** Writes all that the flags ask for, and gives the exit status. */
 export async function report(
   result: CheckResult,
+  inputs: readonly string[],
   flags: FindingFlags,
   replayCommand: TextOptions["replayCommand"],
 ): Promise<number> {
   const { format, output, coverage, saveSuppressions, strict } = flags;
   const { version } = await readManifest();
+  const forService = () => ({ ...repositoryNames(), anchor: firstFileOf(inputs), replayCommand });
   const formats = {
     json: () => formatJson(result),
-    sarif: () => formatSarif(result, { version, uriOf: repositoryUri(), replayCommand }),
+    sarif: () => formatSarif(result, { version, ...forService() }),
+    github: () => formatGithub(result, forService()),
     text: () =>
       formatText(result, { colour: output === undefined && wantsColour(1), replayCommand }),
   };
+  endProgramOutput();
   writeReport(output, formats[format]());
+  if (format === "github") printError(formatSummary(result));
   if (coverage !== undefined) writeOutputFile(coverage, formatLcov(result.lineCounts ?? []));
   if (saveSuppressions !== undefined) {
     writeOutputFile(saveSuppressions, formatSuppressions(result));

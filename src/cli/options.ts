@@ -12,6 +12,8 @@ export interface BuildFlags {
   name?: string[];
   toolchain?: BuildOptions["toolchain"];
   path?: string[];
+  with?: string[];
+  buildDir?: string;
   pyodide?: string;
   pythonInclude?: string;
 }
@@ -52,8 +54,10 @@ export function addBuildFlags(command: Command, defaultLevel = "0"): Command {
       new Option("-O <level>", "optimise: 0, 1, 2, 3, s or z").default(defaultLevel, defaultLevel),
     )
     .option("--name <pkg.mod>", "give a module its dotted name", collect)
+    .option("--build-dir <dir>", "take the modules from a Meson or CMake build folder")
     .option("--toolchain <name>", "compile with bundled (the default), emcc or clang")
     .option("--path <dir|wheel>", "add a folder or a wheel to sys.path", collect)
+    .option("--with <names>", "download packages of Pyodide's, such as pytest,numpy", collect)
     .option("--pyodide <dir>", "use another installed Pyodide")
     .option("--python-include <dir>", "the folder with that Pyodide's Python.h");
 }
@@ -85,7 +89,8 @@ export function addReportFlags(command: Command, formats: string[]): Command {
     .option("--output <file>", "write the report to a file");
 }
 
-export function buildOptions(sources: string[], flags: BuildFlags): BuildOptions {
+export function buildOptions(inputs: string[], flags: BuildFlags): BuildOptions {
+  const sources = inputs.length === 0 && flags.buildDir ? [flags.buildDir] : inputs;
   if (sources.length === 0) {
     throw new UsageError("name at least one C or C++ file, folder, module or wheel");
   }
@@ -96,6 +101,8 @@ export function buildOptions(sources: string[], flags: BuildFlags): BuildOptions
     define: flags.D,
     optimize: flags.O,
     names: flags.name,
+    buildDir: flags.buildDir,
+    with: flags.with,
     toolchain: flags.toolchain,
     pyodide: flags.pyodide,
     pythonInclude: flags.pythonInclude,

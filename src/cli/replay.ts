@@ -44,7 +44,9 @@ export function checkCommand(
     "-D": D,
     "-O": O === "0" ? undefined : O,
     "--name": name,
+    "--build-dir": flags.buildDir,
     "--path": path,
+    "--with": flags.with,
     "--pyodide": pyodide,
     "--python-include": pythonInclude,
   };

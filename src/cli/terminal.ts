@@ -22,9 +22,14 @@ export function showProgress({ message, fraction }: Progress): void {
   progressShown = message !== "";
 }
 
+let filter = (text: string) => text;
+
+/** From now on, all that `printError` prints goes through this. */
+export const filterErrors = (each: typeof filter): void => void (filter = each);
+
 export function printError(text: string): void {
   showProgress({ message: "" });
-  process.stderr.write(`${text}\n`);
+  process.stderr.write(`${filter(text)}\n`);
 }
 
 export function printDiagnostic(diagnostic: Diagnostic): void {

@@ -72,7 +72,7 @@ export async function check(options: CheckOptions): Promise<CheckResult> {
     throw error;
   });
   const timedOut = plain.findings.some(({ kind }) => kind === "timeout");
-  const { discovery, history, counted, exitCode, stdout, stderr } = plain;
+  const { discovery, history, counted, exitCode, tests, inconclusive, stdout, stderr } = plain;
   const forced =
     discovery && (await exploreFaults(options, timedOut ? { ...discovery, plan: [] } : discovery));
   const all = [...plain.findings, ...(forced?.findings ?? [])];
@@ -84,6 +84,8 @@ export async function check(options: CheckOptions): Promise<CheckResult> {
     unwatched: plain.unwatched.sort(),
     suppressed: all.length - findings.length,
     ...(forced && { coverage: forced.coverage }),
+    ...(tests && { tests }),
+    ...(inconclusive && { inconclusive }),
     ...(history && { history }),
     ...(counted && {
       lineCounts: countsByFile(

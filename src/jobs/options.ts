@@ -1,4 +1,5 @@
 import type { Extension } from "../base/extension.ts";
+import type { TestCounts } from "../base/test-counts.ts";
 import type { Finding, History, ProbeSummary, Report } from "../checker/findings/findings.ts";
 import type { FileCounts } from "../checker/reach/lines.ts";
 import type { Trace } from "../checker/trace/types.ts";
@@ -9,9 +10,12 @@ import type { Program } from "../runtime/program.ts";
 import type { CompileOptions } from "../toolchain/context.ts";
 import type { JobControls } from "./controls.ts";
 
-/** `path` and `env` are what a project's setup.py sees. */
+/** `path`, `with` and `env` are what a project's setup.py sees. */
 export interface BuildOptions
-  extends CompileOptions, Pick<GuestOptions, "path" | "env">, Omit<JobControls, "onOutput"> {
+  extends
+    CompileOptions,
+    Pick<GuestOptions, "path" | "with" | "env">,
+    Omit<JobControls, "onOutput"> {
   /** Builds the modules for the checker, as `watch` needs. Such a module loads only in Cextant. */
   watched?: boolean;
 }
@@ -40,6 +44,8 @@ export interface RunResult extends Output {
   /** The program's own status; 1 after an uncaught exception, a crash or a time-out. */
   exitCode: number;
   crash?: Crash;
+  /** Only if it ran pytest or unittest. */
+  tests?: TestCounts;
 }
 
 /** Options as a worker gets them. */

@@ -74,6 +74,7 @@ function tellWhatIsMissing(
     note(
       `the program has ${plural(others, "finding")} of its own that the probe did not give; check it to see them`,
     );
+  if (recorded?.inconclusive) note(`the probe had nothing to start from: ${recorded.inconclusive}`);
   const { lost } = campaign.total;
   if (lost > 0)
     note(
@@ -196,6 +197,8 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
       ].sort(compareText),
       unconfirmed: campaign.unconfirmed.size,
     },
+    ...(recorded?.tests && { tests: recorded.tests }),
+    ...(opened.modules.length === 0 && { inconclusive: "no module could be imported" }),
     lineCounts,
     stdout: recorded?.stdout ?? "",
     stderr: recorded?.stderr ?? "",

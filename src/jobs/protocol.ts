@@ -25,6 +25,12 @@ export type Reply =
 
 export type Emit = (event: JobEvent) => void;
 
+/** For code that takes listeners, as it does outside a worker. */
+export const listenersFor = (emit: Emit) => ({
+  onProgress: (progress: Progress): void => emit({ type: "progress", progress }),
+  onWarning: (diagnostic: Diagnostic): void => emit({ type: "warning", diagnostic }),
+});
+
 /** Structured cloning drops an error's class and fields, so they travel as data. */
 export type ErrorData =
   | { name: "BuildError"; diagnostics: Diagnostic[] }

@@ -21,6 +21,8 @@ export interface Platform {
   compileWasm(bytes: Uint8Array): Promise<WebAssembly.Module>;
   /** The Pyodide in `folder`, or else the one that Cextant depends on. */
   pyodide(folder?: string): PyodideFiles;
+  /** Requests a URL, through the proxy that the environment names. */
+  fetch(url: string, signal: AbortSignal): Promise<Response>;
   cache: ByteCache;
   startWorker(): WorkerPort;
   /** How many workers can run at once to good effect. */
@@ -61,11 +63,19 @@ export interface ToolResult {
   log: string;
 }
 
+export interface ToolOutput {
+  status: number;
+  stdout: string;
+  stderr: string;
+}
+
 export interface System {
   environment(name: string): string | undefined;
   /** The first of `names` in `folders` or on PATH. Its identity changes when the file does. */
   findTool(names: string[], folders?: string[]): { path: string; identity: string } | undefined;
   runTool(path: string, args: string[]): Promise<ToolResult>;
+  /** For a caller that cannot wait. Nothing if the tool could not be run to its end. */
+  runToolNow(path: string, args: string[], cwd: string): ToolOutput | undefined;
   /** Lends a new folder, and removes it afterwards. */
   withTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promise<T>;
   /** Whole or not at all. */

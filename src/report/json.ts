@@ -1,16 +1,11 @@
 import type { Report } from "../checker/findings/findings.ts";
 
 /** Just the report's own fields, whatever else the object holds. */
-export function formatJson({
-  version,
-  findings,
-  exitCode,
-  unwatched,
-  suppressed,
-  coverage,
-  probe,
-}: Report): string {
-  return `${JSON.stringify({ version, findings, exitCode, unwatched, suppressed, coverage, probe }, null, 2)}\n`;
+export function formatJson(report: Report): string {
+  const { version, findings, exitCode, unwatched, suppressed, ...rest } = report;
+  const { coverage, probe, tests, inconclusive } = rest;
+  const optional = { coverage, probe, tests, inconclusive };
+  return `${JSON.stringify({ version, findings, exitCode, unwatched, suppressed, ...optional }, null, 2)}\n`;
 }
 
 /** A suppression file that silences exactly the report's kinds, files and functions. */

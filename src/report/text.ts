@@ -3,6 +3,7 @@ import { CALLED_FROM } from "../base/related.ts";
 import { plural } from "../base/text.ts";
 import type { Coverage, Finding, Location, Report } from "../checker/findings/findings.ts";
 import { formatProbe } from "./probe.ts";
+import { formatTests } from "./tests.ts";
 
 const MAX_SOURCE_CHARACTERS = 160;
 const TAB = "    ";
@@ -129,28 +130,36 @@ function formatCoverage({ attempts, missed, calls }: Coverage, listsUnreached: b
   return lines;
 }
 
-function summary({ findings, suppressed, exitCode }: Report): string {
+export function formatSummary(report: Report): string {
+  const { findings, suppressed, exitCode, inconclusive, probe } = report;
   const counts = (["error", "warning"] as const)
     .map(
       (severity) =>
         [findings.filter((finding) => finding.severity === severity).length, severity] as const,
     )
     .filter(([count]) => count > 0);
-  const found =
-    counts.length > 0
-      ? `Found ${counts.map((entry) => plural(...entry)).join(" and ")}`
-      : "No findings";
-  return `${found}${suppressed ? ` (${suppressed} suppressed)` : ""}.${exitCode ? ` The program ended with status ${exitCode}.` : ""}`;
+  const found = counts.map((entry) => plural(...entry)).join(" and ");
+  const verdict = found ? `Found ${found}` : inconclusive ? "" : "No findings";
+  return [
+    verdict && `${verdict}${suppressed ? ` (${suppressed} suppressed)` : ""}.`,
+    inconclusive && `Inconclusive: ${printable(inconclusive)}.`,
+    !verdict && suppressed && `${plural(suppressed, "finding")} suppressed.`,
+    exitCode && `The program ended with status ${exitCode}.`,
+    inconclusive && !probe && "To find bugs with no program, use cextant probe.",
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** The report as the command prints it. */
 export function formatText(report: Report, options: TextOptions = {}): string {
-  const { findings, unwatched, coverage, probe } = report;
+  const { findings, unwatched, coverage, probe, tests } = report;
   return [
     ...findings.map((finding) => `${formatFinding(finding, options)}\n`),
     ...(unwatched.length > 0 ? [`Not watched: ${printable(unwatched.join(", "))}.`] : []),
+    ...(tests ? formatTests(tests).map(printable) : []),
     ...(probe ? formatProbe(probe).map(printable) : []),
     ...(coverage ? formatCoverage(coverage, !probe) : []),
-    `${summary(report)}\n`,
+    `${formatSummary(report)}\n`,
   ].join("\n");
 }

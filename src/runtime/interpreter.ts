@@ -1,7 +1,12 @@
 import { platform } from "#platform";
 import { CextantError, messageOf, UsageError } from "../base/errors.ts";
-import type { Extension } from "../base/extension.ts";
-import { abiConflict, targetFor, type TargetOptions } from "../base/pyodide-target.ts";
+import { type Extension, SHARED_LIBRARIES } from "../base/extension.ts";
+import {
+  abiConflict,
+  type PyodideTarget,
+  targetFor,
+  type TargetOptions,
+} from "../base/pyodide-target.ts";
 import { Workspace, type WorkspaceOptions } from "../base/workspace.ts";
 import { cStackOf } from "./c-stack.ts";
 import { causeOf } from "./crash.ts";
@@ -15,6 +20,7 @@ import type { InterpreterPatch, Machine } from "./machine/pyodide.ts";
 import { connectStreams, type GuestStreams } from "./machine/streams.ts";
 import { UserFiles } from "./machine/user-files.ts";
 import { pythonStackOf, retakeLock } from "./python-stack.ts";
+import { endRecursionInTime } from "./recursion.ts";
 import { decodeImportedSources } from "./source-decoding.ts";
 
 const MODULES_FOLDER = "/.cextant/modules";
@@ -27,6 +33,8 @@ const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
 export interface GuestOptions extends WorkspaceOptions, TargetOptions {
   /** Folders and wheels to add to `sys.path`. */
   path?: readonly string[];
+  /** Packages of Pyodide's distribution, such as "pytest", which are downloaded once. */
+  with?: readonly string[];
   /** Variables for `os.environ`. The guest gets none of the process's. */
   env?: Readonly<Record<string, string>>;
   /** Lets the guest change files under the working folder. Otherwise it writes to copies in memory. */
@@ -55,6 +63,14 @@ export interface InterpreterSetup extends GuestOptions {
   /** No job follows, so the machine is not worth keeping. */
   lastJob?: boolean;
 }
+
+/** A line for each package of the distribution, with its modules. Only a failed import reads it. */
+const importsOf = ({ packages }: PyodideTarget) =>
+  [...packages]
+    .map(([name, { file_name: file, imports = [] }]) =>
+      [name, file.endsWith("wasm32.whl") ? "native" : "pure", ...imports].join(" "),
+    )
+    .join("\n");
 
 /** A started Pyodide with the extensions installed, which survives whatever they do. */
 export class Interpreter {
@@ -89,7 +105,7 @@ export class Interpreter {
       target,
       setup.resident?.patch,
     );
-    return new Interpreter(lease, workspace, setup, path);
+    return new Interpreter(lease, workspace, setup, path, target);
   }
 
   private constructor(
@@ -97,6 +113,7 @@ export class Interpreter {
     readonly workspace: Workspace,
     readonly setup: InterpreterSetup,
     path: string[],
+    target: PyodideTarget,
   ) {
     const machine = (this.machine = lease.machine);
     this.objects = new Objects(machine);
@@ -111,7 +128,8 @@ export class Interpreter {
     if (setup.allowWrite) this.#mountForWriting();
     for (const folder of [workspace.cwd, ...path, ...(setup.folders ?? [])])
       this.showFolder(folder);
-    this.#installExtensions(path);
+    this.#installExtensions(path, target);
+    if (!setup.resident) endRecursionInTime(this.objects, machine);
     setup.resident?.install(this);
     if (!setup.forOneJob) this.#baseline = this.checkpoint();
   }
@@ -128,7 +146,7 @@ export class Interpreter {
     decodeImportedSources(this.objects, this.callbacks);
   }
 
-  #installExtensions(path: string[]): void {
+  #installExtensions(path: string[], target: PyodideTarget): void {
     const { machine, objects, setup } = this;
     const files = new Map<string, string>();
     for (const { name, filename, bytes } of setup.extensions) {
@@ -150,7 +168,8 @@ export class Interpreter {
     objects.askHost("configure", {
       cwd: this.workspace.cwd,
       path,
-      env: setup.env ?? {},
+      env: { ...setup.env, LD_LIBRARY_PATH: SHARED_LIBRARIES },
+      distribution: importsOf(target),
       extensions: Object.fromEntries(files),
     });
   }

@@ -1,11 +1,12 @@
 import { UsageError } from "../base/errors.ts";
 import type { Diagnostic, Extension } from "../base/extension.ts";
 import { basename, extname } from "../base/paths.ts";
-import { type CompiledUnit, compileUnit } from "./compile.ts";
+import type { CompiledUnit } from "./compile.ts";
 import type { BuildContext } from "./context.ts";
-import { BuildError } from "./diagnostics.ts";
-import { compilerFlags } from "./flags.ts";
-import { languageOf, resolveInputs, type SourceGroup } from "./inputs.ts";
+import { BuildError, formatDiagnostic } from "./diagnostics.ts";
+import { gatherInputs } from "./gather.ts";
+import { type CompiledGroup, compileGroup } from "./group.ts";
+import type { SourceGroup } from "./inputs.ts";
 import { linkModule } from "./link.ts";
 import { firstMention } from "./loadable.ts";
 import {
@@ -18,7 +19,7 @@ import {
   requireValidNames,
 } from "./naming.ts";
 import { acceptPrebuilt } from "./prebuilt.ts";
-import { loadProject, type Project } from "./project/load.ts";
+import type { Project } from "./project/load.ts";
 import { definedFunctions } from "./symbols.ts";
 import { type OpenWheel, openWheel } from "./wheel/read.ts";
 
@@ -29,12 +30,14 @@ export interface BuildResult {
   projects: Project[];
   /** The wheels among the inputs. Their modules are in `extensions`. */
   wheels: OpenWheel[];
+  /** The warnings that belong to no one module. */
+  diagnostics: Diagnostic[];
 }
 
 export async function buildExtensions(context: BuildContext): Promise<BuildResult> {
-  const { workspace, options, target } = context;
+  const { workspace, target } = context;
   requireValidNames(context);
-  const inputs = resolveInputs(workspace, options.sources);
+  const { projects, diagnostics, ...inputs } = await gatherInputs(context);
   const extensions: Extension[] = [];
   const files = [...inputs.binaries, ...inputs.wheels];
   for (const path of inputs.binaries) {
@@ -45,30 +48,51 @@ export async function buildExtensions(context: BuildContext): Promise<BuildResul
   const wheels = await Promise.all(inputs.wheels.map((path) => openWheel(workspace, target, path)));
   for (const wheel of wheels) extensions.push(...(await modulesOf(context, wheel)));
 
-  const projects: Project[] = [];
-  for (const root of inputs.projects)
-    projects.push(await loadProject(context, root, inputs.sources));
+  diagnostics.push(...wheels.flatMap((wheel) => wheel.diagnostics));
+
   files.push(...projects.flatMap((project) => project.inputs));
-  const loose: SourceGroup = { sources: inputs.sources, include: [], define: [], flags: [] };
+  const sources = inputs.sources.map((path) => ({ path, include: [], flags: [] }));
+  const loose: SourceGroup = { sources, define: [] };
   for (const group of [...projects.flatMap((project) => project.groups), loose]) {
     if (group.sources.length === 0) continue;
+    let compiled: CompiledGroup | undefined;
     try {
-      const units = await compileGroup(context, group);
-      files.push(...units.flatMap((unit) => unit.files));
-      extensions.push(...(await linkGroup(context, units, group.name)));
+      compiled = await compileGroup(context, group);
+      files.push(...compiled.units.flatMap((unit) => unit.files));
+      extensions.push(...(await linkGroup(context, compiled.units, group.name)));
     } catch (error) {
       if (!(error instanceof BuildError)) throw error;
-      // A tool of the wrong version may be the cause.
-      throw new BuildError([...error.diagnostics, ...(await context.backend.warnings())]);
+      const errors = [
+        ...(compiled?.setAside.flatMap((member) => member.diagnostics) ?? []),
+        ...error.diagnostics,
+      ];
+      const lacksFile = errors.some(({ message }) => message.includes("file not found"));
+      const advice: Diagnostic[] =
+        lacksFile && group.advice ? [{ severity: "note", message: group.advice }] : [];
+      // What was left out of the project, or a tool of the wrong version, may be the cause.
+      throw new BuildError([
+        ...errors,
+        ...advice,
+        ...diagnostics,
+        ...(await context.backend.warnings()),
+      ]);
+    }
+    for (const {
+      path,
+      diagnostics: [first],
+    } of compiled.setAside) {
+      const message = `it is left out, since it does not compile and nothing seems to need it: ${first?.message}`;
+      diagnostics.push({ severity: "warning", file: workspace.display(path), message });
     }
   }
   if (extensions.length === 0 && projects[0]) {
+    const message = `the project in ${workspace.display(projects[0].root)} declares no extension modules to setuptools; list them in cextant.toml, or name their sources too`;
     throw new UsageError(
-      `the project in ${workspace.display(projects[0].root)} declares no extension modules to setuptools; list them in cextant.toml, or name their sources too`,
+      [message, ...diagnostics.map((each) => formatDiagnostic(each))].join("\n"),
     );
   }
   requireDistinctNames(context, extensions);
-  return { extensions, files: [...new Set(files)], projects, wheels };
+  return { extensions, files: [...new Set(files)], projects, wheels, diagnostics };
 }
 
 /** A wheel's modules are named by their places in it. */
@@ -81,24 +105,6 @@ async function modulesOf(context: BuildContext, wheel: OpenWheel): Promise<Exten
     extensions.push({ name, filename, bytes, diagnostics: [] });
   }
   return extensions;
-}
-
-/** Compiles every file even after one fails, so that all the errors show at once. */
-async function compileGroup(context: BuildContext, group: SourceGroup): Promise<CompiledUnit[]> {
-  const units: CompiledUnit[] = [];
-  const errors: Diagnostic[] = [];
-  for (const source of group.sources) {
-    const language = languageOf(source)!;
-    const flags = compilerFlags(context, group, language);
-    try {
-      units.push(await compileUnit(context, { source, language, flags }));
-    } catch (error) {
-      if (!(error instanceof BuildError)) throw error;
-      errors.push(...error.diagnostics);
-    }
-  }
-  if (errors.length > 0) throw new BuildError(errors);
-  return units;
 }
 
 /**

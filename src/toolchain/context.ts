@@ -23,6 +23,8 @@ export interface CompileOptions extends WorkspaceOptions, TargetOptions {
   optimize?: (typeof OPTIMIZATION_LEVELS)[number];
   /** Dotted names, each for the module whose `PyInit_` function matches its last part. */
   names?: readonly string[];
+  /** A configured Meson or CMake build folder, which says how its project is built. */
+  buildDir?: string;
   /** Default: "bundled". */
   toolchain?: Toolchain;
   /** The folder with the `Python.h` and `pyconfig.h` of `pyodide`, if it is not Python 3.13. */

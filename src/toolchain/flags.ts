@@ -1,7 +1,7 @@
 import { UsageError } from "../base/errors.ts";
 import type { Language } from "./backends/backend.ts";
 import type { BuildContext } from "./context.ts";
-import type { SourceGroup } from "./inputs.ts";
+import type { Source, SourceGroup } from "./inputs.ts";
 
 // Clang refuses these in C, but the compilers that most extensions were written for only warn.
 const TOLERATED_IN_C = [
@@ -22,7 +22,8 @@ function suitsLanguage(flag: string, language: Language): boolean {
 /** The flags that every back end gets. */
 export function compilerFlags(
   { options, workspace, pythonHeaders, debug }: BuildContext,
-  group: SourceGroup,
+  group: Pick<SourceGroup, "define" | "root">,
+  source: Pick<Source, "include" | "flags">,
   language: Language,
 ): string[] {
   const include = (options.include ?? []).map((folder) => workspace.folder(folder, "-I"));
@@ -41,13 +42,13 @@ export function compilerFlags(
     ...(language === "c" ? TOLERATED_IN_C.map((warning) => `-Wno-error=${warning}`) : []),
     // The bundled compiler's default, which an older emcc does not share.
     ...(language === "c++" ? ["-std=gnu++17"] : []),
-    ...group.flags.filter((flag) => suitsLanguage(flag, language)),
+    ...source.flags.filter((flag) => suitsLanguage(flag, language)),
     `-O${options.optimize ?? "0"}`,
     ...(debug ? ["-gdwarf-4", "-gline-tables-only"] : []),
     // Paths in the module are relative, so that it is the same wherever it was built.
     "-fdebug-compilation-dir=.",
     ...(root === "/" || root.includes("=") ? [] : [`-ffile-prefix-map=${root}/=`]),
-    ...[...include, ...group.include].flatMap((folder) => ["-I", folder]),
+    ...[...include, ...source.include].flatMap((folder) => ["-I", folder]),
     ...pythonHeaders.flags,
     ...define.map((macro) => `-D${macro}`),
   ];

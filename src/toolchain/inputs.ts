@@ -7,21 +7,31 @@ const PROJECT_FILES = ["setup.py", "pyproject.toml", "cextant.toml"];
 const CPP_ENDINGS = [".cpp", ".cc", ".cxx", ".c++", ".C"];
 const BINARY_ENDINGS = [".so", ".pyd", ".dylib", ".wasm"];
 
-/** Files that are compiled alike and linked together. */
-export interface SourceGroup {
-  sources: string[];
+export interface Source {
+  path: string;
   include: string[];
-  define: string[];
   /** Any other compiler flags. */
   flags: string[];
+  /** As a member of a static library, it is linked only if it defines something that is needed. */
+  isOptional?: boolean;
+}
+
+/** Files that are linked together. */
+export interface SourceGroup {
+  sources: Source[];
+  define: string[];
   /** For a project's extension: the one module that all the sources make. */
   name?: string;
   /** The project's folder. */
   root?: string;
+  /** What to do about a header that is not found. */
+  advice?: string;
 }
 
 export interface Inputs {
   sources: string[];
+  /** The folders that some of those came from. */
+  folders: string[];
   projects: string[];
   /** Modules that are built already. */
   binaries: string[];
@@ -37,6 +47,7 @@ export function languageOf(path: string): Language | undefined {
 export function resolveInputs(workspace: Workspace, inputs: readonly string[]): Inputs {
   if (!Array.isArray(inputs)) throw new UsageError("sources has to be a list of paths");
   const sources = new Set<string>();
+  const folders: string[] = [];
   const projects = new Set<string>();
   const binaries = new Set<string>();
   const wheels = new Set<string>();
@@ -46,9 +57,8 @@ export function resolveInputs(workspace: Workspace, inputs: readonly string[]): 
     if (!status) throw new UsageError(`${input}: no such file or folder`);
     if (PROJECT_FILES.some((name) => workspace.files.status(join(path, name)))) projects.add(path);
     else if (status.isFolder) {
-      const found = sourcesIn(workspace, path);
-      if (found.length === 0) throw new UsageError(`${input} holds no C or C++ files`);
-      for (const source of found) sources.add(source);
+      folders.push(path);
+      for (const source of sourcesIn(workspace, path)) sources.add(source);
     } else if (PROJECT_FILES.includes(basename(path))) projects.add(dirname(path));
     else if (languageOf(path)) sources.add(path);
     else if (extname(path) === ".whl") wheels.add(path);
@@ -61,6 +71,7 @@ export function resolveInputs(workspace: Workspace, inputs: readonly string[]): 
   }
   return {
     sources: [...sources],
+    folders,
     projects: [...projects],
     binaries: [...binaries],
     wheels: [...wheels],

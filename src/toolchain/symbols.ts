@@ -9,24 +9,47 @@ const SYMBOL_FLAG = { weak: 1, local: 2, undefined: 0x10, explicitName: 0x40 };
 const NEEDED = 2;
 const IMPORT_INFO = 4;
 
-/** The external functions that an object file defines. */
-export function definedFunctions(object: Uint8Array): string[] {
-  const reader = new WasmFile(object).subsection("linking", SYMBOL_TABLE);
+interface ObjectSymbol {
+  name: string;
+  isFunction: boolean;
+  isDefined: boolean;
+  isWeak: boolean;
+}
+
+/** The functions and variables that an object file shares with others. */
+export function externalSymbols(object: Uint8Array): ObjectSymbol[] {
+  const file = new WasmFile(object);
+  const imported = file.imports().filter(({ kind }) => kind === "function");
+  const reader = file.subsection("linking", SYMBOL_TABLE);
   const symbols = reader?.vector(() => {
     const kind = reader.byte();
     const flags = reader.unsigned();
-    const defined = !(flags & SYMBOL_FLAG.undefined);
+    const isDefined = !(flags & SYMBOL_FLAG.undefined);
+    const isFunction = kind === SYMBOL_KIND.function;
+    let name: string | undefined;
     if (kind === SYMBOL_KIND.data) {
-      reader.name();
-      for (let field = 0; defined && field < 3; field++) reader.unsigned();
-      return [];
+      name = reader.name();
+      for (let field = 0; isDefined && field < 3; field++) reader.unsigned();
+    } else {
+      const index = reader.unsigned();
+      const hasName =
+        kind !== SYMBOL_KIND.section && (isDefined || flags & SYMBOL_FLAG.explicitName);
+      name = hasName ? reader.name() : imported[index]?.name;
+      if (!isFunction) return [];
     }
-    reader.unsigned();
-    if (kind === SYMBOL_KIND.section || !(defined || flags & SYMBOL_FLAG.explicitName)) return [];
-    const name = reader.name();
-    return kind === SYMBOL_KIND.function && defined && !(flags & SYMBOL_FLAG.local) ? [name] : [];
+    const isWeak = Boolean(flags & SYMBOL_FLAG.weak);
+    return name === undefined || flags & SYMBOL_FLAG.local
+      ? []
+      : { name, isFunction, isDefined, isWeak };
   });
   return symbols?.flat() ?? [];
+}
+
+/** The external functions that an object file defines. */
+export function definedFunctions(object: Uint8Array): string[] {
+  return externalSymbols(object).flatMap(({ name, isFunction, isDefined }) =>
+    isFunction && isDefined ? name : [],
+  );
 }
 
 /** The other side modules that have to be loaded first. */

@@ -76,6 +76,8 @@ export const RUNTIME_FUNCTIONS = {
   cStack: takes({ whereThrown: bool }, pointer("Site *")),
   pythonStack: takes({}, pointer("PythonFrame")),
   wasDamaged: takes({ inThisCall: bool }, bool),
+  /** Whether Python has called a watched function, other than to set a module up or tear it down. */
+  wasCalled: takes({}, bool),
   /** From now on, each entry runs under the host's `guard`. */
   surviveCrashes: takes({}),
   runBody: takes({}),

@@ -11,7 +11,9 @@ const MAX_HABIT_LINES = 4;
 
 type PythonFrame = { file?: string; function?: string };
 
-const isTest = (frame: PythonFrame) => /(?:^|\.)test\w*$/.test(frame.function!);
+// The standard library's runner has a function of such a name.
+const isTest = ({ file, function: name }: PythonFrame) =>
+  /(?:^|\.)test\w*$/.test(name!) && !file?.startsWith("/lib/python");
 
 export function testIn(stack: PythonFrame[]): Pick<Finding, "test"> {
   const test = stack.find(isTest);

@@ -1,4 +1,5 @@
 // The report, which is a contract: fields may be added, and none may change.
+import type { TestCounts } from "../../base/test-counts.ts";
 import { compareText } from "../../base/text.ts";
 
 export const FINDING_KINDS = [
@@ -123,6 +124,10 @@ export interface Report {
   coverage?: Coverage;
   /** Only from a probe. */
   probe?: ProbeSummary;
+  /** Only if the program ran pytest or unittest. */
+  tests?: TestCounts;
+  /** Why a lack of findings says nothing about the extension, such as "no test ran". */
+  inconclusive?: string;
 }
 
 /** One thing that the extension did to an object. */

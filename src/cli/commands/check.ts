@@ -28,7 +28,7 @@ export function addCheckCommand(program: Command, args: string[]): void {
       const own = { ...findingOptions(flags), replay: flags.replay };
       const options = { ...programOptions(words, flags, args, programStream(flags)), ...own };
       await onceOrOnEachSave(flags, options, async (all) =>
-        report(await check(all), flags, (replay) => replayCommand(replay)),
+        report(await check(all), options.sources!, flags, (replay) => replayCommand(replay)),
       );
     });
 }

@@ -89,7 +89,7 @@ export function addProbeCommand(program: Command, args: string[]): void {
           : sessionOptions(words, flags, stream);
       const result = await untilInterrupted({ ...options, ...own });
       const paths = save === undefined ? undefined : saveReproducers(save, result.findings);
-      const status = await report(result, flags, (replay, finding) =>
+      const status = await report(result, options.sources!, flags, (replay, finding) =>
         checkCommand(options.sources!, flags, paths?.get(finding) ?? "reproducer.py", replay),
       );
       if (paths?.size) printError(`Wrote ${plural(paths.size, "script")} to ${save}.`);

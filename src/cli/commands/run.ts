@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import { run } from "../../index.ts";
 import { formatCrash } from "../../report/stack.ts";
+import { formatTests } from "../../report/tests.ts";
+import { printable } from "../../report/text.ts";
 import { addProgramFlags, helpText, type ProgramFlags, programOptions } from "../options.ts";
 import { printError } from "../terminal.ts";
 import { onceOrOnEachSave, type WatchFlags, watchOption } from "../watch.ts";
@@ -19,8 +21,9 @@ export function addRunCommand(program: Command, args: string[]): void {
     )
     .action(async (words: string[], flags: ProgramFlags & WatchFlags) => {
       await onceOrOnEachSave(flags, programOptions(words, flags, args), async (options) => {
-        const { exitCode, crash } = await run(options);
+        const { exitCode, crash, tests } = await run(options);
         if (crash) printError(formatCrash(crash));
+        for (const line of tests ? formatTests(tests) : []) printError(printable(line));
         return exitCode;
       });
     });

@@ -25,7 +25,7 @@ async function buildAndTell(context: BuildContext, emit: Emit): Promise<BuildRes
   const built = await buildExtensions(context);
   emit({ type: "progress", progress: { message: "" } });
   emit({ type: "inputs", files: built.files });
-  const warnings = [...built.projects, ...built.extensions].flatMap((part) => part.diagnostics);
+  const warnings = [built, ...built.extensions].flatMap((part) => part.diagnostics);
   // A file that is linked into several modules warns once.
   const distinct = new Map(warnings.map((entry) => [JSON.stringify(entry), entry]));
   for (const diagnostic of distinct.values()) emit({ type: "warning", diagnostic });

@@ -12,7 +12,12 @@ import {
   type PlannedFault,
   withFault,
 } from "../../checker/faults/plan.ts";
-import { type Finding, findingKey, type History } from "../../checker/findings/findings.ts";
+import {
+  type Finding,
+  findingKey,
+  type History,
+  type Report,
+} from "../../checker/findings/findings.ts";
 import { Counters } from "../../checker/reach/counters.ts";
 import { recordHistory } from "../../checker/trace/history.ts";
 import { OutsideWorld, type Recording } from "../../checker/support/outside-world.ts";
@@ -21,7 +26,7 @@ import type { Output } from "../../runtime/output.ts";
 import { requireProgram } from "../../runtime/program.ts";
 import type { CheckOptions, RunOptions, Sent } from "../options.ts";
 import type { Emit } from "../protocol.ts";
-import { runToEnd, streamsFor } from "./session.ts";
+import { neverImported, runToEnd, streamsFor } from "./session.ts";
 import { startWatched, type WatchedSupplies, watchedSupplies } from "./watched.ts";
 
 /** What the workers that force failures need from the plain run. */
@@ -36,8 +41,9 @@ export interface Discovery {
   calls: KeyedCall[];
 }
 
-export interface PlainRun extends Output {
-  exitCode: number;
+export type Ending = Pick<Report, "exitCode" | "tests" | "inconclusive">;
+
+export interface PlainRun extends Output, Ending {
   findings: Finding[];
   /** By each finding's key. */
   ties?: Map<string, Ties>;
@@ -47,11 +53,24 @@ export interface PlainRun extends Output {
   counted?: { counters: Pick<Counters, "units">; hits: Uint32Array };
 }
 
-/** Runs the program, and then looks for leaks. Returns its exit status. */
-export function runWatched(checker: Checker, options: RunOptions, emit: Emit): number {
+/** Why the run proves nothing, if that is so. */
+function doubtAbout(checker: Checker, { exitCode, tests }: Ending): string | undefined {
+  const { interpreter, runtime } = checker.guest;
+  if (tests && tests.passed + tests.failed === 0) return "no test ran";
+  const wasCalled = runtime.wasCalled() || checker.unwatchedModules().length > 0;
+  if (wasCalled || interpreter.setup.extensions.length === 0) return undefined;
+  if (tests) return "no test called the extension";
+  return exitCode
+    ? "the program failed before it called the extension"
+    : neverImported(interpreter);
+}
+
+/** Runs the program, and then looks for leaks. */
+export function runWatched(checker: Checker, options: RunOptions, emit: Emit): Ending {
   checker.script = options.script;
   checker.surviveCrashes();
-  const { exitCode, crash } = runToEnd(checker.guest.interpreter, options, emit);
+  const { crash, ...ending } = runToEnd(checker.guest.interpreter, options, emit);
+  const inconclusive = crash ? undefined : doubtAbout(checker, ending);
   if (crash && CRASH_REASONS.includes(crash.reason)) {
     const message =
       "a crash left the interpreter itself damaged, so the rest of the program did not run";
@@ -63,7 +82,7 @@ export function runWatched(checker: Checker, options: RunOptions, emit: Emit): n
     // The program damaged what the search reads, which the crash's finding now says.
     if (!(error instanceof CrashError)) throw error;
   }
-  return exitCode;
+  return { ...ending, ...(inconclusive && { inconclusive }) };
 }
 
 export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promise<PlainRun> {
@@ -100,7 +119,7 @@ export async function checkBuilt(
       failed!(...args);
     };
   }
-  const exitCode = runWatched(checker, options, emit);
+  const ending = runWatched(checker, options, emit);
 
   const { collector, guest } = checker;
   const counters = options.countLines ? new Counters(supplies.extensions) : undefined;
@@ -115,7 +134,7 @@ export async function checkBuilt(
   );
   return {
     ...streams.take(),
-    exitCode,
+    ...ending,
     findings,
     ties: new Map(findings.map(findingKey).map((key) => [key, collector.tiesOf(key)])),
     unwatched: [

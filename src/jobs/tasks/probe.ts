@@ -15,7 +15,7 @@ import { ProbeWorker } from "../../prober/worker.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { CheckOptions, ProbeOptions, Sent } from "../options.ts";
 import type { Emit } from "../protocol.ts";
-import { checkBuilt, type PlainRun, runWatched } from "./check.ts";
+import { checkBuilt, type Ending, type PlainRun, runWatched } from "./check.ts";
 import { exploreTask } from "./explore.ts";
 import { streamsFor } from "./session.ts";
 import { startWatched, type WatchedSupplies, watchedSupplies } from "./watched.ts";
@@ -137,9 +137,8 @@ export async function openProbeTask(options: Sent<ProbeOptions>, emit: Emit): Pr
   return opened;
 }
 
-export interface Recorded extends Output {
+export interface Recorded extends Output, Ending {
   programs: Program[];
-  exitCode: number;
   /** The keys of the program's own findings. */
   findings: string[];
 }
@@ -154,11 +153,11 @@ export async function recordTask(
     world: new OutsideWorld(),
   });
   const programs = await recordCalls(checker, opened.modules);
-  const exitCode = runWatched(checker, options, emit);
+  const ending = runWatched(checker, options, emit);
   return {
     ...streams.take(),
+    ...ending,
     programs,
-    exitCode,
     findings: [...checker.collector.distinct().keys()],
   };
 }

@@ -2,6 +2,7 @@
 import { platform } from "#platform";
 import { isClosedPipe, messageOf, UsageError } from "../../base/errors.ts";
 import type { Extension } from "../../base/extension.ts";
+import type { TestCounts } from "../../base/test-counts.ts";
 import { CrashError, GuestStop } from "../../runtime/errors.ts";
 import type { Interpreter } from "../../runtime/interpreter.ts";
 import type { GuestStreams } from "../../runtime/machine/streams.ts";
@@ -9,7 +10,7 @@ import { type Output, OutputCollector } from "../../runtime/output.ts";
 import { runProgram } from "../../runtime/program.ts";
 import { type SearchPath, searchPathFor } from "../../toolchain/search-path.ts";
 import type { RunOptions, RunResult, Sent, SessionOptions } from "../options.ts";
-import { crashData, type Emit } from "../protocol.ts";
+import { crashData, type Emit, listenersFor } from "../protocol.ts";
 import { buildInputs, type Instrument } from "./build.ts";
 
 // Messages to the caller queue without bound, so output that is streamed needs a limit too.
@@ -33,7 +34,7 @@ export async function extensionsFor(
   }
   const built = sources && (await buildInputs({ ...options, sources }, emit, instrument));
   return {
-    ...(await searchPathFor(options, built)),
+    ...(await searchPathFor({ ...options, ...listenersFor(emit) }, built)),
     extensions: [...extensions, ...(built?.extensions ?? [])],
   };
 }
@@ -87,8 +88,17 @@ export function runToEnd(
   };
   try {
     const exitCode = runProgram(interpreter, options);
-    warnIfUnused(interpreter, emit);
-    return { exitCode };
+    const { notes, tests } = interpreter.guard(() =>
+      interpreter.objects.askHost<{ notes: string[]; tests?: TestCounts }>(
+        "account_of_tests",
+        null,
+      ),
+    );
+    const { onWarning } = listenersFor(emit);
+    for (const message of notes) onWarning({ severity: "note", message });
+    const unused = neverImported(interpreter);
+    if (unused) onWarning({ severity: "warning", message: `${unused}, so no C code ran` });
+    return { exitCode, ...(tests && { tests }) };
   } catch (error) {
     if (error instanceof CrashError) return { exitCode: 1, crash: crashData(error) };
     throw error;
@@ -101,13 +111,12 @@ export function runToEnd(
 const MAX_MODULES_NAMED = 3;
 
 /** Many packages fall back to pure Python in silence, and then a passing run proves nothing. */
-function warnIfUnused({ setup, loaded }: Interpreter, emit: Emit): void {
-  if (setup.extensions.length === 0 || loaded.size > 0) return;
+export function neverImported({ setup, loaded }: Interpreter): string | undefined {
   const { extensions } = setup;
+  if (extensions.length === 0 || loaded.size > 0) return undefined;
   const names =
     extensions.length > MAX_MODULES_NAMED
       ? `any of the ${extensions.length} modules, such as ${extensions[0]!.name}`
       : extensions.map(({ name }) => name).join(" or ");
-  const message = `the program never imported ${names}, so no C code ran`;
-  emit({ type: "warning", diagnostic: { severity: "warning", message } });
+  return `the program never imported ${names}`;
 }

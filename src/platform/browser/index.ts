@@ -55,6 +55,7 @@ export const platform: Platform = {
     },
   }),
 
+  fetch: (url, signal) => fetch(url, { signal }),
   cache: browserCache,
   startWorker,
   cores: () => Math.min(navigator.hardwareConcurrency || 2, MAX_WORKERS),

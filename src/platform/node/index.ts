@@ -72,6 +72,7 @@ export const platform: Platform = {
     };
   },
 
+  fetch: async (url, signal) => (await import("./network.ts")).fetchThroughProxy(url, signal),
   cache: diskCache,
   startWorker,
   cores: availableParallelism,

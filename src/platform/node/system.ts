@@ -1,26 +1,13 @@
-import { execFile } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import type { System } from "../types.ts";
 import { attempt, toNative, toPortable } from "./files.ts";
+import { readStandard, writeStandard } from "./streams.ts";
 
 const PROGRAM_ENDINGS = process.platform === "win32" ? [".exe", ".py"] : [""];
-const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
-
-/** Node leaves pipes and terminals non-blocking, so a transfer may have to wait its turn. */
-function whenReady(transfer: () => number): number {
-  for (;;) {
-    try {
-      return transfer();
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code === "EOF") return 0;
-      if (code !== "EAGAIN") throw error;
-      Atomics.wait(neverSignalled, 0, 0, 2);
-    }
-  }
-}
+const QUICK_TOOL_MILLISECONDS = 30_000;
 
 export const system: System = {
   environment: (name) => process.env[name],
@@ -47,6 +34,16 @@ export const system: System = {
     });
   },
 
+  runToolNow(path, args, cwd) {
+    const { status, stdout, stderr } = spawnSync(path, args, {
+      cwd: toNative(cwd),
+      encoding: "utf8",
+      stdio: ["ignore", "pipe", "pipe"],
+      timeout: QUICK_TOOL_MILLISECONDS,
+    });
+    return status === null ? undefined : { status, stdout, stderr };
+  },
+
   async withTemporaryFolder(work) {
     const folder = fs.mkdtempSync(join(tmpdir(), "cextant-"));
     try {
@@ -67,11 +64,6 @@ export const system: System = {
     }
   },
 
-  writeStandard(descriptor, bytes) {
-    for (let done = 0; done < bytes.length;) {
-      done += whenReady(() => fs.writeSync(descriptor, bytes, done));
-    }
-  },
-
-  readStandard: (buffer) => whenReady(() => fs.readSync(0, buffer)),
+  writeStandard,
+  readStandard,
 };

@@ -81,7 +81,14 @@ const ENVIRONMENT = { PYTHONHASHSEED: "0", PYTHONUNBUFFERED: "1", PYTHONINSPECT:
 export const HOST_MODULES = "/.cextant/python";
 const HOST_MODULE_NAMES = [
   "_cextant_errors.py",
+  "_cextant_limits.py",
   "_cextant_imports.py",
+  "_cextant_loop.py",
+  "_cextant_tally.py",
+  "_cextant_absent_plugins.py",
+  "_cextant_plugins.py",
+  "_cextant_pytest.py",
+  "_cextant_unittest.py",
   "_cextant_host.py",
   "_cextant_repl.py",
 ];

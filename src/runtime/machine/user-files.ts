@@ -42,12 +42,22 @@ export class UserFiles {
     folder.node_ops = {
       ...usual,
       lookup: (parent, name) =>
-        Object.hasOwn(childrenOf(parent), name) ? own[name]! : usual.lookup(parent, name),
+        (Object.hasOwn(childrenOf(parent), name) ? own[name] : this.#alike(own, path, name)) ??
+        usual.lookup(parent, name),
     };
     // Folders made on the way to another shown one are the user's too; those of the root are Python's.
     for (const [name, child] of path === "/" ? [] : Object.entries(own)) {
       if (this.#fs.isDir(child.mode)) this.#attach(child, join(path, name));
     }
+  }
+
+  /** The disks of Windows and macOS also find a file by a name in another case. */
+  #alike(children: Record<string, FsNode>, folder: string, name: string): FsNode | undefined {
+    const fold = (text: string) => text.normalize().toLowerCase();
+    // A name that the disk lists is missing here because the guest has removed it.
+    if (!this.#files.status(join(folder, name)) || this.#files.list(folder).includes(name))
+      return undefined;
+    return children[Object.keys(children).find((other) => fold(other) === fold(name)) ?? ""];
   }
 
   #addChild(folder: FsNode, name: string, path: string): void {

@@ -17,9 +17,21 @@ from types import ModuleType
 from typing import Any
 
 import _cextant_imports
+import _cextant_loop
+import _cextant_pytest
+import _cextant_tally
+import _cextant_unittest
 from _cextant_errors import exit_status, format_error, without_host_frames
 
+_NO_TESTS_RAN = 5
 _modules_at_start: set[str] = set()
+
+
+def prepare() -> None:
+    """Runs before the start-up snapshot is taken."""
+    _cextant_loop.install()
+    _cextant_unittest.install()
+    _cextant_imports.adapters["pytest"] = _cextant_pytest.adapt
 
 
 def answer(name: str, request: str) -> str:
@@ -54,7 +66,7 @@ def configure(settings: dict[str, Any]) -> None:
     sys.excepthook = sys.__excepthook__
     # The snapshot would give every run the same numbers.
     random.seed()
-    _cextant_imports.install(settings["extensions"])
+    _cextant_imports.install(settings["extensions"], settings["distribution"])
     _modules_at_start.update(sys.modules.keys() - {"__main__"})
     # Collections then cost what the program made, not what start-up did.
     gc.freeze()
@@ -191,7 +203,11 @@ def run_program(program: dict[str, Any]) -> int:
     except BaseException as error:
         # The program's own hook failed; the first exception is this one's context.
         _print_error(error)
-    return status
+    return status or (_NO_TESTS_RAN if _cextant_tally.is_all_unable() else 0)
+
+
+def account_of_tests(_: None) -> dict[str, Any]:
+    return _cextant_tally.account()
 
 
 def repl_push(entry: dict[str, Any]) -> dict[str, Any]:

@@ -4,11 +4,17 @@ import os
 import posix
 import sys
 from collections.abc import Callable, Sequence
-from importlib.machinery import ExtensionFileLoader, ModuleSpec
+from importlib.machinery import ExtensionFileLoader, ModuleSpec, PathFinder
 from types import FunctionType, ModuleType
 from typing import Any
 
+from _cextant_limits import NATIVE, NATIVE_IN_DISTRIBUTION, NOT_IN_STANDARD_LIBRARY
+
 files: dict[str, str] = {}
+# What is to be done to a module once it has been imported.
+adapters: dict[str, Callable[[ModuleType], None]] = {}
+# A line for each package of Pyodide's distribution: its name, "native" or "pure", and its modules.
+_distribution = ""
 load_library: Callable[[str], None] | None = None
 
 
@@ -19,6 +25,15 @@ class _Loader(ExtensionFileLoader):
         return super().create_module(spec)
 
 
+def _adapted(name: str, path: Sequence[str] | None) -> ModuleSpec | None:
+    spec = PathFinder.find_spec(name, path)
+    loader: Any = spec and spec.loader
+    if loader:
+        execute = loader.exec_module
+        loader.exec_module = lambda module: execute(module) or adapters[name](module)
+    return spec
+
+
 class _Extensions:
     """Comes first, so that a built module wins over a script or native module of its name."""
 
@@ -27,7 +42,7 @@ class _Extensions:
         fullname: str, path: Sequence[str] | None, target: ModuleType | None = None, /
     ) -> ModuleSpec | None:
         if fullname not in files:
-            return None
+            return _adapted(fullname, path) if fullname in adapters else None
         spec = ModuleSpec(fullname, _Loader(fullname, files[fullname]), origin=files[fullname])
         spec.has_location = True
         return spec
@@ -55,23 +70,44 @@ def _files_in(folder: str) -> list[str]:
         return []
 
 
-def advice_for_missing(name: str) -> str | None:
-    """How to supply a module that was not found, if there is anything to say."""
+def _in_distribution(module: str) -> tuple[str, bool] | None:
+    """The package of Pyodide's that has the module, and whether that has native code."""
+    for line in _distribution.splitlines():
+        package, sort, *modules = line.split()
+        if module in modules:
+            return package, sort == "native"
+    return None
+
+
+def _native_file(name: str) -> str | None:
     package, _, last = name.rpartition(".")
-    if name.partition(".")[0] in sys.stdlib_module_names:
-        return None if package else f"This Pyodide's standard library has no {name}."
     for folder in getattr(sys.modules.get(package), "__path__", []) if package else sys.path:
         for file in _files_in(folder):
             if file.startswith(f"{last}.") and file.endswith((".so", ".pyd")):
-                return (
-                    f"{os.path.join(folder, file)} is built for another platform. "
-                    "Give Cextant its sources, or a wheel for Pyodide with --path."
-                )
-    if package:
+                return os.path.join(folder, file)
+    return None
+
+
+def advice_for_missing(name: str) -> str | None:
+    """How to supply a module that was not found, if there is anything to say."""
+    top, _, inner = name.partition(".")
+    # The project's own package is not to be replaced by Pyodide's copy.
+    is_own = any(module.partition(".")[0] == top for module in files)
+    package, is_native = (not is_own and _in_distribution(top)) or (None, False)
+    if top in sys.stdlib_module_names:
+        supply = f" To supply it, add --with {package}." if package else ""
+        return None if inner else f"This Pyodide's {NOT_IN_STANDARD_LIBRARY} {name}.{supply}"
+    if file := _native_file(name):
+        if package:
+            return f"{file} {NATIVE}. To supply Pyodide's build, add --with {package}."
+        return f"{file} {NATIVE}. Give Cextant its sources, or a wheel for Pyodide with --path."
+    if inner:
         return None
+    if is_native:
+        return f"{name} {NATIVE_IN_DISTRIBUTION}. To supply {name}, add --with {package}."
     return (
-        f"To supply {name}, give its folder or wheel with --path, "
-        "or activate a virtual environment that has it."
+        f"To supply {name}, {f'add --with {package}, or ' if package else ''}"
+        "give its folder or wheel with --path, or activate a virtual environment that has it."
     )
 
 
@@ -91,8 +127,27 @@ def _advise_on_failure() -> None:
     private._find_and_load_unlocked = FunctionType(original.__code__, scope)
 
 
-def install(extensions: dict[str, str]) -> None:
+def _pass_over_native_modules() -> None:
+    """A name such as spam.abi3.so does not say what it was built for, and a script may lie beside it."""
+    private: Any = sys.modules["importlib._bootstrap_external"]
+    is_file = private._path_isfile
+
+    def is_usable(path: str) -> bool:
+        if not path.endswith(".so"):
+            return is_file(path)
+        if not is_file(path):
+            return False
+        with open(path, "rb") as file:
+            return file.read(4) == b"\0asm"
+
+    private._path_isfile = is_usable
+
+
+def install(extensions: dict[str, str], distribution: str) -> None:
+    global _distribution
+    _distribution = distribution
     files.update(extensions)
+    _pass_over_native_modules()
     # A module of the same name that start-up happened to import must not hide the user's.
     for name in extensions:
         sys.modules.pop(name, None)

@@ -8,6 +8,7 @@ def _preload() -> None:
     for name in ("_cextant_host", "_cextant_repl", "unittest", "weakref", "tempfile", "pkgutil"):
         __import__(name)
     sys.path.pop()
+    sys.modules["_cextant_host"].prepare()
 
 
 _preload()

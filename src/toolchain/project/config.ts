@@ -1,6 +1,8 @@
 // Cextant's own configuration: cextant.toml, or [tool.cextant] in pyproject.toml.
 import { parse, TomlError } from "smol-toml";
 import { UsageError } from "../../base/errors.ts";
+import { join } from "../../base/paths.ts";
+import type { Workspace } from "../../base/workspace.ts";
 import { isModuleName } from "../naming.ts";
 
 const FORMAT_VERSION = 1;
@@ -17,6 +19,7 @@ export interface ProjectConfig extends CompilerSettings {
   extensions?: ExtensionConfig[];
   packages?: string[];
   path: string[];
+  with: string[];
 }
 
 const isTable = (value: unknown): value is Record<string, unknown> =>
@@ -83,12 +86,13 @@ export function parseConfig(text: string, file: string, nested: boolean): Projec
       `has to be ${FORMAT_VERSION}, the format that this Cextant reads`,
     );
   }
-  table.allowOnly(["version", "extensions", "packages", "path", ...COMPILER_KEYS]);
+  table.allowOnly(["version", "extensions", "packages", "path", "with", ...COMPILER_KEYS]);
   return {
     ...table.compilerSettings(),
     extensions: table.tables("extensions")?.map(readExtension),
     packages: table.strings("packages"),
     path: table.strings("path") ?? [],
+    with: table.strings("with") ?? [],
   };
 }
 
@@ -101,6 +105,14 @@ function readExtension(table: Table): ExtensionConfig {
   const sources = table.strings("sources");
   if (!sources?.length) throw table.problem("sources", "has to name at least one file");
   return { name, sources, ...table.compilerSettings() };
+}
+
+/** Gives what a project's pyproject.toml has under a row of keys. */
+export function readPyproject(workspace: Workspace, root: string): (...keys: string[]) => unknown {
+  const file = join(root, "pyproject.toml");
+  const document = parseToml(workspace.lines(file).join("\n"), workspace.display(file));
+  return (...keys) =>
+    keys.reduce<unknown>((table, key) => (isTable(table) ? table[key] : undefined), document);
 }
 
 function parseToml(text: string, file: string): Record<string, unknown> {

@@ -1,53 +1,138 @@
 import { UsageError } from "../../base/errors.ts";
 import type { Diagnostic } from "../../base/extension.ts";
-import { extname, join } from "../../base/paths.ts";
+import { join } from "../../base/paths.ts";
 import type { Workspace } from "../../base/workspace.ts";
+import { adviceOnBuildFolder } from "../build-folder/advice.ts";
+import type { BuildFolder } from "../build-folder/read.ts";
 import type { BuildContext } from "../context.ts";
 import { BuildError } from "../diagnostics.ts";
-import { languageOf, type SourceGroup, sourcesIn } from "../inputs.ts";
-import { distInfoOf, normalizeVersion } from "../wheel/metadata.ts";
-import type { ProjectConfig } from "./config.ts";
-import type { ExtensionDescription, ProjectDescription } from "./description.ts";
-import { portableFlags } from "./native-flags.ts";
+import { type SourceGroup, sourcesIn } from "../inputs.ts";
+import type { ProjectPackages } from "../search-path.ts";
+import { parseConfig, readPyproject } from "./config.ts";
+import type { ProjectAnswer, ProjectDescription, ProjectRequest } from "./description.ts";
+import { BuildGraph, stepOfCommand } from "./graph.ts";
+import { configuredFolders, groupsOf, type Setting } from "./groups.ts";
+import { guessModules } from "./guess.ts";
+import { placePackages } from "./placement.ts";
 
-// Setuptools defines NDEBUG. The attributes that are ignored here are those for other processors.
-const PROJECT_FLAGS = ["-DNDEBUG", "-Wno-ignored-attributes"];
+const AS_SETUPTOOLS_DOES = ["-DNDEBUG"];
+const INSTEAD = "list the extensions in cextant.toml";
 
-export interface Project extends Pick<ProjectDescription, "metadata" | "packageFiles"> {
-  root: string;
+export interface Project
+  extends ProjectPackages, Pick<ProjectDescription, "metadata" | "packageFiles" | "wheelData"> {
   groups: SourceGroup[];
-  /** The folders that hold its packages, for `sys.path`. */
-  path: string[];
-  /** Its dependencies' folders and wheels. */
-  extraPath: string[];
-  /** What only installing it would make: its metadata, and packages from folders of other names. */
-  installed: Map<string, Uint8Array>;
-  /** What setup.py wrote. It stays in memory. */
-  generated: Map<string, Uint8Array>;
   /** The files that describe it. */
   inputs: string[];
   diagnostics: Diagnostic[];
 }
 
-/** `named` are the sources that are inputs in their own right. */
+function readConfig(workspace: Workspace, root: string) {
+  const own = join(root, "cextant.toml");
+  const file = workspace.files.status(own) ? own : join(root, "pyproject.toml");
+  const text = workspace.lines(file).join("\n");
+  return { config: parseConfig(text, workspace.display(file), file !== own), file };
+}
+
+/** The back end that pyproject.toml names, unless that is setuptools. */
+function otherBackend({ workspace, root }: Setting): string | undefined {
+  const backend = readPyproject(workspace, root)("build-system", "build-backend");
+  return typeof backend === "string" && !backend.startsWith("setuptools.") ? backend : undefined;
+}
+
+function refusal(
+  setting: Setting,
+  { failure, missing, warnings }: Extract<ProjectAnswer, { failure: string }>,
+) {
+  const { workspace, root, config } = setting;
+  const advice = [
+    adviceOnBuildFolder(workspace, root),
+    missing.length > 0 &&
+      `its build needs ${missing.join(" and ")}: run "pip install --target .deps ${missing.join(" ")}", and add --path .deps`,
+    !config.extensions && `to do without setup.py, ${INSTEAD}`,
+  ].find(Boolean);
+  const file = workspace.display(root);
+  return new BuildError([
+    {
+      severity: "error",
+      file,
+      message: `the project cannot be read${advice ? `; ${advice}` : ""}`,
+      excerpt: failure,
+    },
+    ...warnings.map((message): Diagnostic => ({ severity: "note", file, message })),
+  ]);
+}
+
+async function describe({ readProject }: BuildContext, setting: Setting, folder?: BuildFolder) {
+  const { workspace, root, config } = setting;
+  if (!readProject)
+    throw new UsageError(`${workspace.display(root)}: projects cannot be read here`);
+  const request: ProjectRequest = {
+    root,
+    extensions: folder ? [] : config.extensions?.map(({ name, sources }) => ({ name, sources })),
+    packages: config.packages,
+    path: config.path.map((entry) => join(root, entry)),
+    with: config.with,
+  };
+  let answer = await readProject(request);
+  // A project that has left setuptools may keep a setup.py only to say so.
+  if ("failure" in answer && !request.extensions && otherBackend(setting)) {
+    const withoutScript = await readProject({ ...request, extensions: [] });
+    setting.warn(
+      `setup.py is passed over, since it fails: ${answer.failure.split("\n").find((line) => /^\w+(?:Error|Exception)\b/.test(line)) ?? answer.failure}`,
+    );
+    answer = withoutScript;
+  }
+  if ("failure" in answer) throw refusal(setting, answer);
+  for (const message of answer.warnings) setting.warn(message);
+  return answer;
+}
+
+/** For a project that declares no extension. `named` are sources that are inputs in their own right. */
+function undeclaredGroups(setting: Setting, named: string[]): SourceGroup[] {
+  const { workspace, root, config } = setting;
+  const advice = named.length === 0 ? adviceOnBuildFolder(workspace, root) : undefined;
+  const include = configuredFolders(setting, config.include);
+  const atTop = sourcesIn(workspace, root).filter((path) => !named.includes(path));
+  if (atTop.length > 0 || named.length > 0) {
+    if (advice) setting.warn(`only the C and C++ files at its top are built, since ${advice}`);
+    const sources = atTop.map((path) => ({ path, include, flags: config.flags }));
+    return [{ root, define: config.define, sources }];
+  }
+  if (advice) throw new UsageError(advice);
+  const modules = guessModules(workspace, root);
+  if (modules.length === 0) return [];
+  const backend = otherBackend(setting);
+  setting.warn(
+    `${backend ? `Cextant cannot read the build back end ${backend}` : "no extension is declared"}, so ${modules.map(({ name }) => name).join(" and ")} ${modules.length > 1 ? "are" : "is"} built from the sources found, with no macros; to say more, ${INSTEAD}`,
+  );
+  return groupsOf(setting, modules, AS_SETUPTOOLS_DOES);
+}
+
+function declaredGroups(setting: Setting, { extensions, commands }: ProjectDescription) {
+  const graph = new BuildGraph(commands.map(stepOfCommand));
+  const modules = extensions.map(({ name, sources, link }) => ({
+    name,
+    sources: [...sources, ...graph.sourcesOf(link, setting.root)],
+  }));
+  // A setup.py that drives CMake declares its modules without sources.
+  const advice =
+    modules.some(({ sources }) => sources.length === 0) &&
+    adviceOnBuildFolder(setting.workspace, setting.root);
+  if (advice) throw new UsageError(advice);
+  return groupsOf(setting, modules, AS_SETUPTOOLS_DOES);
+}
+
 export async function loadProject(
   context: BuildContext,
   root: string,
   named: string[],
+  folder?: BuildFolder,
 ): Promise<Project> {
-  const { workspace, readProject } = context;
-  if (!readProject)
-    throw new UsageError(`${workspace.display(root)}: projects cannot be read here`);
-  const { config, file } = await readConfig(workspace, root);
-  const declared = config.extensions?.map(({ name, sources }) => ({ name, sources }));
-  const answer = await readProject({ root, extensions: declared, packages: config.packages });
-  if ("failure" in answer) {
-    const advice = declared ? "" : "; to do without setup.py, list the extensions in cextant.toml";
-    const message = `the project cannot be read${advice}`;
-    const shown = workspace.display(root);
-    throw new BuildError([{ severity: "error", file: shown, message, excerpt: answer.failure }]);
-  }
-  const { description } = answer;
+  const { workspace } = context;
+  const { config, file } = readConfig(workspace, root);
+  const warnings = [...(folder?.warnings ?? [])];
+  const setting: Setting = { workspace, root, config, warn: (message) => warnings.push(message) };
+  const { description, inputs } = await describe(context, setting, folder);
   const generated = new Map<string, Uint8Array>();
   for (const [path, base64] of Object.entries(description.generated)) {
     generated.set(
@@ -56,94 +141,35 @@ export async function loadProject(
     );
     workspace.files.set(path, generated.get(path)!);
   }
-  const place = workspace.display(root);
+  const groups = folder
+    ? groupsOf(setting, folder.modules, []).map((group) => ({ ...group, advice: folder.advice }))
+    : description.extensions.length > 0
+      ? declaredGroups(setting, description)
+      : undeclaredGroups(setting, named);
+  const isListed = !folder?.listsEveryFile || config.packages !== undefined;
+  const contents = {
+    metadata: {
+      ...description.metadata,
+      name: description.metadata.name || folder?.name,
+      version: description.metadata.version || folder?.version,
+    },
+    packageFiles: { ...(isListed && description.packageFiles), ...folder?.packageFiles },
+    wheelData: { ...description.wheelData, ...folder?.wheelData },
+  };
+  const placed = placePackages(workspace, root, contents);
   return {
     root,
-    metadata: description.metadata,
-    packageFiles: description.packageFiles,
-    groups: groupsOf(workspace, root, description.extensions, config, named),
-    ...placePackages(workspace, description),
+    groups,
+    ...contents,
+    ...placed,
+    generated: new Map([...generated, ...placed.generated]),
     extraPath: config.path.map((entry) => join(root, entry)),
-    generated,
-    inputs: [...answer.inputs, ...(workspace.files.status(file) ? [file] : [])],
-    diagnostics: description.warnings.map((message) => ({
+    with: config.with,
+    inputs: [...inputs, ...(folder?.inputs ?? []), ...(workspace.files.status(file) ? [file] : [])],
+    diagnostics: [...new Set(warnings)].map((message) => ({
       severity: "warning",
-      file: place,
+      file: workspace.display(root),
       message,
     })),
   };
-}
-
-async function readConfig(workspace: Workspace, root: string) {
-  const own = join(root, "cextant.toml");
-  const file = workspace.files.status(own) ? own : join(root, "pyproject.toml");
-  const { parseConfig } = await import("./config.ts");
-  const text = workspace.lines(file).join("\n");
-  return { config: parseConfig(text, workspace.display(file), file !== own), file };
-}
-
-function groupsOf(
-  workspace: Workspace,
-  root: string,
-  extensions: ExtensionDescription[],
-  config: ProjectConfig,
-  named: string[],
-): SourceGroup[] {
-  const folders = (names: string[] = []) =>
-    names.map((name) => workspace.folder(join(root, name), "include"));
-  const common = { root, include: folders(config.include), define: config.define };
-  if (extensions.length === 0) {
-    const sources = sourcesIn(workspace, root).filter((source) => !named.includes(source));
-    return [{ ...common, sources, flags: config.flags }];
-  }
-  return extensions.map(({ name, sources, include, flags }, index) => {
-    const own = config.extensions?.[index];
-    return {
-      root,
-      name,
-      sources: compilable(workspace, name, sources),
-      include: [...folders(own?.include), ...common.include, ...include],
-      define: [...common.define, ...(own?.define ?? [])],
-      flags: [
-        ...PROJECT_FLAGS,
-        ...portableFlags(flags, root),
-        ...config.flags,
-        ...(own?.flags ?? []),
-      ],
-    };
-  });
-}
-
-function compilable(workspace: Workspace, name: string, listed: string[]): string[] {
-  const sources = [...new Set(listed)].filter((path) => !/^\.h(?:pp|h|xx)?$/.test(extname(path)));
-  const other = sources.find((path) => !languageOf(path));
-  if (other) {
-    throw new UsageError(
-      `${name} is built from ${workspace.display(other)}, which is not C or C++; generate its C source, and list that in cextant.toml`,
-    );
-  }
-  if (sources.length === 0) throw new UsageError(`the extension ${name} has no sources`);
-  return sources;
-}
-
-/** Packages are imported from where they lie, so that tracebacks show the user's own files. */
-function placePackages(workspace: Workspace, { metadata, packageFiles }: ProjectDescription) {
-  const files = Object.entries(packageFiles);
-  const topOf = (name: string) => name.split("/")[0]!;
-  // A package with any file out of place has to be put together whole.
-  const moved = new Set(
-    files.filter(([name, path]) => !path.endsWith(`/${name}`)).map(([name]) => topOf(name)),
-  );
-  const path = new Set<string>();
-  const installed = new Map<string, Uint8Array>();
-  for (const [name, source] of files) {
-    if (moved.has(topOf(name))) installed.set(name, workspace.read(source));
-    else path.add(source.slice(0, -name.length - 1) || "/");
-  }
-  if (metadata.name) {
-    // A malformed version stops a wheel, but need not stop a run.
-    const version = normalizeVersion(metadata.version ?? "");
-    for (const [name, bytes] of distInfoOf({ ...metadata, version })) installed.set(name, bytes);
-  }
-  return { path: [...path], installed };
 }

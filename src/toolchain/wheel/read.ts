@@ -1,14 +1,15 @@
 import { hashOf } from "../../base/cache.ts";
-import { messageOf, UsageError } from "../../base/errors.ts";
+import { UsageError } from "../../base/errors.ts";
+import type { Diagnostic } from "../../base/extension.ts";
 import { basename } from "../../base/paths.ts";
 import type { PyodideTarget } from "../../base/pyodide-target.ts";
 import { decodeUtf8 } from "../../base/text.ts";
 import type { Workspace } from "../../base/workspace.ts";
+import { type Entries, installedFiles, unzip } from "./archive.ts";
 import { digestOf, parseRecord } from "./record.ts";
 import { suitsTarget } from "./tags.ts";
 
-const MAX_UNPACKED_MEGABYTES = 1024;
-const MAX_ENTRIES = 100_000;
+const MAX_FILES_NAMED = 3;
 
 export interface OpenWheel {
   /** Its path, as messages show it. */
@@ -16,7 +17,43 @@ export interface OpenWheel {
   /** A folder name that changes with the content. */
   identity: string;
   /** What installing it would put into site-packages. */
-  files: Map<string, Uint8Array>;
+  files: Entries;
+  diagnostics: Diagnostic[];
+}
+
+type Refuse = (reason: string) => Error;
+
+function requireKnownVersion(info: string, refuse: Refuse): string[] {
+  const [version, major, minor] = /(?<=^Wheel-Version: *)(\d+)\.(\d+)/im.exec(info) ?? [];
+  if (!version) return ["the wheel states no Wheel-Version, and is read as 1.0"];
+  if (Number(major) !== 1) throw refuse(`this wheel has format ${version}; Cextant reads 1.0`);
+  return Number(minor) > 0 ? [`the wheel has format ${version}, and is read as 1.0`] : [];
+}
+
+/**
+ * Unzipping checks no checksums, so RECORD is what finds damage. Tools that trim a wheel, or put
+ * bytecode in place of its sources, often leave RECORD as it was, and Pyodide does not mind.
+ */
+function requireWhole(entries: Entries, record: string, refuse: Refuse): string[] {
+  const digests = parseRecord(record);
+  const damaged = (what: string) => refuse(`the wheel is damaged: ${what}`);
+  for (const [name, bytes] of entries) {
+    const digest = digests.get(name);
+    if (digest?.startsWith("sha256=") && digest !== digestOf(bytes))
+      throw damaged(`${name} does not match RECORD`);
+    if ([...name.matchAll(/\//g)].some(({ index }) => entries.has(name.slice(0, index))))
+      throw damaged(`${name} lies in what is both a file and a folder`);
+  }
+  const isCompiled = (name: string) => name.endsWith(".py") && entries.has(`${name}c`);
+  const missing = [...digests.keys()].filter(
+    (name) => digests.get(name) && !entries.has(name) && !isCompiled(name),
+  );
+  const module = missing.find((name) => name.endsWith(".so"));
+  if (module) throw damaged(`${module} is missing`);
+  if (missing.length === 0) return [];
+  const more = missing.length - MAX_FILES_NAMED;
+  const names = missing.slice(0, MAX_FILES_NAMED).join(", ");
+  return [`the wheel lacks ${names}${more > 0 ? ` and ${more} more` : ""}, which its RECORD lists`];
 }
 
 /** Unpacks a wheel in memory, once it is known to be whole and to suit the target. */
@@ -28,75 +65,27 @@ export async function openWheel(
   const shown = workspace.display(path);
   const refuse = (reason: string) => new UsageError(`${shown}: ${reason}`);
   const archive = workspace.read(path);
-  const entries = await unpack(archive, refuse);
+  const entries = await unzip(archive, refuse);
+  const textOf = (name: string) => decodeUtf8(entries.get(name) ?? new Uint8Array());
 
-  const outside = [...entries.keys()].find((name) =>
-    /^[/\\]|^\w:|(?:^|[/\\])\.\.(?:[/\\]|$)/.test(name),
-  );
-  if (outside) throw refuse(`the wheel holds a path that leads outside it: ${outside}`);
   const info = [...entries.keys()].find((name) => /^[^/]+\.dist-info\/WHEEL$/.test(name));
-  const record = info && entries.get(info.replace(/WHEEL$/, "RECORD"));
-  if (!info || !record) throw refuse("this is not a wheel: it lacks .dist-info/WHEEL or RECORD");
-  // Unzipping checks no checksums, so this is what finds damage.
-  const digests = parseRecord(decodeUtf8(record));
-  for (const name of new Set([...digests.keys(), ...entries.keys()])) {
-    const damage = damageOf(name, entries, digests.get(name));
-    if (damage) throw refuse(`the wheel is damaged: ${name} ${damage}`);
-  }
-  const tags = decodeUtf8(entries.get(info)!).match(/(?<=^Tag: *)\S+/gm) ?? [];
+  const record = info?.replace(/WHEEL$/, "RECORD");
+  if (!info || !record || !entries.has(record))
+    throw refuse("this is not a wheel: it lacks .dist-info/WHEEL or RECORD");
+  const warnings = [
+    ...requireKnownVersion(textOf(info), refuse),
+    ...requireWhole(entries, textOf(record), refuse),
+  ];
+  const tags = textOf(info).match(/(?<=^Tag: *)\S+/gm) ?? [];
   if (!tags.some((tag) => suitsTarget(tag, target))) {
     throw refuse(
       `this wheel is for ${tags[0] ?? "no platform"}; Pyodide ${target.version} takes pure-Python wheels, and those for Python ${target.python} on pyemscripten_${target.abi}_wasm32`,
     );
   }
-
-  const files = new Map<string, Uint8Array>();
-  for (const [name, bytes] of entries) {
-    const installed = name.replace(/^[^/]+\.data\/(?:pure|plat)lib\//, "");
-    if (!/^[^/]+\.data\//.test(installed)) files.set(installed, bytes);
-  }
-  const identity = `${basename(path).split(/[-.]/)[0]}-${hashOf(archive).slice(0, 8)}`;
-  return { shown, identity, files };
-}
-
-function damageOf(name: string, entries: Map<string, Uint8Array>, digest: string | undefined) {
-  const bytes = entries.get(name);
-  if (!bytes) return digest ? "is missing" : undefined;
-  // RECORD's signatures are made after it.
-  if (digest === undefined && !/\.dist-info\/RECORD/.test(name)) return "is not in RECORD";
-  if (digest?.startsWith("sha256=") && digest !== digestOf(bytes)) return "does not match RECORD";
-  const folders = [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index));
-  if (folders.some((folder) => entries.has(folder)))
-    return "lies in what is both a file and a folder";
-  return undefined;
-}
-
-async function unpack(
-  archive: Uint8Array,
-  refuse: (reason: string) => Error,
-): Promise<Map<string, Uint8Array>> {
-  const { unzipSync } = await import("fflate");
-  let [count, total] = [0, 0];
-  const filter = ({
-    name,
-    size,
-    originalSize,
-  }: {
-    name: string;
-    size: number;
-    originalSize: number;
-  }) => {
-    total += Math.max(size, originalSize);
-    if (++count > MAX_ENTRIES || total > MAX_UNPACKED_MEGABYTES * 2 ** 20) {
-      const limits = `${MAX_UNPACKED_MEGABYTES} MB and ${MAX_ENTRIES} files`;
-      throw refuse(`the wheel is damaged or too large; the limits are ${limits}`);
-    }
-    return !name.endsWith("/");
+  return {
+    shown,
+    identity: `${basename(path).split(/[-.]/)[0]}-${hashOf(archive).slice(0, 8)}`,
+    files: installedFiles(entries),
+    diagnostics: warnings.map((message) => ({ severity: "warning", file: shown, message })),
   };
-  try {
-    return new Map(Object.entries(unzipSync(archive, { filter })));
-  } catch (error) {
-    if (error instanceof UsageError) throw error;
-    throw refuse(`the wheel is damaged, or is no zip file: ${messageOf(error)}`);
-  }
 }

@@ -97,6 +97,19 @@ entry_run(Function *function, void **args)
     return result;
 }
 
+static bool
+was_put_to_work(const Function *function)
+{
+    uint16_t housekeeping = ROLE_SETUP | ROLE_CLEANUP | ROLE_SILENT | ROLE_DEALLOC | ROLE_TRAVERSE;
+    return function->entries > 0 && function->roles != 0 && !(function->roles & housekeeping);
+}
+
+CX_EXPORT bool
+cx_was_called(void)
+{
+    return any_function(was_put_to_work);
+}
+
 /* A function that finds itself called from outside the extension calls this, which calls it back. */
 CX_EXPORT void *
 cx_enter(Function *function, void **args)

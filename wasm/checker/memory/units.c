@@ -106,6 +106,17 @@ each_global(void (*visit)(const Global *))
     }
 }
 
+bool
+any_function(bool (*matches)(const Function *))
+{
+    for (size_t index = 0; index < function_capacity; index++) {
+        if (functions[index] != NULL && matches(functions[index])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 CX_EXPORT Site *
 cx_site_of_function(const void *address)
 {

@@ -12,3 +12,4 @@ const Global *global_around(const void *address);
 void each_global(void (*visit)(const Global *));
 /* Whether watched code runs when an instance dies. */
 bool has_watched_destructor(const PyTypeObject *type);
+bool any_function(bool (*matches)(const Function *));

@@ -83,7 +83,8 @@ function coverageNote({ attempts, missed, calls }: Coverage): HTMLElement {
   );
 }
 
-function remarksOn({ findings, exitCode, unwatched, coverage, probe }: CheckResult) {
+function remarksOn(result: CheckResult) {
+  const { findings, exitCode, unwatched, coverage, probe, inconclusive } = result;
   const remark = (text: string) => html("p", { className: "remark" }, text);
   const isClean = findings.length === 0;
   return [
@@ -91,8 +92,12 @@ function remarksOn({ findings, exitCode, unwatched, coverage, probe }: CheckResu
       exitCode !== 0 &&
       remark(`The program ended with status ${exitCode}; see its output.`),
     ...(probe ? formatProbe(probe).map(remark) : []),
-    isClean && remark("The checker found nothing wrong in the code that ran."),
-    isClean && !coverage && remark("Turn on Force failures to check its error paths too."),
+    inconclusive && remark(`This run proves nothing: ${inconclusive}.`),
+    isClean && !inconclusive && remark("The checker found nothing wrong in the code that ran."),
+    isClean &&
+      !inconclusive &&
+      !coverage &&
+      remark("Turn on Force failures to check its error paths too."),
     unwatched.length > 0 && remark(`Not watched: ${unwatched.join(", ")}.`),
     coverage && coverageNote(coverage),
   ];
@@ -132,5 +137,6 @@ export function showFindings(
   if (!result) showVerdict(`Build failed: ${summary}`, "bad");
   else if (summary) showVerdict(summary, errors ? "bad" : "doubtful");
   else if (result.exitCode !== 0) showVerdict("No findings, but the program failed", "doubtful");
+  else if (result.inconclusive) showVerdict("Inconclusive", "doubtful");
   else showVerdict("No findings", "good");
 }

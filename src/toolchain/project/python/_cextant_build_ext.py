@@ -1,79 +1,90 @@
 """Turns Extension objects into descriptions, after the project's own build_ext has had its say."""
 
 import os
+import re
 import shlex
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from _cextant_commands import Distribution, build_ext, macro_flags
 from _cextant_declarations import Settings
-from _cextant_extension import Extension
-from _cextant_setuptools import Distribution, build_ext
+from _cextant_remarks import not_understood
 
 
-def _macro_flags(macros: Iterable[Sequence[object]]) -> list[str]:
-    # One item undefines, and a value of None defines without one.
+def flags_in(*variables: str) -> list[str]:
+    text = " ".join(os.environ.get(name, "") for name in variables)
+    # In a Windows path, a backslash escapes nothing.
+    return shlex.split(text.replace("\\", "/") if re.search(r"[A-Za-z]:\\", text) else text)
+
+
+def _sources(
+    paths: Iterable[str], folders: Iterable[str], flags: list[str]
+) -> list[dict[str, Any]]:
+    def variables(path: str) -> list[str]:
+        is_cpp = not path.endswith(".c") and "CXXFLAGS" in os.environ
+        return flags_in("CXXFLAGS" if is_cpp else "CFLAGS", "CPPFLAGS")
+
+    include = list(map(str, folders))
     return [
-        f"-U{name}" if not value else f"-D{name}" if value[0] is None else f"-D{name}={value[0]}"
-        for name, *value in macros
+        {"path": path, "include": include, "flags": variables(path) + flags}
+        for path in map(str, paths)
     ]
 
 
-def _source(path: str) -> str:
-    """As setuptools without Cython does, takes the C or C++ file beside a .pyx."""
-    stem, ending = os.path.splitext(os.path.abspath(path))
-    made = [stem + other for other in (".c", ".cpp") if ending == ".pyx"]
-    return next(filter(os.path.exists, made), stem + ending)
-
-
-def describe_extension(extension: Any) -> dict[str, Any]:
+def describe_extension(
+    extension: Any, folders: Sequence[str] = (), macros: Sequence[str] = ()
+) -> dict[str, Any]:
+    """`folders` and `macros` are those that all extensions get."""
+    own = macro_flags([*extension.define_macros, *([name] for name in extension.undef_macros)])
+    flags = [*own, *macros, *map(str, extension.extra_compile_args)]
     return {
         "name": extension.name.replace("/", "."),
-        "sources": [_source(path) for path in extension.sources],
-        "include": [os.path.abspath(path) for path in extension.include_dirs],
-        "flags": [
-            *_macro_flags(extension.define_macros),
-            *(f"-U{name}" for name in extension.undef_macros),
-            *map(str, extension.extra_compile_args),
+        "sources": _sources(extension.sources, [*extension.include_dirs, *folders], flags),
+        "link": [
+            *map(str, [*extension.extra_objects, *extension.extra_link_args]),
+            *(f"-l{name}" for name in extension.libraries),
         ],
     }
 
 
-def run_build_ext(settings: Settings, warnings: list[str]) -> list[dict[str, Any]]:
+def _libraries(settings: Settings, folders: list[str]) -> list[dict[str, Any]]:
+    """The members of the static libraries that build_clib would make."""
+    return [
+        {**source, "isOptional": True}
+        for _, info in settings.get("libraries", [])
+        for source in _sources(
+            info["sources"],
+            [*(info.get("include_dirs") or []), *folders],
+            [*macro_flags(info.get("macros") or []), *(info.get("cflags") or [])],
+        )
+    ]
+
+
+def run_build_ext(settings: Settings) -> list[dict[str, Any]]:
     """A project's subclass often adds flags, or picks among the extensions."""
     distribution = Distribution(settings)
     command = build_ext(distribution)
     try:
         command = distribution.cmdclass.get("build_ext", build_ext)(distribution)
-        command.finalize_options()
+        vars(command).update(settings["options"].get("build_ext", {}))
+        command.ensure_finalized()
         command.run()
         built = command.built or distribution.ext_modules
     except Exception as error:
-        warnings.append(
-            f"its build_ext failed ({error!r}), so the extensions are built as declared"
-        )
+        not_understood(f"the project's own build_ext command, which fails with {error!r}")
         built = distribution.ext_modules
 
+    build_ext.finalize_options(command)
     compiler = command.compiler
-    shared = Extension(
-        "",
-        [],
-        include_dirs=[*settings.get("include_dirs", []), *(command.include_dirs or [])]
-        + getattr(compiler, "include_dirs", []),
-        define_macros=[*(command.define or []), *getattr(compiler, "macros", [])],
-        extra_compile_args=shlex.split(os.environ.get("CFLAGS", "")),
-    )
-    # The static libraries that build_clib would make are linked into every extension.
-    libraries = [
-        Extension(name, info["sources"], info.get("include_dirs"), info.get("macros"))
-        for name, info in settings.get("libraries", [])
-    ]
-    extras = [describe_extension(extension) for extension in (shared, *libraries)]
-    described = [describe_extension(extension) for extension in built]
+    shared = settings.get("include_dirs", [])
+    folders = [*shared, *command.include_dirs, *getattr(compiler, "include_dirs", [])]
+    undefined = ([name] for name in command.undef or [])
+    macros = macro_flags([*(command.define or []), *undefined, *getattr(compiler, "macros", [])])
+    macros += getattr(compiler, "compiler_so", [])[1:]
+    described = [describe_extension(extension, folders, macros) for extension in built]
     for description in described:
-        for extra in extras:
-            description["sources"] += extra["sources"]
-            description["include"] += extra["include"]
-            description["flags"][:0] = extra["flags"]
+        if description["sources"]:
+            description["sources"] += _libraries(settings, shared)
         if settings.get("ext_package"):
             description["name"] = f"{settings['ext_package']}.{description['name']}"
     return described

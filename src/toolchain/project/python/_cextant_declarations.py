@@ -6,15 +6,29 @@ import importlib
 import os
 import sys
 import tomllib
+from contextlib import suppress
 from typing import Any
 
 from _cextant_extension import Extension
+from _cextant_remarks import ProjectError, not_understood
 
 type Settings = dict[str, Any]
 
-
-class ProjectError(Exception):
-    """Its message is all that the user needs to see."""
+_ALIASES = {
+    "home_page": "url",
+    "summary": "description",
+    "classifier": "classifiers",
+    "platform": "platforms",
+}
+_LISTS = set("packages py_modules classifiers license_files scripts keywords platforms".split())
+# The sections [options.*], each with what parts the items of a list that is on one line.
+_SECTIONS = {
+    "package_data": ",",
+    "exclude_package_data": ",",
+    "data_files": ",",
+    "entry_points": ",",
+    "extras_require": ";",
+}
 
 
 def read_text(path: str) -> str:
@@ -47,10 +61,26 @@ def _read_attribute(dotted: str, folders: dict[str, str]) -> object:
                 case ast.Assign([ast.Name(found)], value) | ast.AnnAssign(
                     ast.Name(found), _, value
                 ):
-                    if found == name and isinstance(value, ast.Constant):
-                        return value.value
+                    if found == name and value:
+                        with suppress(ValueError):
+                            return ast.literal_eval(value)
     sys.path += map(os.path.abspath, [folders.get("", "."), "src"])
     return getattr(importlib.import_module(module), name)
+
+
+def _read_version(dotted: str, folders: dict[str, str]) -> object:
+    value = _read_attribute(dotted, folders)
+    return value() if callable(value) else value
+
+
+def _read_classes(names: dict[str, str], folders: dict[str, str]) -> dict[str, object]:
+    classes: dict[str, object] = {}
+    for command, dotted in names.items():
+        try:
+            classes[command] = _read_attribute(dotted, folders)
+        except Exception as error:
+            not_understood(f"the command class {dotted}, which fails with {error!r}")
+    return classes
 
 
 def _read_files(paths: str | list[str]) -> str:
@@ -78,24 +108,39 @@ def from_setup_cfg() -> Settings:
         return dict(parser[name]) if name in parser else {}
 
     given = {**section("metadata"), **section("options")}
-    settings: Settings = {key.replace("-", "_"): value for key, value in given.items()}
-    for key in settings.keys() & {"package_dir", "project_urls"}:
+    settings: Settings = {key.replace("-", "_").lower(): value for key, value in given.items()}
+    for alias in settings.keys() & _ALIASES:
+        settings[_ALIASES[alias]] = settings.pop(alias)
+    for key in settings.keys() & {"package_dir", "project_urls", "cmdclass"}:
         settings[key] = _pairs(settings[key])
-    for key, value in settings.items():
-        if isinstance(value, str) and value.startswith("attr:"):
-            settings[key] = _read_attribute(value[5:], settings.get("package_dir", {}))
-        elif isinstance(value, str) and value.startswith("file:"):
-            settings[key] = _read_files(_lines(value[5:]))
-    for key in settings.keys() & {"packages", "py_modules", "classifiers", "license_files"}:
+    folders = settings.get("package_dir", {})
+
+    def expanded(value: Any) -> Any:
+        if isinstance(value, str) and value.strip().startswith("file:"):
+            return _read_files(_lines(value.strip()[5:])).strip() + "\n"
+        is_attribute = isinstance(value, str) and value.startswith("attr:")
+        return _read_version(value[5:], folders) if is_attribute else value
+
+    settings = {key: expanded(value) for key, value in settings.items()}
+    if isinstance(settings.get("version"), str):
+        settings["version"] = settings["version"].strip()
+    for key in settings.keys() & _LISTS:
         settings[key] = _lines(settings[key])
+    if "install_requires" in settings:
+        settings["install_requires"] = _lines(settings["install_requires"], ";")
+    if "cmdclass" in settings:
+        settings["cmdclass"] = _read_classes(settings["cmdclass"], folders)
     if settings.get("packages") in (["find:"], ["find_namespace:"]):
         find = {key: _lines(value) for key, value in section("options.packages.find").items()}
         settings["packages"] = {**find, "namespaces": settings["packages"] != ["find:"]}
     if "include_package_data" in settings:
         settings["include_package_data"] = parser.getboolean("options", "include_package_data")
-    for key in ("package_data", "extras_require", "entry_points"):
+    for key, separator in _SECTIONS.items():
         if entries := section(f"options.{key}"):
-            settings[key] = {name: _lines(value) for name, value in entries.items()}
+            settings[key] = {
+                name: _lines(expanded(one), separator) for name, one in entries.items()
+            }
+    settings["options"] = {name: section(name) for name in parser.sections()}
     return settings
 
 
@@ -152,26 +197,45 @@ def _with_underscores(table: dict[str, Any]) -> Settings:
     return {key.replace("-", "_"): value for key, value in table.items()}
 
 
-def from_pyproject() -> Settings:
-    if not os.path.exists("pyproject.toml"):
-        return {}
+def read_pyproject() -> dict[str, Any]:
     try:
-        document = tomllib.loads(read_text("pyproject.toml"))
+        return tomllib.loads(
+            read_text("pyproject.toml") if os.path.exists("pyproject.toml") else ""
+        )
     except tomllib.TOMLDecodeError as error:
         raise ProjectError(f"pyproject.toml: {error}") from None
-    project = document.get("project", {})
-    settings = _with_underscores(document.get("tool", {}).get("setuptools", {}))
-    settings.pop("cmdclass", None)
-    if "setuptools_scm" in document.get("tool", {}):
-        settings["use_scm_version"] = document["tool"]["setuptools_scm"]
+
+
+def _dynamic_value(key: str, source: dict[str, Any], folders: dict[str, str]) -> object:
+    if key == "optional-dependencies":
+        return {name: _dynamic_value("dependencies", one, folders) for name, one in source.items()}
+    if "attr" in source:
+        return _read_version(source["attr"], folders)
+    text = _read_files(source["file"])
+    if key == "readme":
+        return {"text": text, "content-type": source.get("content-type", "text/x-rst")}
+    if key == "entry-points":
+        parser: Any = configparser.ConfigParser(interpolation=None, delimiters=("=",))
+        parser.optionxform = str
+        parser.read_string(text)
+        return {group: dict(parser[group]) for group in parser.sections()}
+    return _lines(f"{text}\n") if key in ("dependencies", "classifiers") else text.strip()
+
+
+def from_pyproject() -> Settings:
+    document = read_pyproject()
+    project, tools = document.get("project", {}), document.get("tool", {})
+    settings = _with_underscores(tools.get("setuptools", {}))
+    folders = settings.get("package_dir", {})
+    if "cmdclass" in settings:
+        settings["cmdclass"] = _read_classes(settings["cmdclass"], folders)
+    if "script_files" in settings:
+        settings["scripts"] = settings.pop("script_files")
+    if "setuptools_scm" in tools:
+        settings["use_scm_version"] = tools["setuptools_scm"]
+    settings["options"] = _with_underscores(tools.get("distutils", {}))
     for key, source in settings.pop("dynamic", {}).items():
-        if "attr" in source:
-            project[key] = _read_attribute(source["attr"], settings.get("package_dir", {}))
-        elif "file" in source:
-            text = _read_files(source["file"])
-            project[key] = {"text": text, **source} if key == "readme" else text.strip()
-            if key == "readme":
-                del project[key]["file"]
+        project[key] = _dynamic_value(key, source, folders)
     if isinstance(settings.get("packages"), dict):
         settings["packages"] = {"namespaces": True, **settings["packages"].get("find", {})}
     if project:

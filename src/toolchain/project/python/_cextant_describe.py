@@ -1,20 +1,24 @@
-"""Reads the project in the working folder as setuptools would, and prints a ProjectDescription."""
+"""Reads the project in the working folder, and prints a ProjectReply."""
 
-import base64
 import json
 import os
 import sys
 import traceback
-from glob import glob
-from types import ModuleType
+from importlib import import_module
+from importlib.machinery import PathFinder
 from typing import Any
 
-import _cextant_setuptools
-from _cextant_build_ext import describe_extension, run_build_ext
-from _cextant_declarations import ProjectError, Settings, from_pyproject, from_setup_cfg
-from _cextant_extension import Extension
-from _cextant_metadata import metadata_of, write_version_file
-from _cextant_packages import listed_package_files, package_files
+import _cextant_compiler
+import _cextant_programs
+import _cextant_remarks
+import _cextant_writes
+from _cextant_declarations import read_pyproject
+from _cextant_packages import listed_package_files
+from _cextant_requirements import canonical, name_of
+
+_FOLDER = os.path.dirname(__file__)
+_FRAMES_SHOWN = 3
+_STOOD_IN_FOR = ("setuptools", "wheel", "setuptools-scm", "pip")
 
 
 def watch_environment() -> set[str]:
@@ -31,99 +35,61 @@ def watch_environment() -> set[str]:
     return names
 
 
-def watch_writes() -> set[str]:
-    paths: set[str] = set()
-
-    def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "os.rename":
-            paths.add(os.path.abspath(os.fsdecode(arguments[1])))
-        elif event == "open" and not isinstance(arguments[0], int):
-            if arguments[2] & (os.O_WRONLY | os.O_RDWR):
-                paths.add(os.path.abspath(os.fsdecode(arguments[0])))
-
-    sys.addaudithook(hook)
-    return paths
-
-
-def run_setup_script() -> Settings:
-    """Returns what setup.py passed to setup()."""
-    path = os.path.abspath("setup.py")
-    sys.argv = [path, "bdist_wheel"]
-    main = sys.modules["__main__"] = ModuleType("__main__")
-    main.__file__ = path
-    try:
-        with open(path, "rb") as file:
-            exec(compile(file.read(), path, "exec", dont_inherit=True), vars(main))
-    except SystemExit as request:
-        if request.code:
-            raise ProjectError(f"setup.py exited: {request.code}") from None
-    if not _cextant_setuptools.calls:
-        raise ProjectError("setup.py never called setup()")
-    return _cextant_setuptools.calls[0]
-
-
-def expand(patterns: list[str]) -> list[str]:
-    paths: list[str] = []
-    for pattern in patterns:
-        found = [pattern] if os.path.exists(pattern) else sorted(glob(pattern, recursive=True))
-        if not found:
-            raise ProjectError(f"no file matches the source {pattern}")
-        paths += found
-    return paths
-
-
 def describe(request: dict[str, Any]) -> dict[str, Any]:
-    root = request["root"]
-    written = watch_writes()
-    warnings: list[str] = []
-    _cextant_setuptools.install()
-    scripted = "extensions" not in request and os.path.exists("setup.py")
-    given = run_setup_script() if scripted else {}
-    os.chdir(root)
-    declared = from_pyproject()
-    write_version_file(declared.get("use_scm_version", {}))
-    settings = {**from_setup_cfg(), **given, **declared}
-    settings["ext_modules"] = [*given.get("ext_modules", []), *declared.get("ext_modules", [])]
-
-    if "extensions" in request:
-        extensions = [
-            describe_extension(Extension(one["name"], expand(one["sources"])))
-            for one in request["extensions"]
-        ]
-    else:
-        extensions = run_build_ext(settings, warnings)
-    os.chdir(root)
-    packages = request.get("packages")
-    files = package_files(settings) if packages is None else listed_package_files(packages)
-    generated: dict[str, str] = {}
-    for path in sorted(written):
-        if path.startswith(os.path.join(root, "")) and os.path.isfile(path):
-            with open(path, "rb") as file:
-                generated[path] = base64.b64encode(file.read()).decode()
+    _cextant_writes.watch()
+    _cextant_programs.install()
+    _cextant_compiler.failing.update(request["failingTrials"])
+    reader = import_module("_cextant_real" if request["withSetuptools"] else "_cextant_stand_in")
+    description = reader.describe(request)
+    if "packages" in request:
+        description["packageFiles"] = listed_package_files(request["packages"])
     return {
-        "metadata": metadata_of(settings),
-        "extensions": extensions,
-        "packageFiles": files,
-        "generated": generated,
-        "warnings": warnings,
+        **description,
+        "commands": _cextant_compiler.commands,
+        "generated": _cextant_writes.contents_under(request["root"]),
     }
 
 
+def account_of(error: BaseException) -> str:
+    if isinstance(error, _cextant_remarks.ProjectError | SystemExit):
+        return str(error)
+    report = traceback.TracebackException.from_exception(error)
+    frames = [frame for frame in report.stack if not frame.filename.startswith(_FOLDER)]
+    report.stack[:] = frames[-_FRAMES_SHOWN:]
+    return "".join(report.format(chain=False)).rstrip()
+
+
+def missing_requirements() -> list[str]:
+    """What the project says that its build needs, and is not here."""
+    try:
+        required = read_pyproject().get("build-system", {}).get("requires", [])
+    except _cextant_remarks.ProjectError:
+        return []
+    present = {
+        canonical(one.name or "") for one in import_module("importlib.metadata").distributions()
+    }
+    names = dict.fromkeys(canonical(name_of(one)) for one in required)
+    return [name for name in names if name not in present and name not in _STOOD_IN_FOR]
+
+
 def main() -> None:
-    folder = os.path.dirname(__file__)
-    with open(os.path.join(folder, "request.json"), encoding="utf-8") as file:
+    with open(os.path.join(_FOLDER, "request.json"), encoding="utf-8") as file:
         request = json.load(file)
     variables = watch_environment()
     try:
-        description = describe(request)
-    except ProjectError as error:
-        sys.exit(str(error))
-    except Exception as error:
-        report = traceback.TracebackException.from_exception(error)
-        report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(folder)]
-        sys.exit("".join(report.format()))
-    answer = {"description": description, "variables": sorted(variables)}
-    print("\n" + json.dumps(answer, default=str), file=sys.__stdout__)
+        reply: dict[str, Any] = {"description": describe(request)}
+    except (Exception, SystemExit) as error:
+        os.chdir(request["root"])
+        reply = {"failure": account_of(error), "missing": missing_requirements()}
+    needs_more = "failure" in reply or _cextant_remarks.unknown
+    reply.update(
+        unknown=_cextant_remarks.unknown,
+        warnings=_cextant_remarks.warnings,
+        hasSetuptools=bool(needs_more and PathFinder.find_spec("setuptools")),
+        trials=list(_cextant_compiler.trials.values()),
+        variables=sorted(variables),
+    )
+    print("\n" + json.dumps(reply, default=str), file=sys.__stdout__)
 
 
 if __name__ == "__main__":

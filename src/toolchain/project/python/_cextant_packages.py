@@ -6,7 +6,8 @@ from fnmatch import fnmatchcase
 from glob import glob
 from pathlib import PurePosixPath
 
-from _cextant_declarations import ProjectError, Settings, folder_of, read_text
+from _cextant_declarations import Settings, folder_of, read_text
+from _cextant_remarks import ProjectError
 
 # What setuptools passes over when it has to guess.
 _NOT_SHIPPED = frozenset(
@@ -109,7 +110,9 @@ def package_files(settings: Settings) -> dict[str, str]:
     rules = _manifest_rules() if settings.get("include_package_data") else []
 
     def patterns(key: str, package: str) -> list[str]:
-        return [one for name in ("", "*", package) for one in settings.get(key, {}).get(name, [])]
+        return [
+            one for name in ("", "*", package) for one in (settings.get(key) or {}).get(name, [])
+        ]
 
     files: dict[str, str] = {}
     for package in packages:
@@ -128,6 +131,18 @@ def package_files(settings: Settings) -> dict[str, str]:
         if os.path.isfile(path):
             files["/".join([*parts, f"{last}.py"])] = path
     return files
+
+
+def wheel_data(settings: Settings) -> dict[str, str]:
+    """The path of each script and data file, by its name in a wheel's .data folder."""
+    files = {f"scripts/{os.path.basename(path)}": path for path in settings.get("scripts") or []}
+    given = settings.get("data_files") or []
+    for entry in given.items() if isinstance(given, dict) else given:
+        folder, patterns = ("", [entry]) if isinstance(entry, str) else entry
+        for path in (path for one in patterns for path in sorted(glob(str(one))) or [one]):
+            inside = os.path.normpath(os.path.join("/", folder, os.path.basename(path)))
+            files[f"data/{inside.lstrip('/')}"] = path
+    return {name: os.path.abspath(path) for name, path in files.items()}
 
 
 def listed_package_files(entries: list[str]) -> dict[str, str]:

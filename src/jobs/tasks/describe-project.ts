@@ -1,0 +1,89 @@
+// One run of the Python that reads a project.
+import { readAssetArchive } from "../../base/archive.ts";
+import type { ToolOutput } from "../../platform/types.ts";
+import { CrashError } from "../../runtime/errors.ts";
+import { type GuestOptions, Interpreter } from "../../runtime/interpreter.ts";
+import { OutputCollector } from "../../runtime/output.ts";
+import { runProgram } from "../../runtime/program.ts";
+import {
+  type ProjectReply,
+  type ProjectRequest,
+  READER_ARCHIVE,
+} from "../../toolchain/project/description.ts";
+import type { GitQuestion } from "../../toolchain/project/git.ts";
+
+const READER_FOLDER = "/.cextant/project";
+const TIME_LIMIT_SECONDS = 120;
+
+export interface Attempt extends ProjectRequest {
+  withSetuptools: boolean;
+  failingTrials: string[];
+}
+
+export interface Surroundings {
+  guest: GuestOptions;
+  /** Hears of each file that is read and each folder that is listed. */
+  onUse(path: string): void;
+  askGit(question: GitQuestion): ToolOutput | undefined;
+}
+
+function supplyGit({ objects, callbacks }: Interpreter, askGit: Surroundings["askGit"]): void {
+  const callback = callbacks.create(([question]) =>
+    objects.newText(JSON.stringify(askGit(JSON.parse(objects.text(question!))) ?? null)),
+  );
+  const programs = objects.import("_cextant_programs");
+  objects.api.PyObject_SetAttr(programs, objects.newText("ask_git"), callback);
+}
+
+export async function describeProject(
+  { guest, onUse, askGit }: Surroundings,
+  attempt: Attempt,
+): Promise<ProjectReply> {
+  const streams = new OutputCollector();
+  const interpreter = await Interpreter.start({
+    ...guest,
+    cwd: attempt.root,
+    files: {
+      ...guest.files,
+      ...Object.fromEntries(await readAssetArchive(READER_ARCHIVE, READER_FOLDER)),
+      [`${READER_FOLDER}/request.json`]: JSON.stringify(attempt),
+    },
+    path: [READER_FOLDER, ...(guest.path ?? [])],
+    // Bindings often look for their library's sources in folders above their own.
+    folders: [attempt.root.split("/", 2).join("/")],
+    extensions: [],
+    streams,
+    forOneJob: true,
+    lastJob: true,
+  });
+  interpreter.workspace.files.onUse = onUse;
+  interpreter.limitTime(TIME_LIMIT_SECONDS);
+  const nothing = {
+    missing: [],
+    unknown: [],
+    warnings: [],
+    hasSetuptools: false,
+    trials: [],
+    variables: [],
+  };
+  try {
+    interpreter.guard(() => supplyGit(interpreter, askGit));
+    const status = runProgram(interpreter, { module: "_cextant_describe" });
+    const { stdout, stderr } = streams.take();
+    if (status !== 0) return { ...nothing, failure: stderr.trimEnd() };
+    // The reply is the last line that it printed, whatever setup.py printed before or at exit.
+    const reply: ProjectReply = JSON.parse(
+      stdout.split("\n").findLast((line) => line.startsWith('{"'))!,
+    );
+    // A setup.py that gives up often prints the reason first.
+    const reason = stderr.trimEnd().split("\n").slice(-5).join("\n");
+    return "failure" in reply && reason
+      ? { ...reply, failure: `${reason}\n${reply.failure}` }
+      : reply;
+  } catch (error) {
+    if (error instanceof CrashError) return { ...nothing, failure: error.message };
+    throw error;
+  } finally {
+    interpreter.dispose();
+  }
+}

@@ -1,0 +1,64 @@
+// Compiles the sources of one group, and picks the members of its libraries as a linker would.
+import type { Diagnostic } from "../base/extension.ts";
+import { type CompiledUnit, compileUnit } from "./compile.ts";
+import type { BuildContext } from "./context.ts";
+import { BuildError } from "./diagnostics.ts";
+import { compilerFlags } from "./flags.ts";
+import { languageOf, type Source, type SourceGroup } from "./inputs.ts";
+import { initFunctionOf } from "./naming.ts";
+import { externalSymbols } from "./symbols.ts";
+
+export interface CompiledGroup {
+  units: CompiledUnit[];
+  /** The errors of the members that do not compile, which matter only if the link fails. */
+  setAside: { path: string; diagnostics: Diagnostic[] }[];
+}
+
+function withNeededMembers(
+  units: CompiledUnit[],
+  members: CompiledUnit[],
+  wanted: string[],
+): CompiledUnit[] {
+  if (members.length === 0) return units;
+  const symbols = new Map(
+    [...units, ...members].map((unit) => [unit, externalSymbols(unit.object)]),
+  );
+  const definers = new Map<string, CompiledUnit>();
+  for (const [unit, all] of symbols)
+    for (const { name, isDefined } of all)
+      if (isDefined && !definers.has(name)) definers.set(name, unit);
+  // A set goes on to visit what is added to it.
+  const linked = new Set([...units, ...wanted.flatMap((name) => definers.get(name) ?? [])]);
+  for (const unit of linked) {
+    for (const { name, isDefined, isWeak } of symbols.get(unit)!)
+      if (!isDefined && !isWeak && definers.has(name)) linked.add(definers.get(name)!);
+  }
+  return [...linked];
+}
+
+/** Compiles every file even after one fails, so that all the errors show at once. */
+export async function compileGroup(
+  context: BuildContext,
+  group: SourceGroup,
+): Promise<CompiledGroup> {
+  const compileAll = async (sources: Source[]) => {
+    const compiled: CompiledGroup = { units: [], setAside: [] };
+    for (const source of sources) {
+      const language = languageOf(source.path)!;
+      const flags = compilerFlags(context, group, source, language);
+      try {
+        compiled.units.push(await compileUnit(context, { source: source.path, language, flags }));
+      } catch (error) {
+        if (!(error instanceof BuildError)) throw error;
+        compiled.setAside.push({ path: source.path, diagnostics: error.diagnostics });
+      }
+    }
+    return compiled;
+  };
+  const own = await compileAll(group.sources.filter(({ isOptional }) => !isOptional));
+  if (own.setAside.length > 0)
+    throw new BuildError(own.setAside.flatMap(({ diagnostics }) => diagnostics));
+  const members = await compileAll(group.sources.filter(({ isOptional }) => isOptional));
+  const wanted = group.name === undefined ? [] : [initFunctionOf(group.name)];
+  return { units: withNeededMembers(own.units, members.units, wanted), setAside: members.setAside };
+}
