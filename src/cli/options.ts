@@ -2,7 +2,7 @@
 import { isatty } from "node:tty";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type BuildOptions, type RunOptions, type SessionOptions, UsageError } from "../index.ts";
-import { printDiagnostic, showProgress } from "./terminal.ts";
+import { firstWarningsOnly, printDiagnostic, showProgress } from "./terminal.ts";
 import { virtualEnvironmentFolders } from "./virtual-environment.ts";
 
 export interface BuildFlags {
@@ -123,6 +123,7 @@ export function sessionOptions(
   if (flags.timeout) void process.stdin;
   return {
     ...buildOptions(inputs, flags),
+    ...firstWarningsOnly(),
     timeout: flags.timeout,
     allowWrite: flags.allowWrite,
     inherit: { stdout, terminals: [isatty(0), isatty(stdout), isatty(2)] },

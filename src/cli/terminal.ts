@@ -1,6 +1,6 @@
 import { isatty } from "node:tty";
 import pc from "picocolors";
-import type { Diagnostic, Progress } from "../index.ts";
+import type { BuildOptions, Diagnostic, Progress } from "../index.ts";
 import { formatDiagnostic } from "../toolchain/diagnostics.ts";
 
 export function wantsColour(descriptor: 1 | 2): boolean {
@@ -37,6 +37,28 @@ export function printDiagnostic(diagnostic: Diagnostic): void {
   printError(
     formatDiagnostic(diagnostic, (label) => colours.bold(paint[diagnostic.severity](label))),
   );
+}
+
+const MAX_COMPILER_WARNINGS = 10;
+
+/** Listeners for a command whose point is its program. A project's -W flags can give hundreds. */
+export function firstWarningsOnly(): Pick<BuildOptions, "onProgress" | "onWarning"> {
+  let count = 0;
+  return {
+    onProgress(progress) {
+      count = 0;
+      showProgress(progress);
+    },
+    onWarning(diagnostic) {
+      const isCompilers = diagnostic.column !== undefined;
+      if (isCompilers && diagnostic.severity === "warning" && ++count === MAX_COMPILER_WARNINGS + 1)
+        printDiagnostic({
+          severity: "note",
+          message: "more warnings are left out; cextant build shows all",
+        });
+      if (!isCompilers || count <= MAX_COMPILER_WARNINGS) printDiagnostic(diagnostic);
+    },
+  };
 }
 
 /** Keeps a prompt from erasing an unfinished line: a row of spaces wraps only if there is one. */

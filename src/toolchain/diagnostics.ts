@@ -64,6 +64,8 @@ function withAdvice(diagnostics: Diagnostic[]): Diagnostic[] {
   let advice: string | undefined;
   return diagnostics.flatMap((diagnostic) => {
     const { severity, message } = diagnostic;
+    // The macros that a watched build adds are none of the user's business.
+    if (severity === "note" && diagnostic.file?.startsWith("<headers>/checker/")) return [];
     if (severity === "note") return advice && GUESS.test(message) ? [] : [diagnostic];
     const name = UNDECLARED.test(message) ? /'([\w.]+)'/.exec(message)?.[1] : undefined;
     advice = name && adviceFor(name);

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import Ajv from "ajv";
@@ -23,6 +23,17 @@ async function resultsOf(cwd: string, ...args: string[]): Promise<Result[]> {
   const [{ tool, results = [] }] = log.runs;
   for (const { ruleId, ruleIndex } of results)
     expect(tool.driver.rules![ruleIndex!].id).toBe(ruleId);
+  // What GitHub's documentation requires.
+  for (const { shortDescription, fullDescription, help } of tool.driver.rules!)
+    for (const part of [shortDescription, fullDescription, help])
+      expect(part!.text).toMatch(/^.{9,1024}$/);
+  for (const result of results)
+    expect(Object.keys(placeOf(result).region!)).toEqual([
+      "startLine",
+      "startColumn",
+      "endLine",
+      "endColumn",
+    ]);
   return results;
 }
 
@@ -63,4 +74,42 @@ test("a forced failure says how to replay it, and a file outside has an absolute
   expect(result.message.text).toMatch(/was made to fail\nreplay: cextant check .* --replay /);
   expect(flowOf(result).at(-1)).toMatch(/fail/);
   expect(placeOf(result).artifactLocation).toEqual({ uri: expect.stringMatching(/^file:\/\/\//) });
+});
+
+test("a file has its real path, and code from -c has none", async () => {
+  const name = "listops/mistakes/stolen_item_released";
+  const root = scratchFolder({
+    ".git/HEAD": "",
+    "real/a.c": example(`${name}.c`),
+    "use.py": example(`${name}.py`),
+  });
+  symlinkSync(join(root, "real"), join(root, "link"), "junction");
+  const uris = async (...args: string[]) =>
+    (await resultsOf(root, "link/a.c", ...args)).map(
+      (result) => placeOf(result).artifactLocation!.uri,
+    );
+  expect(await uris("use.py")).toEqual(["real/a.c"]);
+  expect(await uris("-c", "while True: pass", "--timeout", "0.2")).toEqual(["real/a.c"]);
+});
+
+test("--format github gives annotations, and no other text is a workflow command", async () => {
+  const name = "listops/mistakes/stolen_item_released";
+  const source = example(`${name}.c`);
+  const cwd = scratchFolder({
+    "a,b:100%.c": `#warning ##[error]from the compiler\n${source}`,
+    "use.py": `print(":", end="", flush=True); print(":error::one\\r  ::add-mask::two ##[group]three", end="")\n${example(`${name}.py`)}`,
+  });
+  const { status, stdout, stderr } = await cextant(
+    ["check", "a,b:100%.c", "use.py", "--format", "github"],
+    { cwd },
+  );
+  const line = source.split("\n").findIndex((text) => text.includes("expect:")) + 2;
+  expect(status).toBe(1);
+  expect(stdout).toMatch(
+    new RegExp(
+      `^::error file=a%2Cb%3A100%25\\.c,line=${line},.*title=Cextant%3A over-release::.*%0Ahelp: .*\\n$`,
+    ),
+  );
+  expect(stderr).toMatch(/from the compiler[^]*one[^]*two.*three[^]*Found 1 error/);
+  expect(stderr).not.toMatch(/^\s*::|##\[/m);
 });

@@ -21,7 +21,11 @@ export interface Terminal {
 export function inTerminal(
   context: TestContext,
   args: string[],
-  { env = [], cwd = HOST_FIXTURES }: { env?: string[]; cwd?: string } = {},
+  {
+    env = [],
+    cwd = HOST_FIXTURES,
+    main = MAIN,
+  }: { env?: string[]; cwd?: string; main?: string } = {},
 ): Terminal {
   const program = requireTool(context, "tmux");
   const folder = scratchFolder();
@@ -29,7 +33,7 @@ export function inTerminal(
   const tmux = (...words: string[]) =>
     execFileSync(program, ["-S", socket, "-f", "/dev/null", ...words], { encoding: "utf8" });
   const shell = ["sh", "-c", 'trap : INT; "$@"; echo "status $?"; exec cat', "sh"];
-  const command = ["env", "-u", "NO_COLOR", "-u", "FORCE_COLOR", ...env, process.execPath, MAIN];
+  const command = ["env", "-u", "NO_COLOR", "-u", "FORCE_COLOR", ...env, process.execPath, main];
   const session = ["new-session", "-d", "-x", "120", "-y", "100", "-c", cwd];
   tmux(...session, ...shell, ...command, ...args, ";", "pipe-pane", `cat > '${log}'`);
   onTestFinished(() => void tmux("kill-server"));

@@ -11,11 +11,14 @@ function isProgram(path: string): boolean {
   }
 }
 
-/** The path of the first of `names` that is on PATH. */
-export function findTool(...names: string[]): string | undefined {
+/** Every program on PATH with one of these names. */
+export function findTools(...names: string[]): string[] {
   const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(isProgram);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).filter(isProgram);
 }
+
+/** The path of the first of `names` that is on PATH. */
+export const findTool = (...names: string[]): string | undefined => findTools(...names)[0];
 
 /** Skips the test for want of `what`. Where everything should be installed, it fails instead. */
 export function missing(context: Pick<TestContext, "skip">, what: string): never {

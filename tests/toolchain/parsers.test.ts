@@ -149,10 +149,12 @@ describe("configuration", () => {
 test("native flags are kept only where they change what the source means", () => {
   const given =
     "-O3 -march=native -D A=1 -UB -Iinc -include pre.h -Wall -Werror=vla -Wl,-s -pthread -fPIC " +
-    "-Xpreprocessor -DNOT_OURS -funsigned-char -std=c11 /W4 -fvisibility=hidden -arch arm64";
-  expect(portableFlags(given.split(" "), "/p").join(" ")).toBe(
-    "-DA=1 -UB -I /p/inc -include /p/pre.h -Wall -funsigned-char -std=c11",
+    "-Xpreprocessor -DNOT_OURS -funsigned-char -std=c11 /W4 -fvisibility=hidden -arch arm64 -fopenmp /DC=2 /Users/a.c";
+  const { flags, dropped } = portableFlags(given.split(" "), "/p");
+  expect(flags.join(" ")).toBe(
+    "-DA=1 -UB -I /p/inc -include /p/pre.h -Wall -funsigned-char -std=c11 -DC=2",
   );
+  expect(dropped).toEqual(["-fopenmp"]);
 });
 
 test("a make rule gives its paths", () => {

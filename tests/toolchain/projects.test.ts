@@ -2,10 +2,10 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { build, type Diagnostic, run, startRepl } from "cextant";
 import { describe, expect, test } from "vitest";
-import { cextant, execute } from "../support/command.ts";
+import { cextant } from "../support/command.ts";
+import { environmentWith } from "../support/packages.ts";
 import { scratchFolder } from "../support/paths.ts";
 import { buildFixtures, CAPSULES, LISTOPS } from "../support/python.ts";
-import { findTool, missing } from "../support/tools.ts";
 import {
   answerOf,
   copyOfFixtures,
@@ -14,22 +14,11 @@ import {
   printed,
   refusalOf,
   stepsOf,
+  withPlain,
 } from "./support.ts";
 
 const SCRIPTED = join(FIXTURES, "projects/scripted");
 const listing = (folder: string) => fs.readdirSync(folder, { recursive: true }).sort();
-const withPlain = (files: Record<string, string | Uint8Array>) =>
-  scratchFolder({ "plain.c": fixture("plain.c"), "module.h": fixture("module.h"), ...files });
-
-/** The folder that holds pytest. The system's Python may have it when the one on PATH does not. */
-async function findPytest(): Promise<string | undefined> {
-  for (const python of ["/usr/bin/python3", findTool("python3")]) {
-    if (!python || !fs.existsSync(python)) continue;
-    const { status, stdout } = await execute(python, ["find_pytest.py"], { cwd: FIXTURES });
-    if (status === 0) return stdout;
-  }
-  return undefined;
-}
 
 describe("setup.py", () => {
   test("gives sources, macros and generated headers, and changes no file", async () => {
@@ -62,7 +51,10 @@ describe("setup.py", () => {
   });
 
   test.each([
-    ["import numpy", /cextant\.toml\nTraceback.*\n.*setup\.py", line 1[^]*To supply numpy.*--path/],
+    [
+      "import numpy",
+      /cextant\.toml\nTraceback.*\n.*setup\.py", line 1[^]*To supply numpy.*--with numpy/,
+    ],
     ["print('nothing')", /setup\.py never called setup\(\)/],
     ["raise SystemExit('no compiler')", /setup\.py exited: no compiler/],
     ["import os; os.abort()", /abort\(\) was called/],
@@ -120,6 +112,28 @@ test("a project of another build system can have its sources named beside it", a
   expect(await answerOf("pkg", options)).toBe("42");
 });
 
+test("the modules of a back end that cannot be read are found in the sources", async () => {
+  const cwd = scratchFolder({
+    "pyproject.toml": '[build-system]\nbuild-backend = "hatchling.build"',
+    "setup.py": "raise RuntimeError('use hatch')",
+    "src/kit/__init__.py": "",
+    "src/kit/_core.c": fixture("projects/guessed/_core.c"),
+    "src/kit/parts/needed.c": "int needed(void) { return 7; }",
+    "src/kit/parts/windows.c": "#include <windows.h>",
+    "src/kit/parts/unused.c": "int elsewhere(void); int unused(void) { return elsewhere(); }",
+  });
+  const { status, stdout, stderr } = await cextant(
+    ["run", ".", "-c", "import kit._core as m; print(m.answer())"],
+    { cwd },
+  );
+  expect([status, stdout], stderr).toEqual([0, "7\n"]);
+  expect(stderr).toMatch(/setup\.py is passed over, since it fails: RuntimeError: use hatch/);
+  expect(stderr).toMatch(
+    /back end hatchling\.build, so kit\._core is built from the sources found/,
+  );
+  expect(stderr).toMatch(/windows\.c: warning: it is left out/);
+});
+
 test("a prompt has the project's packages", async () => {
   using repl = await startRepl({ cwd: FIXTURES, sources: ["projects/configured"] });
   expect((await repl.push("import tiny; tiny.answer()")).stdout).toBe("25\n");
@@ -132,7 +146,7 @@ describe("test runners", () => {
   });
 
   test("pytest, from a virtual environment, with a link that leads back up", async (context) => {
-    const installed = (await findPytest()) ?? missing(context, "pytest");
+    const installed = environmentWith(context, "pytest").site;
     const venv = scratchFolder({ "lib/python3.11/site-packages/host.pth": installed });
     const cwd = join(copyOfFixtures(), "projects/scripted");
     fs.symlinkSync(cwd, join(cwd, "again"), "junction");
@@ -179,9 +193,11 @@ describe("dependencies", () => {
     [{ code: "import pytz" }, /No module named 'pytz'\nTo supply pytz, /],
     [{ code: "import os; os.path.isdir = bool; os.listdir = None; import pytz" }, /To supply pytz/],
     [{ code: "import fast" }, /fast\.cpython-311-darwin\.so is built for another platform/],
+    [{ code: "import stable" }, /stable\.abi3\.so is built for another platform/],
+    [{ code: "import yaml" }, /To supply yaml, add --with pyyaml/],
     [{ code: "import winreg" }, /standard library has no winreg/],
   ])("a missing one says how to supply it: %j", async (program, message) => {
-    const cwd = scratchFolder({ "fast.cpython-311-darwin.so": "" });
+    const cwd = scratchFolder({ "fast.cpython-311-darwin.so": "", "stable.abi3.so": "\x7fELF" });
     const { exitCode, stderr } = await run({ cwd, ...program });
     expect([exitCode, stderr]).toEqual([1, expect.stringMatching(message)]);
   });

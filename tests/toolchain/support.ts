@@ -11,6 +11,10 @@ export const TOOLCHAINS = ["bundled", "clang", "emcc"] as const;
 
 export const fixture = (name: string): string => readFileSync(join(FIXTURES, name), "utf8");
 
+/** A folder with plain.c, whose answer() is 42, and these files. */
+export const withPlain = (files: Record<string, string | Uint8Array>): string =>
+  scratchFolder({ "plain.c": fixture("plain.c"), "module.h": fixture("module.h"), ...files });
+
 /** A copy of the fixtures that a test may change. */
 export function copyOfFixtures(): string {
   const folder = scratchFolder();

@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { build, buildWheel, run, startPython, UsageError, type Wheel } from "cextant";
+import { build, buildWheel, CextantError, run, startPython, UsageError, type Wheel } from "cextant";
 import fc from "fast-check";
 import { strToU8, unzipSync, zipSync } from "fflate";
 import { loadPyodide } from "pyodide";
@@ -19,8 +19,8 @@ beforeAll(async () => {
   wheel = await buildWheel({ cwd: FIXTURES, sources: ["projects/scripted"] });
 });
 
-function wheelOf(tag: string, files: Record<string, string> = {}): Uint8Array {
-  const all = { "a-1.dist-info/WHEEL": `Tag: ${tag}\n`, ...files };
+function wheelOf(tag: string, files: Record<string, string> = {}, version = "1.0"): Uint8Array {
+  const all = { "a-1.dist-info/WHEEL": `Wheel-Version: ${version}\nTag: ${tag}\n`, ...files };
   const record = Object.keys(all)
     .map((name) => `${name},,\n`)
     .join("");
@@ -56,7 +56,7 @@ describe("a built wheel", () => {
       Version: "1.2rc1",
       Summary: "Says hello",
       "License-File": "LICENSE",
-      "Requires-Dist": `shout>=1; (python_version > '3') and extra == "loud"`,
+      "Requires-Dist": `shout>=1; python_version > "3" and extra == "loud"`,
     });
   });
 
@@ -110,6 +110,39 @@ describe("a wheel that is given", () => {
     change(files);
     return zipSync(files);
   };
+  test("may have bytecode in place of the sources that its RECORD lists", async () => {
+    const files = unzipSync(wheel.bytes);
+    using python = await startPython({ files: { "source.py": files["greet/__init__.py"]! } });
+    using compiled = python.eval(
+      "open(__import__('py_compile').compile('source.py', 'out.pyc'), 'rb').read()",
+    );
+    files["greet/__init__.pyc"] = compiled.value() as Uint8Array;
+    delete files["greet/__init__.py"];
+    const onWarning = () => expect.unreachable();
+    const options = { sources: ["a.whl"], files: { "a.whl": zipSync(files) }, onWarning };
+    expect(await printed({ ...options, code: "import greet; print(greet.greet())" })).toBe(
+      "hello world",
+    );
+  });
+
+  test.each<[string, () => Uint8Array]>([
+    [
+      "lacks greet/data/name.txt, which its RECORD lists",
+      changed((files) => delete files["greet/data/name.txt"]),
+    ],
+    ["has extra.py, which its RECORD lacks", changed((files) => (files["extra.py"] = strToU8("")))],
+    ["has format 1.9, and is read as 1.0", () => wheelOf("py3-none-any", {}, "1.9")],
+  ])("is taken with a warning: %s", async (message, make) => {
+    const warnings: string[] = [];
+    await run({
+      path: ["a.whl"],
+      files: { "a.whl": make() },
+      code: "",
+      onWarning: (each) => warnings.push(each.message),
+    });
+    expect(warnings).toEqual([`the wheel ${message}`]);
+  });
+
   const claimingTooMuch = () => {
     const bytes = Buffer.from(zipSync({ "a.py": strToU8("") }, { level: 0 }));
     // The unpacked size of the first entry in the central directory.
@@ -121,14 +154,14 @@ describe("a wheel that is given", () => {
     ["is damaged, or is no zip file", () => new Uint8Array()],
     ["is not a wheel", () => zipSync({ "a.py": strToU8("") })],
     ["does not match RECORD", changed((files) => files[MODULE]!.fill(0, 99))],
-    ["greet/__init__.py is missing", changed((files) => delete files["greet/__init__.py"])],
+    [`${MODULE} is missing`, changed((files) => delete files[MODULE])],
+    ["has format 2.0; Cextant reads 1.0", () => wheelOf("py3-none-any", {}, "2.0")],
     ...["../a.py", "a/../../a.py", "/etc/a.py", "C:a.py", "a\\..\\..\\a.py"].map(
       (path): [string, () => Uint8Array] => [
         `leads outside it: ${path}`,
         () => wheelOf("py3-none-any", { [path]: "" }),
       ],
     ),
-    ["extra.py is not in RECORD", changed((files) => (files["extra.py"] = strToU8("")))],
     ["the limits are 1024 MB and 100000 files", claimingTooMuch],
     ["both a file and a folder", () => wheelOf("py3-none-any", { a: "", "a/b.py": "" })],
     ...[
@@ -145,13 +178,13 @@ describe("a wheel that is given", () => {
     }
   });
 
-  test("with any damage gives the true module or is refused", async () => {
+  test("with any damage gives the true module, a warning or a refusal", async () => {
     const sound = unzipSync(wheel.bytes)[MODULE];
     const property = fc.asyncProperty(mutationsOf(wheel.bytes), async (damaged) => {
-      const outcome = await build({ sources: ["a.whl"], files: { "a.whl": damaged } }).catch(
-        (e) => e,
-      );
-      if (!(outcome instanceof UsageError)) expect(outcome[0].bytes).toEqual(sound);
+      let warned = false;
+      const options = { files: { "a.whl": damaged }, onWarning: () => void (warned = true) };
+      const outcome = await build({ sources: ["a.whl"], ...options }).catch((e) => e);
+      if (!(outcome instanceof CextantError) && !warned) expect(outcome[0].bytes).toEqual(sound);
     });
     await fc.assert(property, { ...RUNS, numRuns: 500 });
   });

@@ -11,9 +11,9 @@ import _cextant_tally as tally
 from _cextant_limits import Limit, limit_behind
 
 
-def _skip(report: Any, node: Any, limit: Limit) -> None:
+def _skip(report: Any, path: object, line: int, limit: Limit) -> None:
     report.outcome = "skipped"
-    report.longrepr = (str(node.path), (node.reportinfo()[1] or 0) + 1, limit.reason)
+    report.longrepr = (str(path), line, limit.reason)
     report.cextant_limit = True
     tally.count_unable(limit)
 
@@ -57,13 +57,13 @@ def _plugin(pytest: Any) -> object:
             report = None if outcome.excinfo else outcome.get_result()
             failure = getattr(getattr(report, "call", None), "excinfo", None)
             if report and report.failed and (limit := failure and limit_behind(failure.value)):
-                _skip(report, collector, limit)
+                _skip(report, collector.path, 1, limit)
 
         @pytest.hookimpl(hookwrapper=True, tryfirst=True)
         def pytest_runtest_makereport(self, item: Any, call: Any) -> Generator[None, Any]:
             report = (yield).get_result()
             if report.failed and (limit := call.excinfo and limit_behind(call.excinfo.value)):
-                _skip(report, item, limit)
+                _skip(report, item.path, (item.location[1] or 0) + 1, limit)
 
         def pytest_collectreport(self, report: Any) -> None:
             _count(report)

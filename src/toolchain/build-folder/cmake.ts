@@ -1,6 +1,7 @@
 // CMake's cache and its install scripts. As in scikit-build-core, the prefix is site-packages.
-import { basename, join, normalize } from "../../base/paths.ts";
+import { basename, contains, join, normalize } from "../../base/paths.ts";
 import type { Workspace } from "../../base/workspace.ts";
+import { languageOf } from "../inputs.ts";
 import { readPyproject } from "../project/config.ts";
 import { resolveFrom } from "../project/graph.ts";
 import { filesUnder, type InstallPlan } from "./install-plan.ts";
@@ -52,11 +53,6 @@ export function readCMake(workspace: Workspace, folder: string): InstallPlan {
   const own = (key: string) =>
     readPyproject(workspace, source)("tool", "scikit-build", "wheel", key);
   const packageFiles: Record<string, string> = {};
-  for (const path of Array.isArray(own("packages")) ? (own("packages") as string[]) : []) {
-    const top = join(source, String(path));
-    for (const name of filesUnder(workspace, top, () => true))
-      packageFiles[`${basename(top)}/${name}`] = join(top, name);
-  }
   for (const words of installRules(workspace, join(folder, "cmake_install.cmake"))) {
     const [destination = ""] = valuesOf(words, "DESTINATION");
     const inSite = /\/(?:site|dist)-packages(\/.*|$)/.exec(destination)?.[1];
@@ -75,6 +71,15 @@ export function readCMake(workspace: Workspace, folder: string): InstallPlan {
       for (const name of filesUnder(workspace, path, filterOf(words)))
         place(given.endsWith("/") ? name : `${basename(path)}/${name}`, join(path, name));
     }
+  }
+  // Without a list, a package is looked for by the name of each folder that something is installed in.
+  const tops = new Set(Object.keys(packageFiles).map((name) => name.split("/")[0]!));
+  const usual = [...tops].flatMap((top) => ["src", "python", "."].map((base) => `${base}/${top}`));
+  const listed = Array.isArray(own("packages")) ? (own("packages") as string[]) : usual;
+  const isShipped = (name: string) => !languageOf(name) && !/\.(?:in|so|pyd)$/.test(name);
+  for (const top of listed.map((path) => join(source, String(path)))) {
+    for (const name of contains(folder, top) ? [] : filesUnder(workspace, top, isShipped))
+      packageFiles[`${basename(top)}/${name}`] ??= join(top, name);
   }
   const [name, version] = [cached("CMAKE_PROJECT_NAME"), cached("CMAKE_PROJECT_VERSION")];
   return { source, name, version, packageFiles, wheelData: {} };

@@ -20,7 +20,13 @@ export function commandsIn(line: string, folder: string): Command[] {
 /** A project's own command may use more of the shell than a compiler's does. */
 function wordsOf(line: string): string[] {
   try {
-    return split(line);
+    // The library keeps a backslash that a shell drops between double quotes.
+    const unescaped = (part: string) => part.replace(/\\([$`])|\\./g, (all, plain) => plain ?? all);
+    return split(
+      line.replace(/"(?:\\.|[^"\\])*"|'[^']*'|\\./g, (part) =>
+        part[0] === '"' ? unescaped(part) : part,
+      ),
+    );
   } catch {
     return line.split(/\s+/);
   }

@@ -6,7 +6,7 @@ import { languageOf, type Source, type SourceGroup } from "../inputs.ts";
 import type { ProjectConfig } from "./config.ts";
 import type { NativeSource } from "./description.ts";
 import { resolveFrom } from "./graph.ts";
-import { portableFlags } from "./native-flags.ts";
+import { portableFlags, withPortablePaths } from "./native-flags.ts";
 
 // The attributes that are ignored here are those for other processors.
 const PROJECT_FLAGS = ["-Wno-ignored-attributes"];
@@ -76,7 +76,7 @@ export function groupsOf(
         ...native.include.map((folder) => resolveFrom(cwd, folder)),
       ];
       const flags = [...first, ...PROJECT_FLAGS, ...withoutNativeFolders(setting, portable.flags)];
-      flags.push(...config.flags, ...(own?.flags ?? []));
+      flags.push(...withPortablePaths([...config.flags, ...(own?.flags ?? [])]));
       compiled.set(path, { path: compilable(setting, name, path), include, flags, isOptional });
     }
     if (compiled.size === 0) throw new UsageError(`the extension ${name} has no sources`);

@@ -13,6 +13,7 @@ import type { ProjectAnswer, ProjectDescription, ProjectRequest } from "./descri
 import { BuildGraph, stepOfCommand } from "./graph.ts";
 import { configuredFolders, groupsOf, type Setting } from "./groups.ts";
 import { guessModules } from "./guess.ts";
+import { withPortablePaths } from "./native-flags.ts";
 import { placePackages } from "./placement.ts";
 
 const AS_SETUPTOOLS_DOES = ["-DNDEBUG"];
@@ -95,7 +96,11 @@ function undeclaredGroups(setting: Setting, named: string[]): SourceGroup[] {
   const atTop = sourcesIn(workspace, root).filter((path) => !named.includes(path));
   if (atTop.length > 0 || named.length > 0) {
     if (advice) setting.warn(`only the C and C++ files at its top are built, since ${advice}`);
-    const sources = atTop.map((path) => ({ path, include, flags: config.flags }));
+    const sources = atTop.map((path) => ({
+      path,
+      include,
+      flags: withPortablePaths(config.flags),
+    }));
     return [{ root, define: config.define, sources }];
   }
   if (advice) throw new UsageError(advice);

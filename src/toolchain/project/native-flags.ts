@@ -1,5 +1,6 @@
 // A project's flags were written for gcc or MSVC on a native machine. Those that change what the
 // source means are kept; tuning, hardening, linking and -Werror make no sense here.
+import { platform } from "#platform";
 import { resolveFrom } from "./graph.ts";
 
 const KEPT = [
@@ -45,4 +46,13 @@ export function portableFlags(given: readonly string[], root: string): PortableF
       dropped.push(flag);
   }
   return { flags, dropped };
+}
+
+/** For flags that are otherwise passed as they are. */
+export function withPortablePaths(flags: readonly string[]): string[] {
+  return flags.map((flag, index) => {
+    const [, option = "", path] = WITH_PATH.exec(flag) ?? [];
+    const isOperand = WITH_PATH.exec(flags[index - 1] ?? "")?.[2] === "";
+    return isOperand || path ? option + platform.toPortable(path ?? flag) : flag;
+  });
 }

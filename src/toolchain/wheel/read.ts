@@ -50,10 +50,19 @@ function requireWhole(entries: Entries, record: string, refuse: Refuse): string[
   );
   const module = missing.find((name) => name.endsWith(".so"));
   if (module) throw damaged(`${module} is missing`);
-  if (missing.length === 0) return [];
-  const more = missing.length - MAX_FILES_NAMED;
-  const names = missing.slice(0, MAX_FILES_NAMED).join(", ");
-  return [`the wheel lacks ${names}${more > 0 ? ` and ${more} more` : ""}, which its RECORD lists`];
+  // RECORD's signatures are made after it.
+  const unlisted = [...entries.keys()].filter(
+    (name) => !digests.has(name) && !/\.pyc$|\.dist-info\/RECORD/.test(name),
+  );
+  return [
+    ...(missing.length > 0 ? [`the wheel lacks ${listed(missing)}, which its RECORD lists`] : []),
+    ...(unlisted.length > 0 ? [`the wheel has ${listed(unlisted)}, which its RECORD lacks`] : []),
+  ];
+}
+
+function listed(names: string[]): string {
+  const more = names.length - MAX_FILES_NAMED;
+  return `${names.slice(0, MAX_FILES_NAMED).join(", ")}${more > 0 ? ` and ${more} more` : ""}`;
 }
 
 /** Unpacks a wheel in memory, once it is known to be whole and to suit the target. */

@@ -27,7 +27,7 @@ def _sources(
     include = list(map(str, folders))
     return [
         {"path": path, "include": include, "flags": variables(path) + flags}
-        for path in map(str, paths)
+        for path in sorted(map(str, paths))
     ]
 
 
