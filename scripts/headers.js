@@ -70,6 +70,13 @@ export function packHeaders(assets) {
     headers.filter(({ name }) => name.startsWith("c++/")).map(under("include")),
   );
 
+  writeArchive(
+    join(assets, "simd-headers.tar.gz"),
+    headers
+      .filter(({ name }) => /^compat\/(?:\w+intrin|arm_neon)\.h$/.test(name))
+      .map(under("include")),
+  );
+
   mkdirSync(join(assets, "licences"), { recursive: true });
   for (const [archive, wanted] of Object.entries(LICENCES)) {
     const files = emceptionArchive(archive);

@@ -2,6 +2,7 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { parseApiTable } from "../dist/checker/abi/api-table.js";
+import { parseCapsuleTables } from "../dist/checker/abi/capsule-tables.js";
 import { compileRuntime } from "../dist/checker/build/watched-build.js";
 import { createBuildContext } from "../dist/toolchain/context.js";
 import { abiHeaders } from "./abi.js";
@@ -33,14 +34,19 @@ export async function buildWasmAssets(assets) {
   writeFileSync(`${assets}/libcxx-compat.o`, output);
 
   mkdirSync(`${assets}/checker`, { recursive: true });
-  const table = filesUnder("wasm/api")
-    .map(({ data }) => data)
-    .join("\n");
+  const [table, tables] = ["wasm/api", "wasm/tables"].map((folder) =>
+    filesUnder(folder)
+      .map(({ data }) => data)
+      .join("\n"),
+  );
   writeFileSync(`${assets}/checker/table.api`, table);
+  writeFileSync(`${assets}/checker/tables.api`, tables);
+  const inTables = parseCapsuleTables(tables).flatMap(({ slots }) => [...slots.values()]);
+  const entries = new Map([...parseApiTable(table), ...inTables.map((each) => [each.name, each])]);
   const files = new Map(filesUnder("wasm/checker").map(({ name, data }) => [name, `${data}`]));
   const generated = {
     ...abiHeaders(),
-    "generated_whole.c": wholeRuntime(files, parseApiTable(table)),
+    "generated_whole.c": wholeRuntime(files, entries),
   };
   // The sources go along, for the headers that watched builds include and for other Pythons.
   writeArchive(

@@ -115,3 +115,10 @@ export function matchesGlob(pattern: string, text: string): boolean {
     ? at === text.length
     : text.length - last.length >= at && text.endsWith(last);
 }
+
+export function fromBase64(text: string): Uint8Array {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+  return bytes;
+}

@@ -51,11 +51,13 @@ export class Checker implements Resident {
   constructor(
     private readonly runtimeBytes: Uint8Array,
     private readonly extensions: readonly Extension[],
+    /** Reports what libraries do wrong by themselves, and forces failures in them. */
+    readonly showsLibraries = false,
   ) {}
 
   install(interpreter: Interpreter): void {
     const { machine, workspace } = interpreter;
-    const sites = new Sites(this.extensions, workspace);
+    const sites = new Sites(this.extensions, workspace, machine.memory);
     // Each call from Python passes through these two, so they go without decoding.
     const guard = (entry: number): number => {
       try {
@@ -79,9 +81,13 @@ export class Checker implements Resident {
       const target = machine.exports[`cx_${name}_target`] as WebAssembly.Global;
       target.value = machine.addFunction(exports[`cx_${name}_hook`]!, "");
     }
+    machine.provide({
+      malloc: exports[runtimeSymbol("foreignMalloc")]!,
+      calloc: exports[runtimeSymbol("foreignCalloc")]!,
+    });
     runtime.setInterpreterFunctions({ count: machine.table.length });
     this.guest = new Guest(interpreter, runtime, sites);
-    this.collector = new Collector(this.guest);
+    this.collector = new Collector(this.guest, this.showsLibraries);
   }
 
   #host(interpreter: Interpreter, sites: Sites): Host {
@@ -116,7 +122,9 @@ export class Checker implements Resident {
         }
       },
       unwatched: ({ site, name }) => {
-        const { file, line } = sites.at(site)?.location ?? {};
+        const { location, author, detour } = sites.at(site) ?? {};
+        if ((author || detour) && !this.showsLibraries) return;
+        const { file, line } = location ?? {};
         this.collector.unwatched.add(
           text(name) || `the function of another module called at ${file}:${line}`,
         );
@@ -148,7 +156,7 @@ export class Checker implements Resident {
   /** Starts a new set of findings, and returns the one before. */
   renewCollector(): Collector {
     const finished = this.collector;
-    this.collector = new Collector(this.guest);
+    this.collector = new Collector(this.guest, this.showsLibraries);
     return finished;
   }
 

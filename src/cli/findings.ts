@@ -17,7 +17,7 @@ import { requireSafeOutput, writeOutputFile, writeReport } from "./write-file.ts
 
 export interface FindingFlags extends Pick<
   CheckOptions,
-  "faults" | "jobs" | "shard" | "suppressions"
+  "faults" | "libraries" | "jobs" | "shard" | "suppressions"
 > {
   format: "text" | "json" | "sarif" | "github";
   output?: string;
@@ -42,6 +42,7 @@ export function addFindingFlags(command: Command, work: string): Command {
       positiveInteger,
     )
     .option("--shard <i/n>", `take only the i-th of n parts of ${work}`, parseShard)
+    .option("--libraries", "also report on library code, and force failures in it")
     .option("--strict", "fail on warnings too")
     .option("--suppressions <file>", "findings to leave out (default: cextant-suppressions.json)")
     .option("--save-suppressions <file>", "write a new suppression file for today's findings")
@@ -50,7 +51,7 @@ export function addFindingFlags(command: Command, work: string): Command {
 
 /** Also checks, before any work is done, that the files which are to be written may be. */
 export function findingOptions(flags: FindingFlags): CheckOptions {
-  const { faults, jobs, shard, output, coverage, saveSuppressions } = flags;
+  const { faults, libraries, jobs, shard, output, coverage, saveSuppressions } = flags;
   requireSafeOutput(output);
   requireSafeOutput(coverage);
   if (saveSuppressions !== undefined && existsSync(saveSuppressions)) {
@@ -61,7 +62,7 @@ export function findingOptions(flags: FindingFlags): CheckOptions {
       `${coverage} is named for two things; choose another name for the coverage`,
     );
   const suppressions = saveSuppressions === undefined ? flags.suppressions : false;
-  const own = { faults, jobs, shard, suppressions, countLines: coverage !== undefined };
+  const own = { faults, libraries, jobs, shard, suppressions, countLines: coverage !== undefined };
   return flags.format === "github" ? { ...own, ...guardWorkflowLog() } : own;
 }
 

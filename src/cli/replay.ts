@@ -34,7 +34,7 @@ export function replayCommand(replay: string, words = process.argv.slice(2)): st
 /** The check that gives one of a probe's findings again. */
 export function checkCommand(
   inputs: readonly string[],
-  flags: BuildFlags,
+  flags: BuildFlags & { libraries?: boolean },
   script: string,
   replay: string,
 ): string {
@@ -53,6 +53,7 @@ export function checkCommand(
   const options = Object.entries(given).flatMap(([flag, values = []]) =>
     [values].flat().flatMap((value) => [flag, value]),
   );
+  if (flags.libraries) options.push("--libraries");
   return ["cextant", "check", ...inputs, script, ...options, "--replay", replay]
     .map(quoted)
     .join(" ");

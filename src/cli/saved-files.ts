@@ -6,7 +6,7 @@ const POLL_MILLISECONDS = 25;
 // With many files, or a slow drive, polling takes at most this share of the time.
 const MOST_BUSY = 0.02;
 const LONGEST_PAUSE_MILLISECONDS = 250;
-const SOURCE = /^[^.].*\.(?:[ch](?:c|h|pp|xx|\+\+)?|inc|py|toml)$/i;
+const SOURCE = /^[^.].*\.(?:[ch](?:c|h|pp|xx|\+\+)?|inc|py|pyx|pxd|pxi|toml)$/i;
 
 function statusOf(path: string) {
   try {

@@ -14,7 +14,7 @@ import { platform } from "#platform";
 import { isClosedPipe, messageOf } from "../base/errors.ts";
 import { UsageError } from "../index.ts";
 
-const INPUT_FILE = /\.(?:[ch](?:c|h|pp|xx|\+\+)?|inc|i|py[wix]?|pxd|toml|cfg|so|whl)$/i;
+const INPUT_FILE = /\.(?:[ch](?:c|h|pp|xx|\+\+)?|inc|i|py[wix]?|px[di]|toml|cfg|so|whl)$/i;
 
 /** Writes a file whole or not at all, so that a kill or a full disk leaves the old one. */
 export function writeOutputFile(path: string, content: string | Uint8Array): void {

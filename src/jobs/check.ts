@@ -59,7 +59,14 @@ function afterLostWorker({ message }: CrashError, { script }: CheckOptions): Pla
     location: startOfProgram(script),
     related: [],
   };
-  return { exitCode: 1, stdout: "", stderr: "", findings: [finding], unwatched: [] };
+  return {
+    exitCode: 1,
+    stdout: "",
+    stderr: "",
+    findings: [finding],
+    unwatched: [],
+    inLibraries: [],
+  };
 }
 
 /** Builds, runs a program in a worker with the extensions watched, and reports what they did wrong. */
@@ -77,12 +84,14 @@ export async function check(options: CheckOptions): Promise<CheckResult> {
     discovery && (await exploreFaults(options, timedOut ? { ...discovery, plan: [] } : discovery));
   const all = [...plain.findings, ...(forced?.findings ?? [])];
   const findings = sortFindings(all.filter((finding) => !isSuppressed(finding, suppressions)));
+  const inLibraries = new Set([...plain.inLibraries, ...(forced?.inLibraries ?? [])]).size;
   return {
     version: 1,
     findings,
     exitCode,
     unwatched: plain.unwatched.sort(),
     suppressed: all.length - findings.length,
+    ...(inLibraries > 0 && { inLibraries }),
     ...(forced && { coverage: forced.coverage }),
     ...(tests && { tests }),
     ...(inconclusive && { inconclusive }),

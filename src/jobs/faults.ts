@@ -44,7 +44,12 @@ function distinct(found: Attempted[]): Finding[] {
 export async function exploreFaults(
   options: CheckOptions,
   discovery: Discovery,
-): Promise<{ findings: Finding[]; coverage: Coverage; hits: Uint32Array[] }> {
+): Promise<{
+  findings: Finding[];
+  inLibraries: string[];
+  coverage: Coverage;
+  hits: Uint32Array[];
+}> {
   const plan = options.shard ? ownShard(discovery.plan, options.shard) : discovery.plan;
   const workers = Math.min(
     options.jobs ?? platform.cores(),
@@ -81,6 +86,7 @@ export async function exploreFaults(
   const found = results.flatMap((result) => result.found);
   return {
     findings: distinct(foldCauses(found, await loadApiTable())),
+    inLibraries: results.flatMap((result) => result.inLibraries),
     coverage: {
       attempts: total("attempts"),
       missed: plan.length - total("forced"),

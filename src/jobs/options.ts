@@ -54,6 +54,8 @@ export type Sent<T> = T & { streamOutput: boolean };
 export interface CheckOptions extends RunOptions {
   /** Also fails each of the extension's calls that can fail, in turn, and checks what follows. */
   faults?: boolean;
+  /** Also reports what has no part in the user's code, and forces failures in libraries. */
+  libraries?: boolean;
   /** How many workers force failures. Default: one for each core. */
   jobs?: number;
   /** Forces only one part of the failures; `index` counts from 1. */

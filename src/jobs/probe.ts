@@ -175,6 +175,7 @@ export async function probe(options: ProbeOptions): Promise<ProbeResult> {
     exitCode: recorded?.exitCode || Number(opened.failures.length > 0),
     unwatched: [...new Set(opened.unwatched)].sort(),
     suppressed: all.length - findings.length,
+    ...(opened.inLibraries.length > 0 && { inLibraries: new Set(opened.inLibraries).size }),
     ...(options.faults && {
       coverage: {
         attempts: opened.forced.attempts + total.forced.attempts,

@@ -72,7 +72,10 @@ export interface ToolOutput {
 export interface System {
   environment(name: string): string | undefined;
   /** The first of `names` in `folders` or on PATH. Its identity changes when the file does. */
-  findTool(names: string[], folders?: string[]): { path: string; identity: string } | undefined;
+  findTool(
+    names: string[],
+    folders?: string[],
+  ): { path: string; real: string; identity: string } | undefined;
   runTool(path: string, args: string[]): Promise<ToolResult>;
   /** For a caller that cannot wait. Nothing if the tool could not be run to its end. */
   runToolNow(path: string, args: string[], cwd: string): ToolOutput | undefined;

@@ -3,8 +3,8 @@ import type { Report } from "../checker/findings/findings.ts";
 /** Just the report's own fields, whatever else the object holds. */
 export function formatJson(report: Report): string {
   const { version, findings, exitCode, unwatched, suppressed, ...rest } = report;
-  const { coverage, probe, tests, inconclusive } = rest;
-  const optional = { coverage, probe, tests, inconclusive };
+  const { inLibraries, coverage, probe, tests, inconclusive } = rest;
+  const optional = { inLibraries, coverage, probe, tests, inconclusive };
   return `${JSON.stringify({ version, findings, exitCode, unwatched, suppressed, ...optional }, null, 2)}\n`;
 }
 

@@ -153,10 +153,13 @@ export function formatSummary(report: Report): string {
 
 /** The report as the command prints it. */
 export function formatText(report: Report, options: TextOptions = {}): string {
-  const { findings, unwatched, coverage, probe, tests } = report;
+  const { findings, unwatched, coverage, probe, tests, inLibraries } = report;
   return [
     ...findings.map((finding) => `${formatFinding(finding, options)}\n`),
     ...(unwatched.length > 0 ? [`Not watched: ${printable(unwatched.join(", "))}.`] : []),
+    ...(inLibraries
+      ? [`Left out: ${plural(inLibraries, "finding")} in library code, which --libraries shows.`]
+      : []),
     ...(tests ? formatTests(tests).map(printable) : []),
     ...(probe ? formatProbe(probe).map(printable) : []),
     ...(coverage ? formatCoverage(coverage, !probe) : []),

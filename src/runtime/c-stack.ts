@@ -1,4 +1,6 @@
+import { isCythonSource } from "../base/cython.ts";
 import { SYSROOT } from "../base/extension.ts";
+import { looksLikeLibrary } from "../base/libraries.ts";
 import { MalformedError } from "../base/wasm/bytes.ts";
 import { type LineRange, readLineRanges } from "../base/wasm/debug-lines.ts";
 import { SECTION, WasmFile } from "../base/wasm/module.ts";
@@ -10,6 +12,19 @@ const WASM_FRAME = /^\s*(?:at )?(.*?)(?: \(|@)\S*wasm-function\[(\d+)\]:0x([0-9a
 /** "ns::f(int) const" as "ns::f". */
 function withoutParameters(name: string): string {
   return name.replace(/(?<!operator|^)\((?!anonymous ).*$/, "");
+}
+
+/** "__pyx_pf_4spam_3Box_2pair" as "spam.Box.pair". */
+function nameInCython(symbol: string): string {
+  const names: string[] = [];
+  let rest = symbol.replace(/^__pyx_[a-z]+_/, "");
+  for (let digits; (digits = /^\d+/.exec(rest)?.[0]);) {
+    const end = digits.length + Number(digits);
+    if (rest[end] !== "_" || end + 1 >= rest.length) break;
+    names.push(rest.slice(digits.length, end));
+    rest = rest.slice(end + 1);
+  }
+  return [...names, rest.replace(/^\d+/, "")].join(".");
 }
 
 /** Turns offsets in one module's code into functions and lines. */
@@ -29,7 +44,7 @@ class ModuleMap {
     this.#ranges = readLineRanges(file.section(".debug_line")?.content ?? new Uint8Array());
   }
 
-  /** Nothing if the frame is of another module; no frames if it is in a header of Python's. */
+  /** Nothing if the frame is of another module; no frames if it is in a header of Python's, or a library. */
   locate(label: string, index: number, fileOffset: number): StackFrame[] | undefined {
     const name = this.#names.get(index);
     const body = this.#bodies[index - this.#firstDefined];
@@ -40,6 +55,12 @@ class ModuleMap {
     // Code inlined from a header belongs to the user's line that came last before it.
     const own = before.findLast(({ file }) => !file.startsWith(SYSROOT));
     if (!own) return before.length > 0 ? [] : [{ function: withoutParameters(name) }];
+    const isCythons = /^__[Pp]yx_/.test(name);
+    if (looksLikeLibrary(own.file) || (isCythons && !isCythonSource(own.file))) return [];
+    if (isCythons)
+      return name.startsWith("__pyx_pw_")
+        ? []
+        : [{ function: nameInCython(name), file: own.file, line: own.line }];
     return [
       { function: withoutParameters(name), file: own.file.replace(/^\.\//, ""), line: own.line },
     ];

@@ -6,7 +6,7 @@ import type { BuildContext } from "./context.ts";
 import { BuildError, formatDiagnostic } from "./diagnostics.ts";
 import { gatherInputs } from "./gather.ts";
 import { type CompiledGroup, compileGroup } from "./group.ts";
-import type { SourceGroup } from "./inputs.ts";
+import { findLibraries } from "./libraries.ts";
 import { linkModule } from "./link.ts";
 import { firstMention } from "./loadable.ts";
 import {
@@ -30,6 +30,8 @@ export interface BuildResult {
   projects: Project[];
   /** The wheels among the inputs. Their modules are in `extensions`. */
   wheels: OpenWheel[];
+  /** What Cython made of the sources that belong to no project. */
+  generated: Map<string, Uint8Array>;
   /** The warnings that belong to no one module. */
   diagnostics: Diagnostic[];
 }
@@ -37,7 +39,7 @@ export interface BuildResult {
 export async function buildExtensions(context: BuildContext): Promise<BuildResult> {
   const { workspace, target } = context;
   requireValidNames(context);
-  const { projects, diagnostics, ...inputs } = await gatherInputs(context);
+  const { projects, loose, diagnostics, generated, ...inputs } = await gatherInputs(context);
   const extensions: Extension[] = [];
   const files = [...inputs.binaries, ...inputs.wheels];
   for (const path of inputs.binaries) {
@@ -50,14 +52,13 @@ export async function buildExtensions(context: BuildContext): Promise<BuildResul
 
   diagnostics.push(...wheels.flatMap((wheel) => wheel.diagnostics));
 
-  files.push(...projects.flatMap((project) => project.inputs));
-  const sources = inputs.sources.map((path) => ({ path, include: [], flags: [] }));
-  const loose: SourceGroup = { sources, define: [] };
+  files.push(...inputs.inputs);
+  const libraries = await findLibraries(context, projects);
   for (const group of [...projects.flatMap((project) => project.groups), loose]) {
     if (group.sources.length === 0) continue;
     let compiled: CompiledGroup | undefined;
     try {
-      compiled = await compileGroup(context, group);
+      compiled = await compileGroup(context, group, libraries);
       files.push(...compiled.units.flatMap((unit) => unit.files));
       extensions.push(...(await linkGroup(context, compiled.units, group.name)));
     } catch (error) {
@@ -92,7 +93,7 @@ export async function buildExtensions(context: BuildContext): Promise<BuildResul
     );
   }
   requireDistinctNames(context, extensions);
-  return { extensions, files: [...new Set(files)], projects, wheels, diagnostics };
+  return { extensions, files: [...new Set(files)], projects, wheels, diagnostics, generated };
 }
 
 /** A wheel's modules are named by their places in it. */
@@ -125,7 +126,7 @@ async function linkGroup(
   if (name !== undefined) {
     if (all.includes(initFunctionOf(name))) return makeModules(context, units, [name]);
     const message = `the module ${name} needs ${initFunctionOf(name)}, but its sources define ${all.join(", ")}`;
-    const sources = units.map(({ step }) => step.source);
+    const sources = units.flatMap(({ written }) => written);
     throw new BuildError([
       { severity: "error", message, ...firstMention(context, sources, all[0]!) },
     ]);
@@ -150,7 +151,7 @@ async function makeModules(context: BuildContext, units: CompiledUnit[], names: 
 }
 
 function missingInit(context: BuildContext, units: CompiledUnit[]): Diagnostic {
-  const sources = units.map(({ step }) => step.source);
+  const sources = units.flatMap(({ written }) => written);
   const stem = basename(sources[0]!).slice(0, -extname(sources[0]!).length);
   const written = sources.flatMap((source) => context.workspace.lines(source)).join("\n");
   const hidden = /\bPyInit_\w+(?=\s*\()/.exec(written)?.[0];

@@ -1,13 +1,21 @@
 import { hashOf, readCache, writeCache } from "../base/cache.ts";
 import type { Diagnostic } from "../base/extension.ts";
 import type { Workspace } from "../base/workspace.ts";
-import { type CompileStep, requireSourceSize, type StepResult } from "./backends/backend.ts";
+import {
+  type Backend,
+  type CompileStep,
+  requireSourceSize,
+  type StepResult,
+} from "./backends/backend.ts";
 import type { BuildContext } from "./context.ts";
 import { failureOf, parseDiagnostics } from "./diagnostics.ts";
 import { stableAbiRefusal } from "./python-headers.ts";
+import { simdFlagsFor } from "./simd.ts";
 
 export interface CompiledUnit {
   step: CompileStep;
+  /** What its author wrote: the source, or the Cython that it was made from. */
+  written: string[];
   object: Uint8Array;
   diagnostics: Diagnostic[];
   /** The user's files that went into it. */
@@ -25,8 +33,26 @@ function fingerprint(workspace: Workspace, path: string): string {
   return bytes ? hashOf(bytes) : workspace.files.status(path) ? "folder" : "missing";
 }
 
+/** A source that includes a header of intrinsics asks for their instructions. */
+async function compileAsAsked(
+  compiler: Pick<Backend, "compile">,
+  step: CompileStep,
+): Promise<StepResult> {
+  const result = await compiler.compile(step);
+  const more = result.output
+    ? []
+    : simdFlagsFor(result.log).filter((flag) => !step.flags.includes(flag));
+  return more.length > 0
+    ? compileAsAsked(compiler, { ...step, flags: [...step.flags, ...more] })
+    : result;
+}
+
 /** Compiles one file, unless the cache has it from the same source, headers, flags and tools. */
-export async function compileUnit(context: BuildContext, step: CompileStep): Promise<CompiledUnit> {
+export async function compileUnit(
+  context: BuildContext,
+  step: CompileStep,
+  written = [step.source],
+): Promise<CompiledUnit> {
   const { workspace, backend, instrumenter } = context;
   requireSourceSize(workspace.files.status(step.source)?.size ?? 0, workspace.display(step.source));
   const sourceHash = hashOf(workspace.read(step.source));
@@ -35,11 +61,11 @@ export async function compileUnit(context: BuildContext, step: CompileStep): Pro
 
   let entry = await readCache<UnitFacts>(key);
   if (!entry?.facts.inputs.every(stillTrue)) {
-    context.onProgress?.({ message: `Compiling ${workspace.display(step.source)}` });
+    context.onProgress?.({ message: `Compiling ${workspace.display(written[0]!)}` });
     const started = Date.now();
-    const result: StepResult = await (instrumenter ?? backend).compile(step);
+    const result = await compileAsAsked(instrumenter ?? backend, step);
     if (!result.output) {
-      throw stableAbiRefusal(context, step.source, result.log) ?? failureOf(result.log, workspace);
+      throw stableAbiRefusal(context, written[0]!, result.log) ?? failureOf(result.log, workspace);
     }
     const facts: UnitFacts = {
       diagnostics: parseDiagnostics(result.log, workspace),
@@ -56,8 +82,9 @@ export async function compileUnit(context: BuildContext, step: CompileStep): Pro
   const files = entry.facts.inputs.filter(([, found]) => found !== "folder" && found !== "missing");
   return {
     step,
+    written,
     object: entry.bytes,
     diagnostics: entry.facts.diagnostics,
-    files: files.map(([path]) => path),
+    files: [...written, ...files.map(([path]) => path).filter((path) => path !== step.source)],
   };
 }

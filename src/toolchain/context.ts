@@ -7,13 +7,14 @@ import { BundledBackend } from "./backends/bundled.ts";
 import { clangBackend } from "./backends/clang.ts";
 import { emccBackend } from "./backends/emcc.ts";
 import type { ProjectReader } from "./project/description.ts";
-import { findPythonHeaders, type PythonHeaders } from "./python-headers.ts";
+import { findPythonHeaders, nativePythonHeaders, type PythonHeaders } from "./python-headers.ts";
+import type { SearchOptions } from "./search-path.ts";
 
 const OPTIMIZATION_LEVELS = ["0", "1", "2", "3", "s", "z"] as const;
 const TOOLCHAINS = ["bundled", "emcc", "clang"] as const;
 
 export interface CompileOptions extends WorkspaceOptions, TargetOptions {
-  /** C and C++ files, folders of them, project folders, built `.so` files, and wheels. */
+  /** C, C++ and Cython files, folders of them, project folders, built `.so` files, and wheels. */
   sources: readonly string[];
   /** Folders to search for headers, as `-I`. */
   include?: readonly string[];
@@ -27,7 +28,7 @@ export interface CompileOptions extends WorkspaceOptions, TargetOptions {
   buildDir?: string;
   /** Default: "bundled". */
   toolchain?: Toolchain;
-  /** The folder with the `Python.h` and `pyconfig.h` of `pyodide`, if it is not Python 3.13. */
+  /** The folder with the `Python.h` of `pyodide`'s version of Python, if that is not 3.13. */
   pythonInclude?: string;
 }
 
@@ -39,7 +40,7 @@ export interface Instrumenter extends Pick<Backend, "identity" | "compile"> {
 
 /** What every step of one build needs. */
 export interface BuildContext {
-  options: CompileOptions;
+  options: CompileOptions & SearchOptions;
   workspace: Workspace;
   target: PyodideTarget;
   pythonHeaders: PythonHeaders;
@@ -52,15 +53,23 @@ export interface BuildContext {
 }
 
 export async function createBuildContext(
-  options: CompileOptions,
+  options: BuildContext["options"],
   onProgress?: ProgressListener,
+  isWatched = false,
 ): Promise<BuildContext> {
   const { toolchain = "bundled", optimize = "0" } = options;
   requireOneOf("toolchain", toolchain, TOOLCHAINS);
   requireOneOf("optimisation level", optimize, OPTIMIZATION_LEVELS);
   const workspace = new Workspace(options);
   const target = await targetFor(workspace, options);
-  const pythonHeaders = findPythonHeaders(workspace, target, options.pythonInclude);
+  const keepsToStableAbi =
+    !isWatched && options.define?.some((macro) => macro.startsWith("Py_LIMITED_API"));
+  const pythonHeaders = await findPythonHeaders(
+    workspace,
+    target,
+    options.pythonInclude ??
+      (keepsToStableAbi ? undefined : nativePythonHeaders(workspace, target)),
+  );
   const backends = {
     bundled: () => new BundledBackend(workspace.files, onProgress),
     emcc: () => emccBackend(workspace, target),

@@ -1,6 +1,8 @@
+import { isCythonSource } from "../base/cython.ts";
 import { CextantError } from "../base/errors.ts";
 import { type Diagnostic, SYSROOT } from "../base/extension.ts";
 import type { Workspace } from "../base/workspace.ts";
+import { adviceOnHeader } from "./missing-headers.ts";
 import { adviceFor } from "./removed-api.ts";
 
 /** The sources do not compile or link, or the module could not run in Pyodide. */
@@ -43,7 +45,8 @@ export function parseDiagnostics(log: string, workspace: Workspace): Diagnostic[
         message: message!,
         file: displayFile(file!, workspace),
         line: Number(line),
-        column: Number(column),
+        // On a line of Cython, the column would be that of its C.
+        column: isCythonSource(file!) ? undefined : Number(column),
       });
     } else if (unlocated) {
       diagnostics.push({ severity: unlocated[1] as "error" | "warning", message: unlocated[2]! });
@@ -69,7 +72,13 @@ function withAdvice(diagnostics: Diagnostic[]): Diagnostic[] {
     if (severity === "note") return advice && GUESS.test(message) ? [] : [diagnostic];
     const name = UNDECLARED.test(message) ? /'([\w.]+)'/.exec(message)?.[1] : undefined;
     advice = name && adviceFor(name);
-    return [{ ...diagnostic, message: advice ?? message }];
+    const header = /^'(.+)' file not found$/.exec(message)?.[1];
+    return [
+      {
+        ...diagnostic,
+        message: advice ?? (header ? `${message}; ${adviceOnHeader(header)}` : message),
+      },
+    ];
   });
 }
 

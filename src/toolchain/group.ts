@@ -1,10 +1,14 @@
 // Compiles the sources of one group, and picks the members of its libraries as a linker would.
+import { isCythonSource } from "../base/cython.ts";
 import type { Diagnostic } from "../base/extension.ts";
+import { requireSourceSize } from "./backends/backend.ts";
 import { type CompiledUnit, compileUnit } from "./compile.ts";
 import type { BuildContext } from "./context.ts";
+import { withCythonLines } from "./cython.ts";
 import { BuildError } from "./diagnostics.ts";
 import { compilerFlags } from "./flags.ts";
 import { languageOf, type Source, type SourceGroup } from "./inputs.ts";
+import { type Libraries, librarySources, withLibraries } from "./libraries.ts";
 import { initFunctionOf } from "./naming.ts";
 import { externalSymbols } from "./symbols.ts";
 
@@ -36,18 +40,46 @@ function withNeededMembers(
   return [...linked];
 }
 
+async function compileSource(
+  context: BuildContext,
+  group: SourceGroup,
+  source: Source,
+  libraries: Libraries,
+) {
+  const { workspace, instrumenter } = context;
+  const language = languageOf(source.path)!;
+  const flags = withLibraries(
+    workspace,
+    libraries,
+    compilerFlags(context, group, source, language),
+  );
+  requireSourceSize(workspace.files.status(source.path)?.size ?? 0, workspace.display(source.path));
+  const mapped = withCythonLines(workspace, source.path, [...group.roots, workspace.cwd]);
+  const except = [...libraries.installed, ...(mapped ? [source.path, mapped.path] : [])];
+  const ownership = instrumenter && { roots: group.roots, except };
+  const step = { source: mapped?.path ?? source.path, language, flags, ownership };
+  const unit = await compileUnit(context, step, [...(mapped?.sources ?? []), source.path]);
+  if (!mapped) return unit;
+  // A warning about what Cython wrote is not the user's to act on.
+  const isAboutCython = ({ file = "" }: Diagnostic) =>
+    isCythonSource(file) || workspace.resolve(file) === source.path;
+  const own = unit.diagnostics.filter(
+    (each) => each.severity === "warning" && !isAboutCython(each),
+  );
+  return { ...unit, diagnostics: [...mapped.diagnostics, ...own] };
+}
+
 /** Compiles every file even after one fails, so that all the errors show at once. */
 export async function compileGroup(
   context: BuildContext,
   group: SourceGroup,
+  libraries: Libraries,
 ): Promise<CompiledGroup> {
   const compileAll = async (sources: Source[]) => {
     const compiled: CompiledGroup = { units: [], setAside: [] };
     for (const source of sources) {
-      const language = languageOf(source.path)!;
-      const flags = compilerFlags(context, group, source, language);
       try {
-        compiled.units.push(await compileUnit(context, { source: source.path, language, flags }));
+        compiled.units.push(await compileSource(context, group, source, libraries));
       } catch (error) {
         if (!(error instanceof BuildError)) throw error;
         compiled.setAside.push({ path: source.path, diagnostics: error.diagnostics });
@@ -55,7 +87,17 @@ export async function compileGroup(
     }
     return compiled;
   };
-  const own = await compileAll(group.sources.filter(({ isOptional }) => !isOptional));
+  const own = await compileAll([
+    ...group.sources.filter(({ isOptional }) => !isOptional),
+    ...librarySources(
+      context.workspace,
+      [
+        ...(context.options.include ?? []).map((each) => context.workspace.resolve(each)),
+        ...libraries.include,
+      ],
+      group.sources,
+    ),
+  ]);
   if (own.setAside.length > 0)
     throw new BuildError(own.setAside.flatMap(({ diagnostics }) => diagnostics));
   const members = await compileAll(group.sources.filter(({ isOptional }) => isOptional));

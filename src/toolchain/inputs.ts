@@ -24,12 +24,15 @@ export interface SourceGroup {
   name?: string;
   /** The project's folder. */
   root?: string;
+  /** The folders that are the user's. What is outside them is a library's. */
+  roots: string[];
   /** What to do about a header that is not found. */
   advice?: string;
 }
 
 export interface Inputs {
   sources: string[];
+  cython: string[];
   /** The folders that some of those came from. */
   folders: string[];
   projects: string[];
@@ -47,6 +50,7 @@ export function languageOf(path: string): Language | undefined {
 export function resolveInputs(workspace: Workspace, inputs: readonly string[]): Inputs {
   if (!Array.isArray(inputs)) throw new UsageError("sources has to be a list of paths");
   const sources = new Set<string>();
+  const cython = new Set<string>();
   const folders: string[] = [];
   const projects = new Set<string>();
   const binaries = new Set<string>();
@@ -59,18 +63,23 @@ export function resolveInputs(workspace: Workspace, inputs: readonly string[]): 
     else if (status.isFolder) {
       folders.push(path);
       for (const source of sourcesIn(workspace, path)) sources.add(source);
+      for (const source of sourcesIn(workspace, path, isCythonModule)) cython.add(source);
     } else if (PROJECT_FILES.includes(basename(path))) projects.add(dirname(path));
     else if (languageOf(path)) sources.add(path);
+    else if (isCythonModule(path)) cython.add(path);
     else if (extname(path) === ".whl") wheels.add(path);
     else if (BINARY_ENDINGS.includes(extname(path))) binaries.add(path);
     else if (/^\.h(?:pp|h|xx)?$/.test(extname(path))) {
       throw new UsageError(`${input} is a header; name the files that include it, and use -I`);
     } else {
-      throw new UsageError(`${input} is not a C or C++ file, a folder, a built module or a wheel`);
+      throw new UsageError(
+        `${input} is not a C, C++ or Cython file, a folder, a built module or a wheel`,
+      );
     }
   }
   return {
     sources: [...sources],
+    cython: [...cython],
     folders,
     projects: [...projects],
     binaries: [...binaries],
@@ -78,12 +87,18 @@ export function resolveInputs(workspace: Workspace, inputs: readonly string[]): 
   };
 }
 
-export function sourcesIn(workspace: Workspace, folder: string): string[] {
+export const isCythonModule = (path: string): boolean => extname(path) === ".pyx";
+
+export function sourcesIn(
+  workspace: Workspace,
+  folder: string,
+  isWanted: (name: string) => unknown = languageOf,
+): string[] {
   return (
     workspace.files
       .list(folder)
       // Editors and macOS leave hidden companions such as "._spam.c".
-      .filter((name) => languageOf(name) && !name.startsWith("."))
+      .filter((name) => isWanted(name) && !name.startsWith("."))
       .map((name) => join(folder, name))
       .filter((path) => workspace.files.status(path)?.isFolder === false)
   );

@@ -29,7 +29,7 @@ export async function linkModule(
     optimize: options.optimize ?? "0",
     debug,
   };
-  const sources = units.map(({ step }) => step.source);
+  const sources = units.map(({ written }) => written[0]!);
   const tools = [backend.identity, context.instrumenter?.identity, target.version];
   const key = [
     "module",
@@ -48,7 +48,11 @@ export async function linkModule(
     });
     if (!output) throw failureOf(named, workspace);
     const module = new WasmFile(output);
-    const problems = await loadingProblems(context, module, sources);
+    const problems = await loadingProblems(
+      context,
+      module,
+      units.flatMap(({ written }) => written),
+    );
     if (problems.length > 0) throw new BuildError(problems);
     return { facts: parseDiagnostics(named, workspace), bytes: debug ? output : stripped(module) };
   });

@@ -1,4 +1,5 @@
 // Emscripten links anything, and the interpreter dies later. These checks say so first.
+import { demangled } from "../base/demangle.ts";
 import type { Diagnostic } from "../base/extension.ts";
 import type { Import, WasmFile } from "../base/wasm/module.ts";
 import type { BuildContext } from "./context.ts";
@@ -37,7 +38,7 @@ export async function loadingProblems(
       }
       return (
         adviceFor(name) ??
-        `undefined symbol ${name}: neither the given sources nor Pyodide ${target.version} define it; add the file that does`
+        `undefined symbol ${demangled(name) ?? name}: neither the given sources nor Pyodide ${target.version} define it; add the file that does`
       );
     }
     const real = available.get(name);
@@ -56,18 +57,7 @@ export async function loadingProblems(
 }
 
 /** The last name within a mangled C++ symbol, or else the symbol itself. */
-function sourceName(symbol: string): string {
-  let name = symbol;
-  let rest = /^_Z[A-Z]*?(?:St3__2)?(\d.*)/.exec(symbol)?.[1] ?? "";
-  for (
-    let digits;
-    (digits = /^\d+/.exec(rest)?.[0]);
-    rest = rest.slice(digits.length + name.length)
-  ) {
-    name = rest.slice(digits.length, digits.length + Number(digits));
-  }
-  return name;
-}
+const sourceName = (symbol: string): string => demangled(symbol)?.split("::").at(-1) ?? symbol;
 
 /** Prefers an indented line, since that is a use and not a declaration. */
 export function firstMention({ workspace }: BuildContext, sources: string[], symbol: string) {

@@ -43,11 +43,15 @@ export interface SearchPath {
 
 export async function searchPathFor(
   options: SearchOptions,
-  { projects = [], wheels = [] }: { projects?: ProjectPackages[]; wheels?: OpenWheel[] } = {},
+  {
+    projects = [],
+    wheels = [],
+    generated,
+  }: { projects?: ProjectPackages[]; wheels?: OpenWheel[]; generated?: Entries } = {},
 ): Promise<SearchPath> {
   const workspace = new Workspace(options);
   const target = await targetFor(workspace, options);
-  const files = { ...options.files };
+  const files = { ...options.files, ...Object.fromEntries(generated ?? []) };
   const path: string[] = [];
   const folders = projects.map(({ root }) => root);
   const install = (folder: string, contents: Entries, list = path) => {

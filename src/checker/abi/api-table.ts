@@ -79,7 +79,7 @@ function parseParameter(text: string): Parameter | undefined {
     : undefined;
 }
 
-function parseEntry(line: string): ApiEntry {
+export function parseEntry(line: string): ApiEntry {
   const fail = (): never => {
     throw new Error(`the ownership table has a malformed line: ${line}`);
   };
@@ -108,7 +108,7 @@ export function parseApiTable(text: string): ApiTable {
   return table;
 }
 
-export const isPythonName = (name: string): boolean => /^_?Py/.test(name);
+export const isPythonName = (name: string): boolean => /^(?:_?Py|Npy)/.test(name);
 
 export const loadApiTable = lazy(async () =>
   parseApiTable(await readTextAsset("checker/table.api")),

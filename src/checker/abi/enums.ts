@@ -88,6 +88,17 @@ export const FAMILY = enumeration("Family", "FAMILY", [
   "object",
 ]);
 
+/** Whose code a site is in. */
+export const AUTHOR = enumeration("Author", "AUTHOR", [
+  "user",
+  // What Cython adds to a line of the user's.
+  "generator",
+  "library",
+  // A library's, on behalf of a call that is not: the site is the start of a Detour.
+  "detour",
+]);
+export type Author = ValueOf<typeof AUTHOR>;
+
 export const SITE_NOTES = flags("SiteNote", "SITE_NOTE", [
   "lost-mortal",
   "lost-immortal",

@@ -68,9 +68,16 @@ export const NO_RETURN: (keyof typeof HOST_FUNCTIONS)[] = ["stop", "fatalError",
 /** What the host asks of the runtime. */
 export const RUNTIME_FUNCTIONS = {
   start: takes({}),
+  /** For the modules that are not watched, in place of the C library's. */
+  foreignMalloc: takes({ size }, address),
+  foreignCalloc: takes({ count: size, size }, address),
   setInterpreterFunctions: takes({ count: size }),
   story: takes({}, pointer("Story")),
   faults: takes({}, pointer("Faults")),
+  /** How many of the story's events belong to the call from Python that is under way. */
+  stepsInEntry: takes({}, uint32),
+  /** Where the user's code gave a library the memory that was last misused, if it did. */
+  givenToLibraryAt: takes({}, site),
   typeName: takes({ object }, cString),
   shownCount: takes({ object }, ssizeT),
   cStack: takes({ whereThrown: bool }, pointer("Site *")),
@@ -110,6 +117,8 @@ export const HOOKS = {
   loop: takes({ site }),
   before: takes({ call: pointer("Call") }, bool),
   after: takes({ call: pointer("Call") }),
+  converterRead: takes({ function: address, api: pointer("Api") }),
+  tableRead: takes({ site, table: constAddress, name: cString }),
 
   incref: takes({ site, object, nullIsValid: bool }, object),
   decref: takes({ site, object, nullIsValid: bool }),

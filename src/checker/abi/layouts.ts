@@ -1,6 +1,7 @@
 // The structs and constants that C and TypeScript share. A field's name is in snake case in C.
 import {
   API_FLAGS,
+  AUTHOR,
   EXTENT,
   FAILURE_VALUE,
   RESULT_USE,
@@ -57,8 +58,20 @@ export const SITE = struct("Site", {
   resultUse: RESULT_USE,
   /** The call here is PyErr_Occurred, and its result is compared with a type. */
   tellsApart: bool,
+  author: AUTHOR,
   /** The runtime's own. */
   notes: SITE_NOTES,
+});
+
+/** A place in a library, reached from one of the user's. The runtime makes these as it meets them. */
+export const DETOUR = struct("Detour", {
+  /** A copy of `inner`, but for its author. */
+  site: SITE,
+  own: sitePointer,
+  inner: sitePointer,
+  /** A module was being set up, when libraries keep things for good. */
+  inSetUp: bool,
+  next: pointer("Detour"),
 });
 
 export const PARAMETER = struct("Parameter", {
@@ -222,7 +235,8 @@ export const STORY = struct(
 );
 
 export const FAULTS = struct("Faults", {
-  /** The host sets these three. */
+  /** The host sets these four. */
+  inLibraries: bool,
   watching: bool,
   discovering: bool,
   asking: bool,

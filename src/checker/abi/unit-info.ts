@@ -1,5 +1,6 @@
 import { decodeUtf8 } from "../../base/text.ts";
 import { WasmFile } from "../../base/wasm/module.ts";
+import type { Author } from "./enums.ts";
 
 /** The custom section in which a watched module describes its units, one line of JSON each. */
 export const UNITS_SECTION = "cextant.units";
@@ -45,6 +46,8 @@ export interface SiteDetails {
   /** The call here can be forced to fail. */
   fallible?: boolean;
   member?: Member;
+  /** Missing for the user. */
+  author?: Author;
 }
 
 export type SiteRow = [

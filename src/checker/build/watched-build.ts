@@ -3,6 +3,7 @@ import { cached } from "../../base/cache.ts";
 import { SYSROOT } from "../../base/extension.ts";
 import { type Files, MemoryFiles } from "../../base/files.ts";
 import { lazy } from "../../base/lazy.ts";
+import { isLibrary } from "../../base/libraries.ts";
 import { dirname } from "../../base/paths.ts";
 import { decodeUtf8, encodeUtf8 } from "../../base/text.ts";
 import type { Workspace } from "../../base/workspace.ts";
@@ -12,6 +13,7 @@ import type { BuildContext, Instrumenter } from "../../toolchain/context.ts";
 import { failureOf } from "../../toolchain/diagnostics.ts";
 import { pyodideSymbols } from "../../toolchain/symbols.ts";
 import { isPythonName, loadApiTable, opaqueEntry } from "../abi/api-table.ts";
+import { type CapsuleTable, loadCapsuleTables } from "../abi/capsule-tables.ts";
 import { hasMemberRows, memberRowsOf } from "./member-rows.ts";
 
 const CHECKER_FOLDER = `${SYSROOT}/checker`;
@@ -47,6 +49,25 @@ function systemFiles(workspace: Workspace): (file: string) => boolean {
     if (!known.has(file)) known.set(file, file.includes(SYSROOT.slice(1)) || isPythons(file));
     return known.get(file)!;
   };
+}
+
+function libraryFiles(workspace: Workspace, { ownership }: CompileStep): (file: string) => boolean {
+  const known = new Map<string, boolean>();
+  return (file) => {
+    if (!known.has(file))
+      known.set(file, !!ownership && isLibrary(ownership, workspace.resolve(file)));
+    return known.get(file)!;
+  };
+}
+
+/** `texts` are the flags and the sources, any of which may rename a table's variable. */
+function byVariable(tables: CapsuleTable[], texts: () => string[]): Map<string, CapsuleTable> {
+  const namesOf = ({ name, renamedBy }: CapsuleTable) => {
+    const pattern = new RegExp(`(?:^-D|#\\s*define\\s+)${renamedBy}[=\\s]+(\\w+)`, "g");
+    const given = renamedBy ? texts().flatMap((text) => [...text.matchAll(pattern)]) : [];
+    return [name, ...given.map(([, other]) => other!)];
+  };
+  return new Map(tables.flatMap((table) => namesOf(table).map((name) => [name, table])));
 }
 
 async function compileWatched(
@@ -93,6 +114,12 @@ async function compileWatched(
       ? memberRowsOf(decodeUtf8(coded), (line, name) => workspace.display(fileOf(line, name)))
       : [],
     source: context.workspace.display(step.source),
+    isLibrary: libraryFiles(workspace, step),
+    lines: (file) => workspace.lines(workspace.resolve(file)),
+    capsuleTables: byVariable(await loadCapsuleTables(), () => [
+      ...step.flags,
+      ...files.flatMap((file) => workspace.lines(file).filter((line) => line.includes("_SYMBOL"))),
+    ]),
     findApi: (name) => table.get(name) ?? (isNewer(name) ? opaqueEntry(name) : undefined),
     isSystemFile: systemFiles(context.workspace),
     isForeign: (name) => provided.has(name),

@@ -5,6 +5,7 @@ import type { Draft, MissingRelease, Shortage } from "../support/draft.ts";
 import type { Guest } from "../support/guest.ts";
 import type { Problem, ProblemType } from "../support/problem.ts";
 import type { Site } from "../support/sites.ts";
+import { onUsersLine } from "./libraries.ts";
 
 const MAX_CALLERS = 3;
 const MAX_HABIT_LINES = 4;
@@ -24,12 +25,16 @@ interface Suspect extends Pick<Draft, "missingRelease" | "isOpen"> {
   finding: Finding;
 }
 
+type Told = Pick<Problem, "standing" | "site" | "subject">;
+
 type Variants = Map<Problem["variant"], Finding | undefined>;
 
 /** Turns the runtime's problems into findings, one for each kind and line. */
 export class Collector {
   readonly findings = new Map<string, Finding>();
   readonly unwatched = new Set<string>();
+  /** The keys of the findings that have no part in the user's code, unless those are shown. */
+  readonly inLibraries = new Set<string>();
   /** The leak that each site would be, worded while its story was fresh. */
   readonly suspects = new Map<string, Suspect>();
   /** The finding that each problem at each site came to, so that a repeat costs a look-up. */
@@ -40,7 +45,10 @@ export class Collector {
   readonly #habits = new Map<string, Finding>();
   readonly #guest: Guest;
 
-  constructor(guest: Guest) {
+  constructor(
+    guest: Guest,
+    readonly showsLibraries: boolean,
+  ) {
     this.#guest = guest;
   }
 
@@ -61,7 +69,8 @@ export class Collector {
     let finding = this.#compose(draft, problem);
     const suspect = finding && standing ? this.suspects.get(suspectKey(finding)) : undefined;
     finding &&= this.add({ ...(suspect?.finding ?? finding), count: times });
-    seen.set(variant, finding);
+    // One line of a library may show the mistakes of many of the user's.
+    if (!site?.author || (!finding && !problem.subject)) seen.set(variant, finding);
     const { missingRelease, isOpen } = suspect ?? draft;
     if (finding && isOpen) this.#open.add(finding);
     if (finding && missingRelease) this.#missingReleases.set(finding, missingRelease);
@@ -123,25 +132,36 @@ export class Collector {
     );
   }
 
-  addDraft(draft: Draft): Finding {
-    return this.add(this.#compose(draft, { site: draft.site })!);
+  addDraft(draft: Draft): Finding | undefined {
+    const finding = this.#compose(draft, { site: draft.site, subject: 0 });
+    return finding && this.add(finding);
   }
 
   /** Old code leaves an unused parameter out of every function, which is one finding for a file. */
   addHabit(draft: Draft): void {
     const { location } = draft.site!;
     const first = this.#habits.get(location.file);
-    if (!first) this.#habits.set(location.file, this.addDraft(draft));
-    else if (++first.count <= MAX_HABIT_LINES)
+    const added = first ? undefined : this.addDraft(draft);
+    if (added) this.#habits.set(location.file, added);
+    else if (first && ++first.count <= MAX_HABIT_LINES)
       first.related.push({ message: "and here", ...location });
   }
 
-  #compose(
-    draft: Draft,
-    { standing, site }: Pick<Problem, "standing" | "site">,
-  ): Finding | undefined {
-    const location = (draft.site ?? site)?.location;
-    if (!location) return undefined;
+  #placed(worded: Draft, { standing, site, subject }: Told): Draft | undefined {
+    const at = worded.site ?? site;
+    if (!at) return undefined;
+    const draft = onUsersLine({ ...worded, site: at }, subject, this.#guest);
+    const inner = at.detour?.inner ?? at;
+    if (draft || this.showsLibraries) return draft ?? { ...worded, site: inner };
+    if (standing !== "suspected") this.inLibraries.add(findingKey({ ...worded, ...inner }));
+    return undefined;
+  }
+
+  #compose(worded: Draft, told: Told): Finding | undefined {
+    const { standing, site } = told;
+    const draft = this.#placed(worded, told);
+    if (!draft) return undefined;
+    const { location } = draft.site!;
     const related: Related[] = [];
     for (const [step, message] of draft.notes ?? []) {
       const isRepeat = related.some(
@@ -164,9 +184,16 @@ export class Collector {
   }
 
   #withCallers(finding: Finding, site: Site | undefined): Finding {
-    const stack = this.#guest.cStack();
+    const all = this.#guest.cStack();
+    const isShown = ({ author }: Site) => author !== "library" || this.showsLibraries;
+    const stack = site?.detour || site?.author === "library" ? all.filter(isShown) : all;
     const own = stack.findIndex(({ inFunction }) => inFunction === site?.inFunction);
-    const callers = site?.framed ? (own === 0 ? stack.slice(1) : []) : stack;
+    const callers = (site?.framed ? (own === 0 ? stack.slice(1) : []) : stack).filter(
+      // Cython makes two C functions of each of its own.
+      (caller) =>
+        isShown(caller) &&
+        !(caller.author && caller.location.function === finding.location.function),
+    );
     const python = this.#guest.pythonStack();
     const places = [
       ...callers.slice(0, MAX_CALLERS).map(({ location }) => location),

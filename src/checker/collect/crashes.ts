@@ -4,7 +4,13 @@ import { cStackOf } from "../../runtime/c-stack.ts";
 import { BAD_INDIRECT_CALL, causeOf } from "../../runtime/crash.ts";
 import type { Crash, CrashReason, StackFrame } from "../../runtime/errors.ts";
 import type { Miscasts } from "../calls/miscasts.ts";
-import { type Finding, type Location, samePlace, startOfProgram } from "../findings/findings.ts";
+import {
+  type Finding,
+  findingKey,
+  type Location,
+  samePlace,
+  startOfProgram,
+} from "../findings/findings.ts";
 import type { Guest } from "../support/guest.ts";
 import type { Site } from "../support/sites.ts";
 import { type Collector, testIn } from "./collector.ts";
@@ -58,6 +64,18 @@ function recursionAdvice({ callee = "" }: Site): Advice {
   };
 }
 
+/** Also without the second C function that Cython makes of each of its own. */
+function withoutLibraries(stack: Site[]): Site[] {
+  const isWrapper = ({ author, inFunction, location }: Site, callee?: Site) =>
+    author &&
+    callee &&
+    inFunction !== callee.inFunction &&
+    location.function === callee.location.function;
+  return stack.filter(
+    (site, index) => site.author !== "library" && !isWrapper(site, stack[index - 1]),
+  );
+}
+
 export class Crashes {
   constructor(
     private readonly checker: { guest: Guest; collector: Collector; script: string | undefined },
@@ -90,6 +108,8 @@ export class Crashes {
       stack[0].inFunction === stack[1]?.inFunction
     )
       stack.splice(1, 1);
+    const [innermost] = stack;
+    if (!collector.showsLibraries) stack = withoutLibraries(stack);
     const recursion = crash.reason === "stack-overflow" ? recursiveCall(stack) : undefined;
     if (recursion) stack = stack.slice(stack.indexOf(recursion));
     const unwatched = crash.cStack.filter(({ file }) => file !== undefined);
@@ -98,12 +118,11 @@ export class Crashes {
       cStack: [...unwatched, ...stack.map(({ location }) => frameOf(location))],
     };
     const isCascade = damage && crash.reason !== "timeout" && collector.findings.size > 0;
-    if (
-      crash.message !== STOPPED_BY_FINDING &&
-      !this.#explainBadCall(crash, stack[0]) &&
-      !isCascade
-    )
-      this.#add(explained, recursion && recursionAdvice(recursion));
+    if (crash.message === STOPPED_BY_FINDING || this.#explainBadCall(crash, innermost) || isCascade)
+      return explained;
+    if (innermost && stack.length === 0 && crash.reason !== "timeout")
+      collector.inLibraries.add(findingKey({ kind: "crash", ...innermost }));
+    else this.#add(explained, recursion && recursionAdvice(recursion));
     return explained;
   }
 

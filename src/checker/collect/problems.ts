@@ -3,6 +3,7 @@ import { ALLOCATOR_PROBLEMS } from "../calls/allocators.ts";
 import { CALL_PROBLEMS } from "../calls/calls.ts";
 import { FORMAT_PROBLEMS } from "../calls/formats.ts";
 import { SEQUENCE_PROBLEMS } from "../calls/sequences.ts";
+import { TABLE_PROBLEMS } from "../calls/tables.ts";
 import { ACCESS_PROBLEMS } from "../memory/access.ts";
 import { LEAK_PROBLEMS } from "../references/leaks.ts";
 import { SHORTAGE_PROBLEMS } from "../references/shortages.ts";
@@ -23,6 +24,7 @@ import { TYPE_CONFUSION_PROBLEMS } from "../rules/type-confusion.ts";
 import { ARRAY_FIELD_PROBLEMS } from "../rules/array-fields.ts";
 import { SHARED_OBJECT_PROBLEMS } from "../rules/shared-objects.ts";
 import { EMPTY_ITEM_PROBLEMS } from "../rules/empty-items.ts";
+import { WRITEBACK_PROBLEMS } from "../rules/writeback.ts";
 import type { ProblemType } from "../support/problem.ts";
 
 /** The runtime names a problem by its place in this list. */
@@ -51,4 +53,6 @@ export const PROBLEMS: [name: string, type: ProblemType][] = [
   ARRAY_FIELD_PROBLEMS,
   SHARED_OBJECT_PROBLEMS,
   EMPTY_ITEM_PROBLEMS,
+  TABLE_PROBLEMS,
+  WRITEBACK_PROBLEMS,
 ].flatMap((group) => Object.entries(group));

@@ -1,16 +1,16 @@
 // The calls that can be forced to fail, and how far the runs took each.
 import { compareText } from "../../base/text.ts";
+import type { Checker } from "../checker.ts";
 import type { FallibleCall } from "../findings/findings.ts";
 import { spelled } from "../support/draft.ts";
-import type { Sites } from "../support/sites.ts";
 import { type PlannedFault, siteKey } from "./plan.ts";
 
 /** A call, by the key of its site. */
 export type KeyedCall = [key: string, call: Omit<FallibleCall, "status">];
 
-export const compiledCalls = (sites: Sites): KeyedCall[] =>
-  sites
-    .fallible()
+export const compiledCalls = ({ guest, showsLibraries }: Checker): KeyedCall[] =>
+  guest.sites
+    .fallible(showsLibraries)
     .map((site) => [siteKey(site), { call: spelled(site.callee!), ...site.location }]);
 
 /** A slot, or an allocation inside the C++ library, is known to be fallible only once it has run. */

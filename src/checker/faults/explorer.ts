@@ -46,6 +46,7 @@ export function countPolls(checker: Checker, onPoll?: (polls: Polls) => void): P
 export class Explorer {
   readonly found: Attempted[] = [];
   readonly hints: Hint[] = [];
+  readonly inLibraries = new Set<string>();
   readonly reached = new Set<string>();
   readonly failed = new Set<string>();
   attempts = 0;
@@ -152,6 +153,7 @@ export class Explorer {
 
     this.attempts++;
     for (const site of failedKeys) this.failed.add(site);
+    for (const key of checker.collector.inLibraries) this.inLibraries.add(key);
     const findings = news();
     const rank = rankOf(fault, persistent);
     this.found.push(

@@ -27,8 +27,11 @@ export interface PlannedFault extends Target {
 
 export const functionKey = ({ location }: Site): string => `${location.file}:${location.line}`;
 
-export const siteKey = ({ location, callee }: Site): string =>
-  `${location.file}:${location.line}:${location.column ?? 0}:${callee ?? ""}`;
+/** A call in a library is one call, whichever line of the user's led to it. */
+export function siteKey(site: Site): string {
+  const { location, callee } = site.detour?.inner ?? site;
+  return `${location.file}:${location.line}:${location.column ?? 0}:${callee ?? ""}`;
+}
 
 export function setFaultMode(
   checker: Checker,
@@ -36,6 +39,7 @@ export function setFaultMode(
 ): void {
   const { runtime, memory } = checker.guest;
   writeFields(memory, FAULTS, runtime.faults(), {
+    inLibraries: checker.showsLibraries,
     watching: mode !== "off",
     discovering: mode === "discovering",
     asking: mode === "asking",

@@ -120,6 +120,8 @@ export interface Report {
   unwatched: string[];
   /** How many findings the suppressions removed. */
   suppressed: number;
+  /** How many findings are left out, since they have no part in the user's code. Missing if none is. */
+  inLibraries?: number;
   /** Only with forced failures. */
   coverage?: Coverage;
   /** Only from a probe. */

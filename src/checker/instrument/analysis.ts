@@ -11,6 +11,7 @@ import {
   parseCall,
 } from "./module.ts";
 import { LOCAL_NAME, type Operand, parseOperand, splitOutside } from "./syntax.ts";
+import type { TableUses } from "./tables.ts";
 import type { Types } from "./types.ts";
 
 export interface Variable {
@@ -50,6 +51,7 @@ export interface AnalysisContext {
   types: Types;
   globals: ReadonlyMap<string, GlobalVariable>;
   apiOf(callee: string): ApiEntry | undefined;
+  tableUses: TableUses;
 }
 
 export const MEMORY_INTRINSIC = /^@llvm\.mem(?:cpy|move|set)\./;
@@ -113,7 +115,7 @@ export class FunctionAnalysis {
       }
     } else if (opcode === "call" || opcode === "invoke") {
       const call = parseCall(instruction);
-      if (call) this.calls.set(instruction, call);
+      if (call) this.calls.set(instruction, this.context.tableUses.named(this, call));
       if (call?.callee.startsWith("@llvm.lifetime.")) leaked = [];
       else if (call && MEMORY_INTRINSIC.test(call.callee)) {
         const size = Number(call.args[2]!.value);
@@ -177,17 +179,20 @@ export class FunctionAnalysis {
     return /%struct\.PyListObject, ptr (\S+), i32 0, i32 1$/.exec(field?.rest ?? "")?.[1];
   }
 
+  /** The address that a value was read from. */
+  addressOf(value: string): string | undefined {
+    const definition = this.#definitions.get(value);
+    return definition && this.accesses.get(definition)?.address;
+  }
+
   /** The variable that a value was read from. */
   sourceOf(value: string): Variable | undefined {
-    const definition = this.#definitions.get(value);
-    const access = definition && this.accesses.get(definition);
-    return this.variables.get(access?.address ?? value);
+    return this.variables.get(this.addressOf(value) ?? value);
   }
 
   /** The address that a value was read from, unless that is in a local variable. */
   fieldOf(value: string): string | undefined {
-    const definition = this.#definitions.get(value);
-    const address = definition && this.accesses.get(definition)?.address;
+    const address = this.addressOf(value);
     return address && !this.variables.has(this.originOf(address).root) ? address : undefined;
   }
 

@@ -6,7 +6,7 @@ import { resultUse } from "./results.ts";
 import { hookCall } from "./shared.ts";
 import { typeLetter } from "./syntax.ts";
 import type { SiteFacts } from "./unit.ts";
-import type { Wrappers } from "./wrappers.ts";
+import { targetOf, type Wrappers } from "./wrappers.ts";
 
 export const TYPES_MARKER = "@__cextant_types";
 
@@ -74,9 +74,10 @@ export class CallRewriter {
     if (!api && !isIndirect) return out.add(instruction.text);
 
     const wrapper = context.wrappers.for({ call, api, cTypes: api && this.#takeTypes(call, api) });
+    const target = targetOf({ call, api });
     const args = [
       `ptr ${site}`,
-      ...(api ? [] : [`ptr ${call.callee}`]),
+      ...(target ? [`ptr ${target}`] : []),
       ...call.args.map(({ type, value }) => `${type} ${value}`),
     ];
     this.#replace(instruction, call, `${call.resultType} ${wrapper}(${args.join(", ")})`);

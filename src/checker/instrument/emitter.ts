@@ -6,7 +6,7 @@ import type { SiteFacts, UnitTables } from "./unit.ts";
 
 /** A variable's name in the source, or nothing for one that the compiler made up. */
 export function sourceName(variable: Variable | undefined): string | undefined {
-  const name = variable?.name.slice(1).replace(/\.addr\d*$/, "");
+  const name = variable?.name.slice(1).replace(/^__pyx_v_|\.addr\d*$/g, "");
   return name && /^[A-Za-z]\w*$/.test(name) && name !== "retval" ? name : undefined;
 }
 

@@ -14,13 +14,15 @@ import {
   MEMORY_INTRINSIC,
   padsOf,
 } from "./analysis.ts";
+import type { Authors } from "./authors.ts";
 import { type CallContext, CallRewriter, isMiscast } from "./calls.ts";
 import type { DebugInfo } from "./debug-info.ts";
 import { Emitter, sourceName } from "./emitter.ts";
 import { writeEntry, writeExit } from "./entry.ts";
 import { holdsNumbers, layOutLocals, type LocalsLayout, openLocals } from "./locals.ts";
-import type { CallInstruction, Instruction, IrFunction } from "./module.ts";
+import type { Access, CallInstruction, Instruction, IrFunction } from "./module.ts";
 import { callStackField, STACK_OVERFLOW_CALL } from "./shared.ts";
+import { byteArray } from "./syntax.ts";
 import { FunctionTracer } from "./tracing.ts";
 import type { UnitTables } from "./unit.ts";
 import { UnsetTracker } from "./unset.ts";
@@ -37,6 +39,9 @@ export type FunctionContext = AccessContext &
     debug: DebugInfo;
     source: string;
     isSystemFile(file: string): boolean;
+    isLibrary(file: string): boolean;
+    hasLibraryCode: boolean;
+    authors: Authors;
     isForeign(name: string): boolean;
     /** Whether a pointer to the function can exist. */
     isAddressable(irFunction: IrFunction): boolean;
@@ -64,22 +69,30 @@ export class FunctionRewriter {
   ) {
     const { tables, debug } = context;
     const subprogram = debug.subprogram(irFunction.subprogram);
-    const place = subprogram?.place.line
-      ? subprogram.place
-      : { file: context.source, line: 1, column: 0 };
+    const instructions = irFunction.blocks.flatMap((block) => block.instructions);
+    const { name, place } = context.authors.definition(
+      subprogram?.name || "static initialisation",
+      subprogram?.place.line ? subprogram.place : { file: context.source, line: 1, column: 0 },
+      () => instructions.flatMap(({ location }) => debug.place(location) ?? []),
+    );
     // What runs C++'s static constructors has no source, but is the way into the user's.
     const isUsers = subprogram
       ? !context.isSystemFile(subprogram.place.file)
       : irFunction.name.startsWith("@_GLOBAL__");
-    this.#locals = layOutLocals(isUsers ? analysis.variables.values() : []);
+    const isOwn = isUsers && !context.isLibrary(place.file);
+    this.#locals = layOutLocals(isOwn ? analysis.variables.values() : []);
     const makesCalls = [...analysis.calls.values()].some(
       ({ callee }) => !callee.startsWith("@llvm."),
     );
-    const instructions = irFunction.blocks.flatMap((block) => block.instructions);
+    // Only a function with a frame tells the runtime what it returns.
+    const mayGiveToLibrary = isOwn && context.hasLibraryCode && irFunction.resultType === "ptr";
     this.#framed =
-      isUsers && (makesCalls || this.#locals.variables.length > 0 || instructions.some(mayTrap));
+      isUsers &&
+      (makesCalls ||
+        mayGiveToLibrary ||
+        this.#locals.variables.length > 0 ||
+        instructions.some(mayTrap));
 
-    const name = subprogram?.name || "static initialisation";
     const index = isUsers
       ? tables.info.functions.push({ name, framed: this.#framed }) - 1
       : undefined;
@@ -210,7 +223,7 @@ export class FunctionRewriter {
     if (access?.address === "%retval" && access.value && this.#site) {
       out.add(`store ptr ${out.site(out.valueFacts(access.value))}, ptr %cx.returned`);
     }
-    if (access) return rewriteAccess(out, this.#state, instruction, access);
+    if (access) return this.#rewriteAccess(instruction, access);
     if (call) return this.#rewriteCall(instruction, call);
 
     if (opcode === "ret") this.#writeEpilogue(rest);
@@ -225,6 +238,19 @@ export class FunctionRewriter {
     if (this.#framed && (opcode === "catchpad" || opcode === "cleanuppad")) {
       out.callRuntime("resume", { depth: "%cx.depth", caught: false });
     }
+  }
+
+  #rewriteAccess(instruction: Instruction, access: Access): void {
+    const { analysis } = this;
+    const out = this.#out;
+    const { table, entry } = this.context.tableUses.slotAt(analysis, access.address) ?? {};
+    if (table) {
+      const name = out.tables.constant(byteArray(`${table.name}\0`));
+      out.callRuntime("tableRead", { site: out.site(), table: analysis.originOf(access.address).root, name });
+    }
+    rewriteAccess(out, this.#state, instruction, access);
+    if (instruction.result && entry?.parameters[1]?.kind === "out-new-ok")
+      out.callRuntime("converterRead", { function: instruction.result, api: out.tables.api(entry) });
   }
 
   #rewriteCall(instruction: Instruction, call: CallInstruction): void {

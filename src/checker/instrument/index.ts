@@ -1,8 +1,10 @@
 // Turns the compiler's unoptimised output for one file into code that reports to the runtime in
 // wasm/checker/. docs/architecture.md says why this is done here and not with macros or the linker.
 import type { ApiEntry } from "../abi/api-table.ts";
+import type { CapsuleTable } from "../abi/capsule-tables.ts";
 import type { MemberRow } from "../abi/unit-info.ts";
 import { FunctionAnalysis } from "./analysis.ts";
+import { Authors, type Sources } from "./authors.ts";
 import { isMiscast, TYPES_MARKER } from "./calls.ts";
 import { CastChecks } from "./casts.ts";
 import { type FunctionContext, FunctionRewriter } from "./functions.ts";
@@ -10,6 +12,7 @@ import { padGlobals } from "./globals.ts";
 import { type IrFunction, type IrModule, parseModule } from "./module.ts";
 import { RUNTIME_DECLARATIONS } from "./shared.ts";
 import { GLOBAL_NAME } from "./syntax.ts";
+import { TableUses } from "./tables.ts";
 import { newTracing } from "./tracing.ts";
 import { hash32, UnitTables } from "./unit.ts";
 import { Wrappers } from "./wrappers.ts";
@@ -28,7 +31,9 @@ function addressTaken(module: IrModule, analyses: Map<IrFunction, FunctionAnalys
       const call = calls.get(instruction);
       const found = instruction.rest.includes("@") ? mentions(instruction.rest) : [];
       const isPlainCall =
-        call?.callee.startsWith("@") && !isMiscast(call, module.functions.get(call.callee));
+        call?.callee.startsWith("@") &&
+        !call.pointer &&
+        !isMiscast(call, module.functions.get(call.callee));
       names.push(...(isPlainCall ? found.slice(1) : found));
       if (call?.callee.startsWith("%")) names.push(...INHERITED_FREES);
     }
@@ -57,7 +62,7 @@ function globalName(symbol: string): string | undefined {
   return symbol.startsWith("@.str") ? "a string literal" : name;
 }
 
-export interface Surroundings {
+export interface Surroundings extends Sources {
   /** Names the file. */
   source: string;
   /** A function's line of the ownership table. */
@@ -65,19 +70,21 @@ export interface Surroundings {
   /** Whether it is a header of Python's or the C library's, whose code acts for the user's line. */
   isSystemFile(file: string): boolean;
   memberRows: MemberRow[];
+  /** By the names that their variables have in this file. */
+  capsuleTables: ReadonlyMap<string, CapsuleTable>;
   /** Whether the function is Pyodide's, so that what it writes is not seen. */
   isForeign(name: string): boolean;
   /** Also counts the blocks that run, and shows what is compared. */
   traced: boolean;
 }
 
-export function instrument(
-  ir: string,
-  { source, findApi, isSystemFile, isForeign, memberRows, traced }: Surroundings,
-): string {
+export function instrument(ir: string, surroundings: Surroundings): string {
+  const { source, findApi, isSystemFile, isLibrary, isForeign, memberRows, traced } = surroundings;
+  const authors = new Authors(surroundings);
+  const tableUses = new TableUses(surroundings.capsuleTables);
   const module = parseModule(ir);
   const { functions, types, debug } = module;
-  const tables = new UnitTables(hash32(ir), traced ? newTracing(module) : undefined);
+  const tables = new UnitTables(hash32(ir), authors, traced ? newTracing(module) : undefined);
   for (const { file, line, ...member } of memberRows)
     tables.newSite({ file, line, column: 0 }, -1, { member });
   const padded = padGlobals(module);
@@ -101,6 +108,7 @@ export function instrument(
   };
   const apiOf = (callee: string) => {
     if (!callee.startsWith("@")) return undefined;
+    if (tableUses.entryOf(callee)) return tableUses.entryOf(callee);
     const name = functions.get(callee)?.blocks.length ? inlineNameOf(callee) : callee.slice(1);
     // A header's inline function has a body to watch; only those with a handler are taken whole.
     const entry = name === undefined ? undefined : findApi(name);
@@ -112,7 +120,10 @@ export function instrument(
   };
   const defined = [...functions.values()].filter(({ blocks }) => blocks.length > 0);
   const analyses = new Map(
-    defined.map((entry) => [entry, new FunctionAnalysis(entry, { types, globals, apiOf })]),
+    defined.map((entry) => [
+      entry,
+      new FunctionAnalysis(entry, { types, globals, apiOf, tableUses }),
+    ]),
   );
   const taken = addressTaken(module, analyses);
   const context: FunctionContext = {
@@ -123,6 +134,12 @@ export function instrument(
     tables,
     source,
     isSystemFile,
+    isLibrary,
+    hasLibraryCode: [...subprograms.values()].some(
+      (each) => each && !isSystemFile(each.place.file) && isLibrary(each.place.file),
+    ),
+    authors,
+    tableUses,
     isForeign,
     apiOf,
     inlineNameOf,

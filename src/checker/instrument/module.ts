@@ -43,6 +43,8 @@ export interface IrModule {
 
 export interface CallInstruction {
   callee: string;
+  /** What is really called, if `callee` only names a slot of a table. */
+  pointer?: string;
   resultType: string;
   /** "signext" or "zeroext", with a space, or "". */
   resultAttribute: string;

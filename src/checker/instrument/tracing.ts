@@ -31,7 +31,10 @@ export class FunctionTracer {
     private readonly out: Emitter,
     private readonly tracing: Tracing,
     { blocks }: IrFunction,
-    private readonly context: { debug: DebugInfo; isSystemFile(file: string): boolean },
+    private readonly context: { debug: DebugInfo } & Record<
+      "isSystemFile" | "isLibrary",
+      (file: string) => boolean
+    >,
   ) {
     for (const { opcode, rest } of blocks.flatMap((block) => block.instructions)) {
       const tested = opcode === "icmp" && /ptr (\S+), null$/.exec(rest);
@@ -71,7 +74,7 @@ export class FunctionTracer {
     const lines = new Map<string, Set<number>>();
     for (const { location, rest } of instructions) {
       const place = rest.includes("@llvm.lifetime.") ? undefined : context.debug.place(location);
-      if (place && !context.isSystemFile(place.file))
+      if (place && !context.isSystemFile(place.file) && !context.isLibrary(place.file))
         lines.set(place.file, (lines.get(place.file) ?? new Set()).add(place.line));
     }
     for (const [file, numbers] of lines)

@@ -5,6 +5,7 @@ import type { RESULT_USE } from "../abi/enums.ts";
 import { uint32, type ValueOf } from "../abi/types.ts";
 import { API, FUNCTION, GLOBAL, SITE, UNIT } from "../abi/layouts.ts";
 import { type SiteDetails, type Tracing, type UnitInfo, UNITS_SECTION } from "../abi/unit-info.ts";
+import type { Authors } from "./authors.ts";
 import type { Place } from "./debug-info.ts";
 import type { GlobalVariable } from "./globals.ts";
 import { hookCall, type Initialiser, structConstant } from "./shared.ts";
@@ -38,7 +39,11 @@ export class UnitTables {
   readonly #constants = new Map<string, string>();
   readonly #definitions: string[] = [];
 
-  constructor(id: number, tracing?: Tracing) {
+  constructor(
+    id: number,
+    private readonly authors: Authors,
+    tracing?: Tracing,
+  ) {
     this.info = { id, files: [], functions: [], sites: [], tracing };
   }
 
@@ -52,19 +57,22 @@ export class UnitTables {
   }
 
   /** A site that no other operand shares. */
-  newSite({ file, line, column }: Place, inFunction: number, facts: SiteFacts = {}): string {
+  newSite(at: Place, inFunction: number, facts: SiteFacts = {}): string {
     const { sites } = this.info;
+    const { file, line, column } = at;
     const { variableKey, neverStored, resultUse, tellsApart, ...details } = facts;
+    const author = this.authors.of(at, facts.callee);
+    if (author !== "user") details.author = author;
     const place = [this.fileIndex(file), line, column, inFunction] as const;
     sites.push(Object.values(details).some(Boolean) ? [...place, details] : [...place]);
     const variable = variableKey ? hash32(`${this.info.id} ${inFunction} ${variableKey}`) : 0;
-    this.#sites.push({ variable, neverStored, resultUse, tellsApart });
+    this.#sites.push({ variable, neverStored, resultUse, tellsApart, author });
     return offsetInto("@cx.sites", (sites.length - 1) * SITE.size);
   }
 
   /** For a site that is only a place. */
   sharedSite(place: Place, inFunction: number): string {
-    const key = `${inFunction} ${place.line} ${place.column}`;
+    const key = `${inFunction} ${place.file} ${place.line} ${place.column}`;
     if (!this.#sharedSites.has(key)) this.#sharedSites.set(key, this.newSite(place, inFunction));
     return this.#sharedSites.get(key)!;
   }

@@ -12,11 +12,14 @@ const OFFSET = CALL.offsets;
 
 export interface WrappedCall {
   call: CallInstruction;
-  /** Without one, the call is through a pointer, which the wrapper takes after the site. */
   api?: ApiEntry;
   /** The C type of each argument, if the call has a format. */
   cTypes?: string;
 }
+
+/** What the wrapper takes after the site, if the call is through a pointer. */
+export const targetOf = ({ call, api }: WrappedCall): string | undefined =>
+  api ? call.pointer : call.callee;
 
 /** The runtime stops a call with the wrong number of arguments; making it would not even link. */
 function canBeMade({ call, api }: WrappedCall): boolean {
@@ -35,7 +38,7 @@ export class Wrappers {
     const { call, api, cTypes } = wrapped;
     const passed = call.args.map(({ type, attributes }) => [type, attributes]);
     const key = JSON.stringify([
-      api?.name,
+      api && call.callee,
       call.resultAttribute,
       call.resultType,
       call.variadicType,
@@ -64,7 +67,7 @@ export class Wrappers {
 
     const parameters = [
       "ptr %site",
-      ...(api ? [] : ["ptr %target"]),
+      ...(targetOf(wrapped) ? ["ptr %target"] : []),
       ...args.map(({ type }, i) => `${type} %a${i}`),
     ];
     lines.push(`define internal ${resultType} ${name}(${parameters.join(", ")}) {`, "start:");
@@ -91,7 +94,7 @@ export class Wrappers {
         if (fitsValue(type)) lines.push(`  %b${i} = load ${type}, ptr %a${i}.at`);
         return [type, ...attributes, fitsValue(type) ? `%b${i}` : `%a${i}`].join(" ");
       });
-      const callee = `${call.variadicType ?? ""} ${api ? call.callee : "%target"}`;
+      const callee = `${call.variadicType ?? ""} ${targetOf(wrapped) ? "%target" : call.callee}`;
       const made = `call ${call.resultAttribute}${resultType} ${callee}(${passed.join(", ")})`;
       if (resultType === "void") lines.push(`  ${made}`);
       else

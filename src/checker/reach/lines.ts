@@ -1,4 +1,5 @@
 // From the counts of blocks to those of the user's lines and functions.
+import { isCythonSource } from "../../base/cython.ts";
 import { compareText } from "../../base/text.ts";
 import type { Workspace } from "../../base/workspace.ts";
 import type { ProbeSummary, Reached } from "../findings/findings.ts";
@@ -42,7 +43,10 @@ export function countsByFile(
       const { name } = info.functions[inFunction]!;
       const { functions } = countedIn(info.files[file]!);
       const key = `${line} ${name}`;
-      functions.set(key, { name, line, count: count + (functions.get(key)?.count ?? 0) });
+      const earlier = functions.get(key)?.count ?? 0;
+      // Cython makes two C functions of each of its own.
+      const total = isCythonSource(info.files[file]!) ? Math.max(count, earlier) : count + earlier;
+      functions.set(key, { name, line, count: total });
     }
   }
   const counts = [...files].map(([path, { lines, functions }]): FileCounts => {

@@ -1,3 +1,4 @@
+import { demangled } from "../../base/demangle.ts";
 import type { FindingKind } from "../findings/findings.ts";
 import type { Guest } from "./guest.ts";
 import type { Site } from "./sites.ts";
@@ -18,6 +19,8 @@ export interface Draft {
   missingRelease?: MissingRelease;
   /** Set for a leak if nothing that held it has died or changed, so that a later call might yet end it. */
   isOpen?: boolean;
+  /** Set if a library was wrong about who owns a pointer that the user returned to it. */
+  isAboutOwner?: boolean;
 }
 
 export interface MissingRelease {
@@ -56,7 +59,11 @@ const CPP_NAMES: [RegExp, string][] = [
 /** A function's name as the source spells it. */
 export function spelled(name: string): string {
   const match = CPP_NAMES.find(([pattern]) => pattern.test(name));
-  return match ? match[1] || name.slice(1) : name.startsWith("_Z") ? "a library call" : name;
+  if (match) return match[1] || name.slice(1);
+  if (/^__[Pp]yx_/.test(name)) return "Cython's code";
+  return name.startsWith("_Z")
+    ? (demangled(name) ?? "a library call")
+    : name.replace(/(?<=\w)<.*>$/, "");
 }
 
 /** What is called at a site; for a call through a pointer, what the source says. */

@@ -75,13 +75,13 @@ export class Guest {
     return type === "int" ? objects.smallInteger(object)?.toString() : undefined;
   }
 
-  /** What has lately happened to the object, oldest first. */
-  story(object: number): StoryEvent[] {
+  /** What has happened to the object among the latest events, oldest first. */
+  story(object: number, latest = STORY_LENGTH): StoryEvent[] {
     const { memory } = this;
     const base = this.runtime.story();
     const total = readField(memory, STORY, base, "count");
     const events: StoryEvent[] = [];
-    for (let back = 1; back <= Math.min(total, STORY_LENGTH); back++) {
+    for (let back = 1; back <= Math.min(total, latest, STORY_LENGTH); back++) {
       const at = base + STORY.offsets.events + ((total - back) % STORY_LENGTH) * STORY_EVENT.size;
       if (memory.word(at + STORY_EVENT.offsets.object) !== object) continue;
       events.push({

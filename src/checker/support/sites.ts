@@ -1,9 +1,12 @@
+import { isCythonSource } from "../../base/cython.ts";
 import type { Extension } from "../../base/extension.ts";
 import { decodeUtf8, encodeUtf8 } from "../../base/text.ts";
 import type { Workspace } from "../../base/workspace.ts";
-import { SITE } from "../abi/layouts.ts";
+import type { GuestMemory } from "../../runtime/machine/memory.ts";
+import { DETOUR, SITE } from "../abi/layouts.ts";
 import type { Location } from "../findings/findings.ts";
 import { type SiteDetails, type UnitInfo, unitsOf } from "../abi/unit-info.ts";
+import { readField } from "./bindings.ts";
 
 // How far into a macro's arguments a call is looked for.
 const MAX_MACRO_LINES = 40;
@@ -14,6 +17,8 @@ export interface Site extends SiteDetails {
   /** Tells one function from another of the same name. */
   inFunction: object | undefined;
   framed: boolean;
+  /** What happens is in a library, which the call here led to. */
+  detour?: { inner: Site; inSetUp: boolean };
 }
 
 interface Unit {
@@ -35,11 +40,13 @@ export interface Placed {
 /** Puts words to the addresses by which the runtime knows sites. */
 export class Sites {
   readonly #units = new Map<number, Unit>();
+  readonly #detours = new Map<Site, Map<Site, Site>>();
   #loaded: Placed[] = [];
 
   constructor(
     extensions: readonly Extension[],
     private readonly workspace: Workspace,
+    private readonly memory: GuestMemory,
   ) {
     for (const { name, bytes } of extensions) {
       for (const info of unitsOf(bytes)) {
@@ -73,18 +80,45 @@ export class Sites {
 
   /** One file may be linked into several modules; this is the one that the address is in. */
   moduleAt(address: number): string | undefined {
-    return this.#loadedAt(address)?.module;
+    return (this.#loadedAt(address) ?? this.#loadedAt(this.#detourAt(address)?.own ?? 0))?.module;
   }
 
-  at(address: number): Site | undefined {
+  #detourAt(address: number) {
+    const { memory } = this;
+    const isOne =
+      address > 0 &&
+      address < memory.bytes.length - DETOUR.size &&
+      readField(memory, SITE, address, "author") === "detour";
+    if (!isOne) return undefined;
+    const [own, inner] = [
+      readField(memory, DETOUR, address, "own"),
+      readField(memory, DETOUR, address, "inner"),
+    ];
+    return { own, inner, inSetUp: readField(memory, DETOUR, address, "inSetUp") };
+  }
+
+  #inUnit(address: number): Site | undefined {
     const found = this.#loadedAt(address);
     return found && this.#site(found.unit, Math.floor((address - found.start) / SITE.size));
   }
 
+  at(address: number): Site | undefined {
+    const site = this.#inUnit(address);
+    const detour = site ? undefined : this.#detourAt(address);
+    const [own, inner] = detour ? [this.#inUnit(detour.own), this.#inUnit(detour.inner)] : [];
+    if (!detour || !own || !inner) return site;
+    const known = this.#detours.get(own) ?? new Map<Site, Site>();
+    if (!known.has(inner)) known.set(inner, { ...own, detour: { inner, inSetUp: detour.inSetUp } });
+    this.#detours.set(own, known);
+    return known.get(inner);
+  }
+
   /** Every call of the watched modules that can be forced to fail, loaded or not. */
-  fallible(): Site[] {
+  fallible(inLibraries: boolean): Site[] {
+    const isWanted = (details: SiteDetails = {}) =>
+      details.fallible && (inLibraries || details.author !== "library");
     return [...this.#units.values()].flatMap((unit) =>
-      unit.info.sites.flatMap((row, index) => (row[4]?.fallible ? [this.#site(unit, index)] : [])),
+      unit.info.sites.flatMap((row, index) => (isWanted(row[4]) ? [this.#site(unit, index)] : [])),
     );
   }
 
@@ -110,9 +144,12 @@ export class Sites {
       const lines = this.lines(file);
       const name =
         column === 0 ? (inFunction?.name ?? details?.variable ?? details?.member?.name) : undefined;
-      const span = name
-        ? declaration(lines, line, name)
-        : expression(lines, line, column, details?.callee, twinsBefore(unit.info, index));
+      // The columns of Cython's lines are those of its C.
+      const span = isCythonSource(file)
+        ? { line }
+        : name
+          ? declaration(lines, line, name)
+          : expression(lines, line, column, details?.callee, twinsBefore(unit.info, index));
       const location = { file, ...span, function: inFunction?.name, source: lines[span.line - 1] };
       site = { ...details, location, inFunction, framed: inFunction?.framed ?? false };
       unit.sites.set(index, site);

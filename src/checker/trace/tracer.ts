@@ -96,7 +96,7 @@ export class Tracer {
       this.#depth > 0 ||
       functions.includes(name) ||
       functions.includes(site?.location.function ?? "");
-    if (!isWanted) return {};
+    if (!isWanted || (kind !== "entry" && site?.author === "library")) return {};
     const atSite = this.#totals.get(site) ?? new Map<string, TraceTotal>();
     const total = atSite.get(name) ?? {
       kind,

@@ -7,15 +7,17 @@ import {
 } from "../../toolchain/context.ts";
 import type { Wheel } from "../../toolchain/wheel/write.ts";
 import type { BuildOptions } from "../options.ts";
-import type { Emit } from "../protocol.ts";
+import { type Emit, listenersFor } from "../protocol.ts";
 
 /** Makes the instrumenter for one build. */
 export type Instrument = (context: BuildContext) => Instrumenter | Promise<Instrumenter>;
 
-async function contextFor(options: BuildOptions, emit: Emit): Promise<BuildContext> {
-  const context = await createBuildContext(options, (progress) =>
-    emit({ type: "progress", progress }),
-  );
+async function contextFor(
+  options: BuildOptions,
+  emit: Emit,
+  isWatched = false,
+): Promise<BuildContext> {
+  const context = await createBuildContext(options, listenersFor(emit).onProgress, isWatched);
   context.readProject = async (request) =>
     (await import("./read-project.ts")).readProject(context, options, request);
   return context;
@@ -37,7 +39,7 @@ export async function buildInputs(
   emit: Emit,
   instrument?: Instrument,
 ): Promise<BuildResult> {
-  const context = await contextFor(options, emit);
+  const context = await contextFor(options, emit, instrument !== undefined);
   context.instrumenter = await instrument?.(context);
   return buildAndTell(context, emit);
 }

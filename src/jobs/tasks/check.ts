@@ -48,6 +48,8 @@ export interface PlainRun extends Output, Ending {
   /** By each finding's key. */
   ties?: Map<string, Ties>;
   unwatched: string[];
+  /** The keys of the findings that are left out. */
+  inLibraries: string[];
   history?: History;
   discovery?: Discovery;
   counted?: { counters: Pick<Counters, "units">; hits: Uint32Array };
@@ -141,6 +143,7 @@ export async function checkBuilt(
       ...checker.unwatchedModules().map((name) => `the module ${name}`),
       ...collector.unwatched,
     ],
+    inLibraries: [...collector.inLibraries],
     history: stopHistory?.(),
     counted: counters && { counters, hits: counters.read(guest) },
     discovery: discovered && {
@@ -153,7 +156,7 @@ export async function checkBuilt(
         ...[...collector.suspects.values()].map(({ finding }) => findingKey(finding)),
       ],
       reached: [...discovered.reached],
-      calls: compiledCalls(guest.sites),
+      calls: compiledCalls(checker),
     },
   };
 }

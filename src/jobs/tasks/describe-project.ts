@@ -13,7 +13,8 @@ import {
 import type { GitQuestion } from "../../toolchain/project/git.ts";
 
 const READER_FOLDER = "/.cextant/project";
-const TIME_LIMIT_SECONDS = 120;
+// Cython may need minutes for a large project.
+const TIME_LIMIT_SECONDS = 600;
 
 export interface Attempt extends ProjectRequest {
   withSetuptools: boolean;
@@ -22,6 +23,8 @@ export interface Attempt extends ProjectRequest {
 
 export interface Surroundings {
   guest: GuestOptions;
+  /** What Cython made for an earlier reading, by key. */
+  earlier: [key: string, bytes: Uint8Array][];
   /** Hears of each file that is read and each folder that is listed. */
   onUse(path: string): void;
   askGit(question: GitQuestion): ToolOutput | undefined;
@@ -36,7 +39,7 @@ function supplyGit({ objects, callbacks }: Interpreter, askGit: Surroundings["as
 }
 
 export async function describeProject(
-  { guest, onUse, askGit }: Surroundings,
+  { guest, earlier, onUse, askGit }: Surroundings,
   attempt: Attempt,
 ): Promise<ProjectReply> {
   const streams = new OutputCollector();
@@ -46,6 +49,9 @@ export async function describeProject(
     files: {
       ...guest.files,
       ...Object.fromEntries(await readAssetArchive(READER_ARCHIVE, READER_FOLDER)),
+      ...Object.fromEntries(
+        earlier.map(([key, bytes]) => [`${READER_FOLDER}/earlier/${key}`, bytes]),
+      ),
       [`${READER_FOLDER}/request.json`]: JSON.stringify(attempt),
     },
     path: [READER_FOLDER, ...(guest.path ?? [])],
@@ -62,6 +68,7 @@ export async function describeProject(
     missing: [],
     unknown: [],
     warnings: [],
+    diagnostics: [],
     hasSetuptools: false,
     trials: [],
     variables: [],

@@ -4,7 +4,7 @@ import { armFault, withFault } from "../../checker/faults/plan.ts";
 import { findingKey } from "../../checker/findings/findings.ts";
 import { Counters } from "../../checker/reach/counters.ts";
 import { OutsideWorld } from "../../checker/support/outside-world.ts";
-import type { RunOptions } from "../options.ts";
+import type { CheckOptions } from "../options.ts";
 import type { Emit } from "../protocol.ts";
 import { type Discovery, runWatched } from "./check.ts";
 import { runToEnd } from "./session.ts";
@@ -16,6 +16,7 @@ const RUNS_PER_HINT = 2;
 
 export interface Exploration {
   found: Attempted[];
+  inLibraries: string[];
   reached: string[];
   failed: string[];
   attempts: number;
@@ -26,7 +27,7 @@ export interface Exploration {
 
 /** Forces the failures of `discovery.plan`. The program runs again for it, unseen. */
 export async function exploreTask(
-  { options, discovery }: { options: RunOptions; discovery: Discovery },
+  { options, discovery }: { options: CheckOptions; discovery: Discovery },
   emit: Emit,
 ): Promise<Exploration> {
   const { supplies, recording, plan, polls } = discovery;
@@ -73,5 +74,6 @@ export async function exploreTask(
     }
   }
   const { reached, failed, attempts, forced } = explorer;
-  return { found, reached: [...reached], failed: [...failed], attempts, forced, hits };
+  const inLibraries = [...explorer.inLibraries];
+  return { found, inLibraries, reached: [...reached], failed: [...failed], attempts, forced, hits };
 }

@@ -28,8 +28,8 @@ const SECONDS_STUCK = 10;
 const BEAT_MILLISECONDS = 500;
 
 /** Only the build's options matter to a run of the probe's own. */
-function ownOptions({ cwd, pyodide, env }: ProbeOptions): Sent<CheckOptions> {
-  return { cwd, pyodide, env, isOffline: true, streamOutput: false };
+function ownOptions({ cwd, pyodide, env, libraries }: ProbeOptions): Sent<CheckOptions> {
+  return { cwd, pyodide, env, libraries, isOffline: true, streamOutput: false };
 }
 
 function scriptRun(options: ProbeOptions, supplies: WatchedSupplies, script: string) {
@@ -71,6 +71,7 @@ export interface Opened {
   /** What importing them comes to. */
   confirmed: Confirmed[];
   unwatched: string[];
+  inLibraries: string[];
   hits: Uint32Array;
   forced: Harvest["forced"];
 }
@@ -89,6 +90,7 @@ export async function openProbeTask(options: Sent<ProbeOptions>, emit: Emit): Pr
     failures: [],
     confirmed: [],
     unwatched: [],
+    inLibraries: [],
     hits,
     forced,
   };
@@ -103,6 +105,7 @@ export async function openProbeTask(options: Sent<ProbeOptions>, emit: Emit): Pr
       emit,
     );
     mergeHits(hits, checked.counted!.hits);
+    opened.inLibraries.push(...checked.inLibraries);
     opened.confirmed.push(
       ...checked.confirmed.filter(
         ({ finding }) => !known.has(findingKey(finding)) && known.add(findingKey(finding)),
@@ -197,7 +200,7 @@ export async function joinProbeTask(
     return { confirmed, plan: discovery?.plan ?? [] };
   });
   joined = { worker, emit, halt };
-  return { surface: sandbox.installed.surface, calls: compiledCalls(checker.guest.sites) };
+  return { surface: sandbox.installed.surface, calls: compiledCalls(checker) };
 }
 
 export function probeTask(assignment: Assignment, emit: Emit): Promise<Harvest> {

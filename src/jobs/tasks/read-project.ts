@@ -2,11 +2,12 @@
 import { hashOf, readCache, writeCache } from "../../base/cache.ts";
 import type { Files } from "../../base/files.ts";
 import { contains } from "../../base/paths.ts";
+import { fromBase64 } from "../../base/text.ts";
 import type { GuestOptions } from "../../runtime/interpreter.ts";
 import type { BuildContext } from "../../toolchain/context.ts";
 import type {
   ProjectAnswer,
-  ProjectOutcome,
+  ProjectDescription,
   ProjectReply,
   ProjectRequest,
 } from "../../toolchain/project/description.ts";
@@ -19,11 +20,19 @@ import { type Attempt, describeProject, type Surroundings } from "./describe-pro
 const MAX_ROUNDS = 8;
 
 interface Reading {
-  answer: ProjectOutcome & { warnings: string[] };
+  answer: { description: ProjectDescription } & Pick<ProjectReply, "warnings" | "diagnostics">;
   /** What the answer rests on, each with a hash of what it held. */
   files: [path: string, hash: string][];
   variables: [name: string, hash: string][];
   questions: [GitQuestion, hash: string][];
+}
+
+const hasError = ({ diagnostics }: ProjectReply) =>
+  diagnostics.some(({ severity }) => severity === "error");
+
+function translationsIn({ translations, generated }: ProjectDescription): Surroundings["earlier"] {
+  const kept = Object.entries(translations).filter(([path]) => path in generated);
+  return kept.map(([path, key]) => [key, fromBase64(generated[path]!)]);
 }
 
 const contentHash = (files: Files, path: string) => hashOf(files.read(path) ?? files.list(path));
@@ -44,10 +53,11 @@ async function settledReply(
   for (let round = 1; ; round++) {
     const reply = await describeProject({ ...surroundings, askGit: ask }, attempt);
     if ("failure" in reply) {
-      if (pretends || !gitFailed) return reply;
+      if (pretends || !gitFailed || hasError(reply)) return reply;
       pretends = true;
       continue;
     }
+    surroundings.earlier.push(...translationsIn(reply.description));
     const failing = await failingTrials(context, reply.description, reply.trials, tried);
     attempt = { ...attempt, failingTrials: [...attempt.failingTrials, ...failing] };
     if (failing.length > 0 && round < MAX_ROUNDS) continue;
@@ -74,7 +84,8 @@ async function bestReply(
   };
   const first = await read(false);
   const { unknown, hasSetuptools, warnings } = first;
-  if (request.extensions || (unknown.length === 0 && "description" in first)) return first;
+  if (request.extensions || hasError(first) || (unknown.length === 0 && "description" in first))
+    return first;
   const leftOut = `Cextant's stand-in for setuptools does not understand ${unknown.join("; ")}`;
   if (!hasSetuptools) {
     const advice =
@@ -130,6 +141,7 @@ export async function readProject(
     const questions = new Map<string, Reading["questions"][0]>();
     const surroundings: Surroundings = {
       guest: { path, files: Object.fromEntries(placed), env: options.env, pyodide },
+      earlier: reading ? translationsIn(reading.answer.description) : [],
       onUse: (path) => used.has(path) || used.set(path, contentHash(workspace.files, path)),
       askGit(question) {
         const answer = askGit(question);
@@ -138,9 +150,12 @@ export async function readProject(
       },
     };
     const reply = await bestReply(context, surroundings, request);
-    if ("failure" in reply) return { ...reply, inputs: [] };
+    const { warnings, diagnostics } = reply;
+    // A setup.py may go on without a module that Cython refuses.
+    if ("failure" in reply || hasError(reply))
+      return { failure: "", missing: [], ...reply, inputs: [] };
     reading = {
-      answer: { description: reply.description, warnings: reply.warnings },
+      answer: { description: reply.description, warnings, diagnostics },
       files: [...used].filter(([path]) => !contains("/.cextant", path)),
       variables: reply.variables.map((name) => [name, variableHash(name)]),
       questions: [...questions.values()],

@@ -8,7 +8,7 @@ import type { OutsideWorld } from "../../checker/support/outside-world.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
 import type { GuestStreams } from "../../runtime/machine/streams.ts";
 import type { BuildContext } from "../../toolchain/context.ts";
-import type { SessionOptions } from "../options.ts";
+import type { CheckOptions, SessionOptions } from "../options.ts";
 import type { Emit } from "../protocol.ts";
 import { extensionsFor, type Supplies } from "./session.ts";
 
@@ -30,7 +30,7 @@ export async function watchedSupplies(
     const { target, pythonHeaders } = context;
     if (pythonHeaders.stableAbiOnly) {
       throw new UsageError(
-        `the checker reads the interpreter's own structures, so on Pyodide ${target.version} it needs Python ${target.python}'s headers; give them with --python-include`,
+        `the checker reads the interpreter's own structures, so on Pyodide ${target.version} it needs Python ${target.python}'s headers; put such a Python on PATH, or give them with --python-include`,
       );
     }
     if (options.toolchain && options.toolchain !== "bundled") {
@@ -44,7 +44,7 @@ export async function watchedSupplies(
 }
 
 export async function startWatched(
-  options: SessionOptions,
+  options: SessionOptions & Pick<CheckOptions, "libraries">,
   supplies: WatchedSupplies,
   streams: GuestStreams,
   { world, forOneJob = true }: { world?: OutsideWorld; forOneJob?: boolean } = {},
@@ -58,6 +58,7 @@ export async function startWatched(
   const checker = new Checker(
     supplies.runtime ?? (await platform.readAsset("checker/runtime.so")),
     supplies.extensions,
+    options.libraries,
   );
   const interpreter = await Interpreter.start({
     ...options,

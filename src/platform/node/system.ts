@@ -17,7 +17,8 @@ export const system: System = {
       for (const path of folders.map((folder) => join(folder, name))) {
         const status = attempt(() => fs.statSync(path));
         if (!status?.isFile()) continue;
-        return { path, identity: `${fs.realpathSync(path)} ${status.size} ${status.mtimeMs}` };
+        const real = fs.realpathSync(path);
+        return { path, real, identity: `${real} ${status.size} ${status.mtimeMs}` };
       }
     }
     return undefined;

@@ -213,6 +213,7 @@ export async function startMachine(
   // A number in 0.29, and a global that converts to one in 314.
   const addressOf = (symbol: string) => Number(env[symbol]);
   const addedSymbols: string[] = [];
+  const replaced: Record<string, unknown> = {};
   const hookTargets = (patch?.hookGlobals ?? []).map((name) => exports[name] as WebAssembly.Global);
   return {
     api: cApiOf(exports),
@@ -225,11 +226,15 @@ export async function startMachine(
     forgetHost() {
       hooks.poll = hooks.clock = hooks.fillRandom = hooks.isOffline = undefined;
       for (const symbol of addedSymbols.splice(0)) delete env[symbol];
+      Object.assign(env, replaced);
       for (const target of hookTargets) target.value = 0;
     },
     enablePolling: () => memory.setWord(addressOf("Py_EMSCRIPTEN_SIGNAL_HANDLING"), 1),
     addFunction: (implementation, signature) => module.addFunction(implementation, signature),
-    provide: (symbols) => Object.assign(env, symbols),
+    provide(symbols) {
+      for (const name of Object.keys(symbols)) if (name in exports) replaced[name] ??= env[name];
+      Object.assign(env, symbols);
+    },
     loadLibrary(path, { global }) {
       module.loadDynamicLibrary(path, { global, nodelete: true }, global ? undefined : {});
       const loaded = module.LDSO.loadedLibsByName[path]!.exports;

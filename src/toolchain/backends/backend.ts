@@ -1,6 +1,7 @@
 import { UsageError } from "../../base/errors.ts";
 import { SYSROOT } from "../../base/extension.ts";
 import type { Diagnostic } from "../../base/extension.ts";
+import type { Ownership } from "../../base/libraries.ts";
 
 /** `bundled` is clang as WebAssembly, `emcc` is Emscripten, and `clang` is a native LLVM. */
 export type Toolchain = "bundled" | "emcc" | "clang";
@@ -12,6 +13,8 @@ export interface CompileStep {
   language: Language;
   /** Flags in clang's spelling, with portable paths; paths under `SYSROOT` are Cextant's own. */
   flags: string[];
+  /** For an instrumenter: which files are the user's. Default: all. */
+  ownership?: Ownership;
 }
 
 export interface StepResult {
@@ -52,8 +55,15 @@ export const TARGET_FLAGS = ["--target=wasm32-unknown-emscripten", "-fPIC"];
 /** Pyodide's ABI has WebAssembly exceptions in their first form, and longjmp built on them. */
 export const EXCEPTION_FLAGS = ["-fwasm-exceptions", "-mllvm", "-wasm-enable-sjlj"];
 
-export function headerArchives(language: Language): string[] {
-  return ["c-headers.tar.gz", ...(language === "c++" ? ["c++-headers.tar.gz"] : [])];
+export function headerArchives({
+  language,
+  flags,
+}: Pick<CompileStep, "language" | "flags">): string[] {
+  return [
+    "c-headers.tar.gz",
+    ...(language === "c++" ? ["c++-headers.tar.gz"] : []),
+    ...(flags.includes("-msimd128") ? ["simd-headers.tar.gz"] : []),
+  ];
 }
 
 /** What emcc would add, for a clang that is not run through it. */

@@ -10,7 +10,6 @@ import {
   type Backend,
   EXCEPTION_FLAGS,
   headerArchives,
-  type Language,
   plainClangFlags,
   requireSourceSize,
   type StepResult,
@@ -34,8 +33,8 @@ export function loadCompiler(onProgress?: ProgressListener): Promise<WebAssembly
   return compiler;
 }
 
-const loadSysroot = lazyByKey(async (language: Language) => {
-  const archives = headerArchives(language).map((name) => readAssetArchive(name, SYSROOT));
+const loadSysroot = lazyByKey(async (names: string) => {
+  const archives = names.split(" ").map((name) => readAssetArchive(name, SYSROOT));
   return new MemoryFiles((await Promise.all(archives)).flat());
 });
 
@@ -73,7 +72,10 @@ export class BundledBackend implements Backend {
   }
 
   compile: Backend["compile"] = async ({ source, language, flags }) => {
-    const [, sysroot] = await Promise.all([loadCompiler(this.onProgress), loadSysroot(language)]);
+    const [, sysroot] = await Promise.all([
+      loadCompiler(this.onProgress),
+      loadSysroot(headerArchives({ language, flags }).join(" ")),
+    ]);
     const args = ["clang", "-x", language, ...plainClangFlags(language), ...flags, "-c", source];
     return this.#run(args, "unit.o", compilerView(this.files, sysroot));
   };

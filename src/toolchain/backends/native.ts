@@ -61,7 +61,7 @@ export function compileNatively(
 ): Promise<StepResult> {
   return system.withTemporaryFolder(async (folder) => {
     const sysroot = `${folder}/sysroot`;
-    for (const archive of headerArchives(language)) {
+    for (const archive of headerArchives({ language, flags })) {
       for (const file of await readAssetArchive(archive, sysroot)) system.writeFile(...file);
     }
     const native = (argument: string) =>

@@ -24,6 +24,7 @@ const MEASURES_A_SIZE =
   /(?:sizeof\(|size of ")(?:unsigned |signed )?(?:long(?: int)?|s?size_t|\w+ ?\*|\w*ptr\w*)[)"]/;
 
 export interface BuildFolder extends InstallPlan {
+  path: string;
   modules: NativeModule[];
   /** Otherwise the project's Python packages have to be found as well. */
   listsEveryFile: boolean;
@@ -232,6 +233,7 @@ export function readBuildFolder(
   reader.narrow(modules);
   return {
     ...plan,
+    path: reader.folder,
     modules,
     packageFiles,
     wheelData,

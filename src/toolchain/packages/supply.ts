@@ -19,6 +19,9 @@ export interface SuppliedPackage {
   isLibrary: boolean;
 }
 
+// The reading of a project, its build and its run each ask.
+const unpacked = new WeakMap<LockedPackage, Entries>();
+
 function requireLocked(target: PyodideTarget, name: string): LockedPackage {
   const entry = target.packages.get(canonicalName(name));
   if (entry) return entry;
@@ -57,7 +60,9 @@ export async function supplyPackages(
   const supplied: SuppliedPackage[] = [];
   try {
     for (const entry of wanted) {
-      const files = await unpack(entry, await archiveOf(target, entry, onProgress));
+      const files =
+        unpacked.get(entry) ?? (await unpack(entry, await archiveOf(target, entry, onProgress)));
+      unpacked.set(entry, files);
       const identity = `${canonicalName(entry.name)}-${entry.sha256.slice(0, 8)}`;
       supplied.push({ identity, files, isLibrary: entry.install_dir === "dynlib" });
       for (const name of entry.depends ?? []) wanted.add(requireLocked(target, name));

@@ -1,4 +1,5 @@
 // What passes between the toolchain and the Python in python/, which reads a project.
+import type { Diagnostic } from "../../base/extension.ts";
 import type { Metadata } from "../wheel/metadata.ts";
 
 /** Those files, as one archive among the assets. */
@@ -8,6 +9,8 @@ export interface ProjectRequest {
   root: string;
   /** With these, setup.py is not run. Sources may be patterns. */
   extensions?: { name: string; sources: string[] }[];
+  /** Only `extensions` are wanted, and the folder need be no project. */
+  isBare?: boolean;
   /** From Cextant's own configuration: package folders and module files. */
   packages?: string[];
   /** From there too: what setup.py can import, beside what the command gives. */
@@ -48,6 +51,8 @@ export interface ProjectDescription {
   wheelData: Record<string, string>;
   /** What setup.py wrote, in base64. */
   generated: Record<string, string>;
+  /** For each of those that Cython made, a hash of all that went into it. */
+  translations: Record<string, string>;
 }
 
 /** A file that setup.py wrote and had compiled, and was told that it compiles. */
@@ -67,6 +72,8 @@ export type ProjectReply = ProjectOutcome & {
   /** What the stand-in does not understand, as phrases. */
   unknown: string[];
   warnings: string[];
+  /** Cython's, with portable paths. An error among them says all that there is to say. */
+  diagnostics: Diagnostic[];
   hasSetuptools: boolean;
   trials: Trial[];
   /** The environment variables that were read. */
@@ -74,7 +81,8 @@ export type ProjectReply = ProjectOutcome & {
 };
 
 /** `inputs` are the files that were read. */
-export type ProjectAnswer = ProjectOutcome & { warnings: string[]; inputs: string[] };
+export type ProjectAnswer = ProjectOutcome &
+  Pick<ProjectReply, "warnings" | "diagnostics"> & { inputs: string[] };
 
 /** Runs that Python. It needs an interpreter, so it comes from outside the toolchain. */
 export type ProjectReader = (request: ProjectRequest) => Promise<ProjectAnswer>;

@@ -38,12 +38,8 @@ function withoutNativeFolders({ workspace, root }: Setting, flags: string[]): st
   return flags.filter((_, index) => !isDropped(index) && !isDropped(index - 1));
 }
 
-/** As setuptools without Cython does, takes the C or C++ file beside a .pyx. */
 function compilable({ workspace }: Setting, name: string, path: string): string {
-  const made =
-    extname(path) === ".pyx" ? [".c", ".cpp"].map((ending) => path.slice(0, -4) + ending) : [];
-  const source = made.find((each) => workspace.files.status(each)) ?? path;
-  if (languageOf(source)) return source;
+  if (languageOf(path)) return path;
   throw new UsageError(
     `${name} is built from ${workspace.display(path)}, which is not C or C++; generate its C source, and list that in cextant.toml`,
   );
@@ -82,6 +78,7 @@ export function groupsOf(
     if (compiled.size === 0) throw new UsageError(`the extension ${name} has no sources`);
     return {
       root,
+      roots: [root],
       name,
       sources: [...compiled.values()],
       define: [...config.define, ...(own?.define ?? [])],

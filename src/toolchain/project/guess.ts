@@ -1,6 +1,7 @@
 // For a project whose build Cextant cannot read: finds its modules by looking at its sources.
 import { basename, dirname, join } from "../../base/paths.ts";
 import type { Workspace } from "../../base/workspace.ts";
+import { isMadeByCython } from "../cython.ts";
 import { languageOf } from "../inputs.ts";
 import type { NativeModule } from "./groups.ts";
 
@@ -16,7 +17,9 @@ function sourcesUnder(workspace: Workspace, folder: string, depth = 0): string[]
     const path = join(folder, name);
     if (PASSED_OVER.test(name)) return [];
     if (workspace.files.status(path)?.isFolder) return sourcesUnder(workspace, path, depth + 1);
-    return languageOf(name) ? [path] : [];
+    return (languageOf(name) && !isMadeByCython(workspace, path)) || name.endsWith(".pyx")
+      ? [path]
+      : [];
   });
 }
 
@@ -29,9 +32,19 @@ export function packagesAt(workspace: Workspace, folder: string): string[] {
 /** Each module gets, as it needs them, the other sources in and under the modules' folders. */
 export function guessModules(workspace: Workspace, root: string): NativeModule[] {
   const all = sourcesUnder(workspace, root);
+  const inCython = all.filter((path) => path.endsWith(".pyx"));
+  const included = inCython.flatMap((path) =>
+    workspace
+      .lines(path)
+      .flatMap((line) => /^include\s+["'](.+)["']/.exec(line)?.[1] ?? [])
+      .map(basename),
+  );
   const mains = all.flatMap((path) => {
     const text = workspace.lines(path).join("\n");
-    const last = DEFINES_MODULE.exec(text)?.[1];
+    const isCythonModule = inCython.includes(path) && !included.includes(basename(path));
+    const last = isCythonModule
+      ? basename(path).slice(0, -".pyx".length)
+      : DEFINES_MODULE.exec(text)?.[1];
     if (!last) return [];
     const packages = packagesAt(workspace, dirname(path));
     const written = new RegExp(`"((?:\\w+\\.)+${last})"`).exec(text)?.[1];
@@ -40,6 +53,7 @@ export function guessModules(workspace: Workspace, root: string): NativeModule[]
   const folders = [...new Set(mains.map(({ path }) => dirname(path)))];
   const others = all.filter(
     (path) =>
+      languageOf(path) &&
       !mains.some((main) => main.path === path) &&
       folders.some((folder) => path.startsWith(`${folder}/`)),
   );

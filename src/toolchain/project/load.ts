@@ -5,16 +5,18 @@ import type { Workspace } from "../../base/workspace.ts";
 import { adviceOnBuildFolder } from "../build-folder/advice.ts";
 import type { BuildFolder } from "../build-folder/read.ts";
 import type { BuildContext } from "../context.ts";
+import { isMadeByCython } from "../cython.ts";
 import { BuildError } from "../diagnostics.ts";
 import { type SourceGroup, sourcesIn } from "../inputs.ts";
 import type { ProjectPackages } from "../search-path.ts";
 import { parseConfig, readPyproject } from "./config.ts";
 import type { ProjectAnswer, ProjectDescription, ProjectRequest } from "./description.ts";
 import { BuildGraph, stepOfCommand } from "./graph.ts";
-import { configuredFolders, groupsOf, type Setting } from "./groups.ts";
+import { configuredFolders, groupsOf, type NativeModule, type Setting } from "./groups.ts";
 import { guessModules } from "./guess.ts";
 import { withPortablePaths } from "./native-flags.ts";
 import { placePackages } from "./placement.ts";
+import { type Byproducts, noByproducts, read, translate } from "./reading.ts";
 
 const AS_SETUPTOOLS_DOES = ["-DNDEBUG"];
 const INSTEAD = "list the extensions in cextant.toml";
@@ -63,37 +65,37 @@ function refusal(
   ]);
 }
 
-async function describe({ readProject }: BuildContext, setting: Setting, folder?: BuildFolder) {
-  const { workspace, root, config } = setting;
-  if (!readProject)
-    throw new UsageError(`${workspace.display(root)}: projects cannot be read here`);
-  const request: ProjectRequest = {
-    root,
-    extensions: folder ? [] : config.extensions?.map(({ name, sources }) => ({ name, sources })),
-    packages: config.packages,
-    path: config.path.map((entry) => join(root, entry)),
-    with: config.with,
-  };
-  let answer = await readProject(request);
+async function describe(
+  context: BuildContext,
+  setting: Setting,
+  request: ProjectRequest,
+  into: Byproducts,
+) {
+  let answer = await read(context, request, into);
   // A project that has left setuptools may keep a setup.py only to say so.
   if ("failure" in answer && !request.extensions && otherBackend(setting)) {
-    const withoutScript = await readProject({ ...request, extensions: [] });
-    setting.warn(
-      `setup.py is passed over, since it fails: ${answer.failure.split("\n").find((line) => /^\w+(?:Error|Exception)\b/.test(line)) ?? answer.failure}`,
-    );
-    answer = withoutScript;
+    const reason = /^\w+(?:Error|Exception)\b.*/m.exec(answer.failure)?.[0] ?? answer.failure;
+    setting.warn(`setup.py is passed over, since it fails: ${reason}`);
+    answer = await read(context, { ...request, extensions: [] }, into);
   }
   if ("failure" in answer) throw refusal(setting, answer);
-  for (const message of answer.warnings) setting.warn(message);
-  return answer;
+  return answer.description;
 }
 
+type Translate = (modules: NativeModule[]) => Promise<NativeModule[]>;
+
 /** For a project that declares no extension. `named` are sources that are inputs in their own right. */
-function undeclaredGroups(setting: Setting, named: string[]): SourceGroup[] {
+async function undeclaredGroups(
+  setting: Setting,
+  named: string[],
+  translated: Translate,
+): Promise<SourceGroup[]> {
   const { workspace, root, config } = setting;
   const advice = named.length === 0 ? adviceOnBuildFolder(workspace, root) : undefined;
   const include = configuredFolders(setting, config.include);
-  const atTop = sourcesIn(workspace, root).filter((path) => !named.includes(path));
+  const atTop = sourcesIn(workspace, root).filter(
+    (path) => !named.includes(path) && !isMadeByCython(workspace, path),
+  );
   if (atTop.length > 0 || named.length > 0) {
     if (advice) setting.warn(`only the C and C++ files at its top are built, since ${advice}`);
     const sources = atTop.map((path) => ({
@@ -101,7 +103,7 @@ function undeclaredGroups(setting: Setting, named: string[]): SourceGroup[] {
       include,
       flags: withPortablePaths(config.flags),
     }));
-    return [{ root, define: config.define, sources }];
+    return [{ root, roots: [root], define: config.define, sources }];
   }
   if (advice) throw new UsageError(advice);
   const modules = guessModules(workspace, root);
@@ -110,7 +112,7 @@ function undeclaredGroups(setting: Setting, named: string[]): SourceGroup[] {
   setting.warn(
     `${backend ? `Cextant cannot read the build back end ${backend}` : "no extension is declared"}, so ${modules.map(({ name }) => name).join(" and ")} ${modules.length > 1 ? "are" : "is"} built from the sources found, with no macros; to say more, ${INSTEAD}`,
   );
-  return groupsOf(setting, modules, AS_SETUPTOOLS_DOES);
+  return groupsOf(setting, await translated(modules), AS_SETUPTOOLS_DOES);
 }
 
 function declaredGroups(setting: Setting, { extensions, commands }: ProjectDescription) {
@@ -135,22 +137,42 @@ export async function loadProject(
 ): Promise<Project> {
   const { workspace } = context;
   const { config, file } = readConfig(workspace, root);
-  const warnings = [...(folder?.warnings ?? [])];
-  const setting: Setting = { workspace, root, config, warn: (message) => warnings.push(message) };
-  const { description, inputs } = await describe(context, setting, folder);
-  const generated = new Map<string, Uint8Array>();
-  for (const [path, base64] of Object.entries(description.generated)) {
-    generated.set(
-      path,
-      Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)),
-    );
-    workspace.files.set(path, generated.get(path)!);
-  }
+  const own = noByproducts();
+  const warn = (message: string) =>
+    own.diagnostics.push({ severity: "warning", file: workspace.display(root), message });
+  folder?.warnings.forEach(warn);
+  const setting: Setting = { workspace, root, config, warn };
+  const request: ProjectRequest = {
+    root,
+    extensions: folder ? [] : config.extensions?.map(({ name, sources }) => ({ name, sources })),
+    packages: config.packages,
+    path: config.path.map((entry) => join(root, entry)),
+    with: config.with,
+  };
+  const description = await describe(context, setting, request, own);
+  const translated: Translate = async (modules) => {
+    const inCython = modules.filter(({ sources }) => sources[0]!.path.endsWith(".pyx"));
+    const extensions = inCython.map(({ name, sources }) => ({ name, sources: [sources[0]!.path] }));
+    const made =
+      extensions.length > 0 ? await translate(context, { ...request, extensions }, own) : [];
+    return modules.map((module) => {
+      const [first, ...members] = module.sources;
+      const sources = made[inCython.indexOf(module)]?.sources.map((each) => ({
+        ...each,
+        include: [...each.include, ...first!.include],
+      }));
+      return sources ? { ...module, sources: [...sources, ...members] } : module;
+    });
+  };
   const groups = folder
-    ? groupsOf(setting, folder.modules, []).map((group) => ({ ...group, advice: folder.advice }))
+    ? groupsOf(setting, folder.modules, []).map((group) => ({
+        ...group,
+        roots: [root, folder.path],
+        advice: folder.advice,
+      }))
     : description.extensions.length > 0
       ? declaredGroups(setting, description)
-      : undeclaredGroups(setting, named);
+      : await undeclaredGroups(setting, named, translated);
   const isListed = !folder?.listsEveryFile || config.packages !== undefined;
   const contents = {
     metadata: {
@@ -167,14 +189,14 @@ export async function loadProject(
     groups,
     ...contents,
     ...placed,
-    generated: new Map([...generated, ...placed.generated]),
-    extraPath: config.path.map((entry) => join(root, entry)),
+    generated: new Map([...own.generated, ...placed.generated]),
+    extraPath: request.path,
     with: config.with,
-    inputs: [...inputs, ...(folder?.inputs ?? []), ...(workspace.files.status(file) ? [file] : [])],
-    diagnostics: [...new Set(warnings)].map((message) => ({
-      severity: "warning",
-      file: workspace.display(root),
-      message,
-    })),
+    inputs: [
+      ...own.inputs,
+      ...(folder?.inputs ?? []),
+      ...(workspace.files.status(file) ? [file] : []),
+    ],
+    diagnostics: own.diagnostics,
   };
 }

@@ -1,6 +1,7 @@
 // A project's flags were written for gcc or MSVC on a native machine. Those that change what the
 // source means are kept; tuning, hardening, linking and -Werror make no sense here.
 import { platform } from "#platform";
+import { simdFlags } from "../simd.ts";
 import { resolveFrom } from "./graph.ts";
 
 const KEPT = [
@@ -41,6 +42,7 @@ export function portableFlags(given: readonly string[], root: string): PortableF
     if (option) flags.push(option, resolveFrom(root, path || (rest.shift() ?? ".")));
     else if (flag === "-D" || flag === "-U") flags.push(...rest.splice(0, 1).map((m) => flag + m));
     else if (WITH_OPERAND.test(flag)) rest.shift();
+    else if (simdFlags(flag)) flags.push(...simdFlags(flag)!);
     else if (KEPT.some((pattern) => pattern.test(flag))) flags.push(flag);
     else if (flag.startsWith("-") && !IDLE.some((pattern) => pattern.test(flag)))
       dropped.push(flag);

@@ -10,6 +10,7 @@ import { digestOf, parseRecord } from "./record.ts";
 import { suitsTarget } from "./tags.ts";
 
 const MAX_FILES_NAMED = 3;
+const MAX_KEPT = 32;
 
 export interface OpenWheel {
   /** Its path, as messages show it. */
@@ -20,6 +21,9 @@ export interface OpenWheel {
   files: Entries;
   diagnostics: Diagnostic[];
 }
+
+// The reading of a project, its build and its run each ask.
+const opened = new Map<string, OpenWheel>();
 
 type Refuse = (reason: string) => Error;
 
@@ -74,6 +78,9 @@ export async function openWheel(
   const shown = workspace.display(path);
   const refuse = (reason: string) => new UsageError(`${shown}: ${reason}`);
   const archive = workspace.read(path);
+  const identity = `${basename(path).split(/[-.]/)[0]}-${hashOf(archive).slice(0, 8)}`;
+  const known = opened.get(`${shown} ${target.version}`);
+  if (known?.identity === identity) return known;
   const entries = await unzip(archive, refuse);
   const textOf = (name: string) => decodeUtf8(entries.get(name) ?? new Uint8Array());
 
@@ -91,10 +98,13 @@ export async function openWheel(
       `this wheel is for ${tags[0] ?? "no platform"}; Pyodide ${target.version} takes pure-Python wheels, and those for Python ${target.python} on pyemscripten_${target.abi}_wasm32`,
     );
   }
-  return {
-    shown,
-    identity: `${basename(path).split(/[-.]/)[0]}-${hashOf(archive).slice(0, 8)}`,
-    files: installedFiles(entries),
-    diagnostics: warnings.map((message) => ({ severity: "warning", file: shown, message })),
-  };
+  const diagnostics = warnings.map((message): Diagnostic => ({
+    severity: "warning",
+    file: shown,
+    message,
+  }));
+  const wheel = { shown, identity, files: installedFiles(entries), diagnostics };
+  if (opened.size >= MAX_KEPT) opened.clear();
+  opened.set(`${shown} ${target.version}`, wheel);
+  return wheel;
 }

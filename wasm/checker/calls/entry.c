@@ -1,6 +1,7 @@
 #include "calls/entry.h"
 #include "calls/roles.h"
 #include "memory/heap.h"
+#include "references/story.h"
 #include "support/interpreter.h"
 
 static Entry root_entry = {.boundary = &root_entry};
@@ -30,6 +31,8 @@ entry_open(Function *function, void **args)
     Entry *outer = current_entry, *entry = current_entry = pool_take(&entry_pool);
     tab_open(&entry->tab, purpose_of(function->roles));
     segment_open(&entry->segment);
+    entry->segment.sets_up_module = entry->tab.purpose == PURPOSE_SETUP;
+    entry->steps_before = story.count;
     entry->outer = outer;
     entry->function = function;
     entry->args = args;
@@ -73,4 +76,10 @@ find_or_add_note(Entry *entry, Pool *kind)
         entry->notes = note;
     }
     return note;
+}
+
+CX_EXPORT uint32_t
+cx_steps_in_entry(void)
+{
+    return in_extension() ? story.count - current_entry->boundary->steps_before : 0;
 }

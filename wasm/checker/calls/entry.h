@@ -23,6 +23,8 @@ typedef struct Entry {
     void *returned;
     /* How many blocks the extension had been given when it began. */
     uint32_t blocks_before;
+    /* The same for the story's events. */
+    uint32_t steps_before;
     /* The entry that forced failures are retried from: this one, or the one that it works for. */
     struct Entry *boundary;
     uint32_t ordinal;

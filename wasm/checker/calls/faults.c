@@ -75,9 +75,18 @@ is_new_context(const Call *call)
     return false;
 }
 
+static inline bool
+is_spared(const Call *call)
+{
+    return is_in_library(call->site) && !faults.in_libraries;
+}
+
 bool
 faults_before_call(Call *call)
 {
+    if (is_spared(call)) {
+        return false;
+    }
     Entry *entry = current_entry->boundary;
     const Api *api = call->api;
     call->ordinal = ++entry->fallible_calls;
@@ -107,6 +116,9 @@ faults_before_call(Call *call)
 bool
 faults_after_call(Call *call, bool made_object)
 {
+    if (is_spared(call)) {
+        return false;
+    }
     const Entry *entry = current_entry->boundary;
     bool allocated = heap_allocations != call->allocations_before;
     if (faults.asking) {

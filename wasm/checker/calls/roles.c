@@ -45,7 +45,7 @@ assign(const void *field, uint16_t roles, const char *signature, const char *pla
         function->miscast = true;
     }
     else {
-        add_adapter(*pointer);
+        add_outside_function(*pointer, NULL);
     }
 }
 

@@ -1,6 +1,7 @@
 #include "memory/access.h"
 #include "abi/report.h"
 #include "memory/blocks.h"
+#include "memory/given.h"
 #include "memory/locals.h"
 #include "memory/stack.h"
 #include "memory/units.h"
@@ -107,6 +108,7 @@ void
 report_access(Site *site, const void *address, size_t size, enum Access access)
 {
     site = own_site(site);
+    last_misused = ~(uintptr_t)address;
     const char *bad = (const char *)address + shadow_room(address, size);
     uint8_t state = shadow_state(bad);
     if (state < GRANULE) {

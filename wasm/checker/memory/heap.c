@@ -94,7 +94,7 @@ heap_hand_to_extension(void *data, Site *site)
         block->by_extension = true;
         latest_handed[heap_blocks_handed++ % Py_ARRAY_LENGTH(latest_handed)] = ~(uintptr_t)data;
         block->allocated_at = site;
-        block->allocated_for = in_helper() ? frame_at(call_stack.depth - 1)->site : NULL;
+        block->allocated_for = in_helper() ? site_at(call_stack.depth - 1) : NULL;
         shadow_mark_extension(data, block->size, true);
         heap_mark_recent(block);
     }

@@ -58,6 +58,21 @@ cx_new_hook(size_t size)
     return data ? data : cx_real_new(size);
 }
 
+/* A module that is not watched may lend its memory to one that is, as NumPy does an array's data. */
+CX_EXPORT void *
+cx_foreign_malloc(size_t size)
+{
+    return heap_allocate(size, FAMILY_MALLOC, NULL);
+}
+
+CX_EXPORT void *
+cx_foreign_calloc(size_t count, size_t size)
+{
+    size_t total;
+    void *data = __builtin_mul_overflow(count, size, &total) ? NULL : cx_foreign_malloc(total);
+    return data ? memset(data, 0, total) : NULL;
+}
+
 /* What was freed before the checker started is full of pointers to addresses that will be used
  * again, and each would keep a leaked block there looking reachable. */
 static void

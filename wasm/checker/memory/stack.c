@@ -1,4 +1,5 @@
 #include "memory/stack.h"
+#include "support/containers.h"
 #include "support/shadow.h"
 
 #include <emscripten/stack.h>
@@ -7,6 +8,8 @@
 #define STACK_RESERVE (128 * 1024)
 #define SHOWN_FRAMES 64
 #define LOOPS_PER_POLL 20000
+#define DETOUR_BITS 12
+#define MOST_FRAMES_SEARCHED 256
 
 _Alignas(GRANULE) CallStack call_stack;
 extern CallStack cx_calls __attribute__((alias("call_stack")));
@@ -18,6 +21,9 @@ static uint32_t last_number;
 /* The stack as it was when the exception now unwinding it was thrown. */
 static Site *thrown_from[SHOWN_FRAMES + 1];
 static bool unwinding;
+
+static Detour **detours;
+static Pool detour_pool = {.record_size = sizeof(Detour)};
 
 void
 stack_start(void)
@@ -32,7 +38,7 @@ segment_open(Segment *segment)
     segment->outer = current_segment;
     segment->number = ++last_number;
     segment->depth = call_stack.depth;
-    segment->damaged = segment->guessing = false;
+    segment->sets_up_module = segment->damaged = segment->guessing = false;
     segment->refusals = 0;
     current_segment = segment;
 }
@@ -41,6 +47,41 @@ HOT void
 segment_close(void)
 {
     current_segment = current_segment->outer;
+}
+
+static Detour *
+detour_between(Site *own, Site *inner, bool in_set_up)
+{
+    detours = detours ? detours : internal_allocate(sizeof(Detour *) << DETOUR_BITS);
+    uint32_t hash = ((uintptr_t)own * 31 + (uintptr_t)inner) * 2654435761u;
+    Detour **bucket = &detours[hash >> (32 - DETOUR_BITS)], *detour = *bucket;
+    while (detour != NULL && (detour->own != own || detour->inner != inner)) {
+        detour = detour->next;
+    }
+    if (detour == NULL) {
+        detour = pool_take(&detour_pool);
+        *detour = (Detour){*inner, own, inner, in_set_up, *bucket};
+        detour->site.author = AUTHOR_DETOUR;
+        detour->site.notes = 0;
+        *bucket = detour;
+    }
+    return detour;
+}
+
+__attribute__((noinline)) Site *
+detour_to(Site *inner, uint32_t depth)
+{
+    const Segment *segment = current_segment;
+    while (segment->outer != NULL && segment->depth >= depth) {
+        segment = segment->outer;
+    }
+    for (uint32_t at = depth; at > segment->depth && depth - at < MOST_FRAMES_SEARCHED; at--) {
+        Site *site = frame_at(at)->site;
+        if (site != NULL && site->author != AUTHOR_LIBRARY) {
+            return &detour_between(site, inner, segment->sets_up_module)->site;
+        }
+    }
+    return inner;
 }
 
 void

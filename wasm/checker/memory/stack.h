@@ -15,6 +15,7 @@ typedef struct Segment {
     uint32_t number;
     /* The depth of the stack when it began. */
     uint32_t depth;
+    bool sets_up_module;
     /* Memory has been misused in it, so the values that follow may be the checker's stand-ins. */
     bool damaged;
     /* It has decided something on a value that was never set, so any access may go astray. */
@@ -33,11 +34,44 @@ frame_at(uint32_t depth)
     return &call_stack.frames[depth % FRAME_RING];
 }
 
-/* The site itself, or for code from a system header the user's call that led there. */
+/* For a library's site in the frame at `depth`: its detour from the nearest frame that is not a
+ * library's, or itself if the call from the interpreter has none. */
+Site *detour_to(Site *inner, uint32_t depth);
+
+static inline Site *
+on_behalf_of_user(Site *site, uint32_t depth)
+{
+    return unlikely(site != NULL && site->author == AUTHOR_LIBRARY) ? detour_to(site, depth) : site;
+}
+
+/* The call that the frame at that depth is making. */
+static inline Site *
+site_at(uint32_t depth)
+{
+    return on_behalf_of_user(frame_at(depth)->site, depth);
+}
+
+/* The site itself, or for code from a system header the call that led there. */
 static inline Site *
 own_site(Site *site)
 {
-    return likely(site != NULL) ? site : frame_at(call_stack.depth)->site;
+    return likely(site != NULL) ? on_behalf_of_user(site, call_stack.depth)
+                                : site_at(call_stack.depth);
+}
+
+/* Whether the user wrote it, or the call that led there. */
+static inline bool
+is_users(const Site *site)
+{
+    return site == NULL ||
+           (site->author == AUTHOR_DETOUR ? ((const Detour *)site)->own : site)->author ==
+               AUTHOR_USER;
+}
+
+static inline bool
+is_in_library(const Site *site)
+{
+    return site != NULL && (site->author == AUTHOR_LIBRARY || site->author == AUTHOR_DETOUR);
 }
 
 /* Whether a call from the interpreter is under way. */

@@ -52,12 +52,12 @@ add_function(Function *function)
 }
 
 void
-add_adapter(void *address)
+add_outside_function(void *address, Api *api)
 {
     if (function_at(address) == NULL) {
-        Function *adapter = internal_allocate(sizeof(Function));
-        *adapter = (Function){.address = address};
-        add_function(adapter);
+        Function *function = internal_allocate(sizeof(Function));
+        *function = (Function){.address = address, .api = api};
+        add_function(function);
     }
 }
 

@@ -6,7 +6,7 @@
 /* What is known of a function pointer; NULL if no watched file has taken its address. */
 Function *function_at(const void *address);
 /* Says that the pointer leads to a watched function, and suits any call. */
-void add_adapter(void *address);
+void add_outside_function(void *address, Api *api);
 bool is_interpreter_function(const void *address);
 const Global *global_around(const void *address);
 void each_global(void (*visit)(const Global *));

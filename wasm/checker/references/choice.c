@@ -1,4 +1,5 @@
 #include "references/choice.h"
+#include "memory/given.h"
 #include "memory/locals.h"
 #include "memory/objects.h"
 #include "memory/stack.h"
@@ -27,6 +28,21 @@ newest_in_reach(Record *record)
     return &record->claims;
 }
 
+/* Libraries and Cython are taken to release what they acquired, which leaves the user's claim. */
+static __attribute__((noinline)) Claim **
+rather_not_users(Record *record, Claim **chosen)
+{
+    int searched = 0;
+    for (Claim **link = &record->claims;
+         *link && made_since(*link, current_tab->claims_from) && searched < MOST_CLAIMS_SEARCHED;
+         link = &(*link)->next, searched++) {
+        if (!is_users((*link)->site)) {
+            return link;
+        }
+    }
+    return chosen;
+}
+
 /* The oldest claim through the same variable in this call goes first, which leaves a needless
  * increment as the culprit; failing that, the newest claim in reach does. */
 Claim **
@@ -48,7 +64,10 @@ choose_claim(Record *record, const Site *site)
             }
         }
     }
-    return chosen;
+    bool has_choice = (*newest)->next != NULL;
+    return has_choice && !is_users(site) && is_users((*chosen)->site)
+               ? rather_not_users(record, chosen)
+               : chosen;
 }
 
 /* A count that came out of a slot may have been another slot's all along. It can still go there,
@@ -76,6 +95,14 @@ static struct {
     uint32_t depth, born;
 } unclaimed_output;
 
+/* Where a claim is once its caller has it. The user's stays the user's. */
+static inline Site *
+site_for_caller(const Claim *claim, uint32_t depth)
+{
+    Site *caller = site_at(depth);
+    return is_users(caller) || !is_users(claim->site) ? caller : claim->site;
+}
+
 /* A reference that a helper puts in its caller's variable is the caller's, as a result is. */
 static bool
 hand_to_owner(Record *record, Local owner)
@@ -86,7 +113,7 @@ hand_to_owner(Record *record, Local owner)
         return false;
     }
     Claim claim = claim_take(link);
-    claim.site = frame_at(owner.depth)->site;
+    claim.site = site_for_caller(&claim, owner.depth);
     claim.received_in = owner.declared_at;
     claim.depth = 0;
     claim_add(&record->claims, claim);
@@ -160,14 +187,21 @@ choice_incremented(PyObject *object)
 CX_EXPORT void
 cx_return(Site *site, void *pointer)
 {
+    if (!in_helper()) {
+        return;
+    }
+    if (unlikely(is_in_library(frame_at(call_stack.depth - 1)->site)) &&
+        site->author == AUTHOR_USER) {
+        note_given_to_library(site, pointer);
+    }
     Record *record = find_record(pointer);
-    if (record == NULL || !in_helper()) {
+    if (record == NULL) {
         return;
     }
     Claim **link = choose_claim(record, site);
     if (link != NULL && made_since(*link, frame_at(call_stack.depth)->born)) {
         Claim claim = claim_take(link);
-        claim.site = frame_at(call_stack.depth - 1)->site;
+        claim.site = site_for_caller(&claim, call_stack.depth - 1);
         claim.time = call_stack.clock++;
         claim.depth = claim.ending || claim.depth == 0 ? 0 : call_stack.depth - 1;
         claim.ending = ENDING_NONE;

@@ -1,9 +1,11 @@
 /* The extension's writes that may move references: a pointer, a copy or a fill. */
 #include "memory/access.h"
+#include "memory/objects.h"
 #include "memory/stack.h"
 #include "memory/unset.h"
 #include "references/slot_ranges.h"
 #include "references/slots.h"
+#include "references/story.h"
 #include "support/events.h"
 
 CX_EXPORT void
@@ -13,7 +15,12 @@ cx_store(Site *site, void **address, void *value)
         tell_writing(site, address);
         unset_store(address, sizeof(void *), 0);
         tell_pointer_storing(site, address, value);
-        slots_store(own_site(site), address, value);
+        site = own_site(site);
+        /* Wrapping a pointer in a library's class is all that shows of how the user meant it. */
+        if (unlikely(site != NULL && site->author == AUTHOR_DETOUR) && is_live_object(value)) {
+            note(STEP_USED, value, site);
+        }
+        slots_store(site, address, value);
     }
 }
 

@@ -35,7 +35,7 @@ check_untracked(Entry *entry, Site *site)
     PyObject *object = entry->dying;
     if (looks_like_object(object) && Py_REFCNT(object) == 0 && PyObject_GC_IsTracked(object)) {
         /* The fix belongs in the deallocator, even if a helper makes the release. */
-        site = in_helper() ? frame_at(current_segment->depth + 1)->site : site;
+        site = in_helper() ? site_at(current_segment->depth + 1) : site;
         REPORT(torn_down_tracked, .site = site, .object = object);
     }
 }

@@ -59,7 +59,7 @@ add_handle(void *key, enum Resource resource, Site *site)
     *handle = (Handle){.keyed.key = key,
                        .resource = resource,
                        .opened_at = site,
-                       .opened_for = in_helper() ? frame_at(call_stack.depth - 1)->site : NULL,
+                       .opened_for = in_helper() ? site_at(call_stack.depth - 1) : NULL,
                        .opened_in = current_segment->number,
                        .recent = heap_marking_recent};
     table_add(&handles, &handle->keyed);

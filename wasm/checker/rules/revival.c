@@ -19,12 +19,12 @@ early_release_of(const Record *record)
 {
     for (const Claim *debt = record ? record->debts : NULL; debt != NULL; debt = debt->next) {
         for (const Entry *entry = current_entry; entry->outer; entry = entry->outer) {
-            if (frame_at(entry->segment.depth)->site == debt->site && debt->site != NULL) {
+            if (site_at(entry->segment.depth) == debt->site && debt->site != NULL) {
                 return debt->site;
             }
         }
         if (debt->site != NULL && in_extension() && !call_stack.inside &&
-            frame_at(call_stack.depth)->site == debt->site) {
+            site_at(call_stack.depth) == debt->site) {
             return debt->site;
         }
     }
@@ -37,7 +37,7 @@ teardown_site_of(const PyObject *object)
 {
     for (const Entry *entry = current_entry; entry != NULL; entry = entry->outer) {
         if (entry->dying == object) {
-            return frame_at(entry->segment.depth + 1)->site;
+            return site_at(entry->segment.depth + 1);
         }
     }
     return NULL;
@@ -165,7 +165,7 @@ count_after(Entry *entry, PyObject *result)
     Py_ssize_t taken = others_count(object) - escape->count_before - (result == object);
     if (taken > 0 && escape->taken <= 0) {
         Py_ssize_t offset = Py_TYPE(object)->tp_weaklistoffset;
-        escape->taken_at = frame_at(entry->segment.depth + 1)->site;
+        escape->taken_at = site_at(entry->segment.depth + 1);
         escape->had_weak_references = offset != 0 && *(PyObject **)((char *)object + offset);
     }
     escape->taken += taken;
@@ -177,7 +177,7 @@ field_release_of(const Record *record)
 {
     Deed spent = record->loose ? record->loose->spent : record->clues.spent;
     for (const Entry *entry = current_entry; entry->outer; entry = entry->outer) {
-        if (spent.how == STEP_RELEASED && frame_at(entry->segment.depth)->site == spent.site) {
+        if (spent.how == STEP_RELEASED && site_at(entry->segment.depth) == spent.site) {
             return spent.site;
         }
     }

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from _cextant_commands import Distribution, build_ext, macro_flags
+from _cextant_cython import translated
 from _cextant_declarations import Settings
 from _cextant_remarks import not_understood
 
@@ -35,6 +36,7 @@ def describe_extension(
     extension: Any, folders: Sequence[str] = (), macros: Sequence[str] = ()
 ) -> dict[str, Any]:
     """`folders` and `macros` are those that all extensions get."""
+    extension = translated(extension)
     own = macro_flags([*extension.define_macros, *([name] for name in extension.undef_macros)])
     flags = [*own, *macros, *map(str, extension.extra_compile_args)]
     return {

@@ -9,6 +9,7 @@ from importlib.machinery import PathFinder
 from typing import Any
 
 import _cextant_compiler
+import _cextant_cython
 import _cextant_programs
 import _cextant_remarks
 import _cextant_writes
@@ -46,6 +47,7 @@ def describe(request: dict[str, Any]) -> dict[str, Any]:
     return {
         **description,
         "commands": _cextant_compiler.commands,
+        "translations": _cextant_cython.translations,
         "generated": _cextant_writes.contents_under(request["root"]),
     }
 
@@ -81,10 +83,13 @@ def main() -> None:
     except (Exception, SystemExit) as error:
         os.chdir(request["root"])
         reply = {"failure": account_of(error), "missing": missing_requirements()}
+        if isinstance(error, _cextant_remarks.AdviceError):
+            _cextant_cython.diagnostics.append({"severity": "error", "message": str(error)})
     needs_more = "failure" in reply or _cextant_remarks.unknown
     reply.update(
         unknown=_cextant_remarks.unknown,
         warnings=_cextant_remarks.warnings,
+        diagnostics=_cextant_cython.diagnostics,
         hasSetuptools=bool(needs_more and PathFinder.find_spec("setuptools")),
         trials=list(_cextant_compiler.trials.values()),
         variables=sorted(variables),

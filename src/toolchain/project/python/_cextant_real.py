@@ -86,11 +86,17 @@ def _start_setuptools() -> Any:
     modules: Any = sys.modules
     modules["Cython"] = None
     setuptools = import_module("setuptools")
-    import_module("setuptools.command.build_ext")
+    command = import_module("setuptools.command.build_ext").build_ext
+    build = command.build_extension
+
+    def build_extension(self: Any, ext: Any) -> None:
+        vars(ext).update(vars(_cextant_cython.translated(ext)))
+        build(self, ext)
+
+    command.build_extension = build_extension
     del modules["Cython"]
     _cextant_cython.install()
     import_module("distutils.ccompiler").CCompiler.has_function = _cextant_compiler.has_function
-    import_module("distutils.unixccompiler").UnixCCompiler.src_extensions.append(".pyx")
     _build_in_place_of_any_command(setuptools)
     return setuptools
 

@@ -9,6 +9,10 @@ class ProjectError(Exception):
     """Its message is all that the user needs to see."""
 
 
+class AdviceError(ProjectError):
+    """Its message also says what to do, and another reader would do no better."""
+
+
 def not_understood(phrase: str) -> None:
     if phrase not in unknown:
         unknown.append(phrase)

@@ -34,10 +34,21 @@ def _expand(patterns: list[str]) -> list[str]:
     return paths
 
 
+def _described(listed: Any) -> list[dict[str, Any]]:
+    return [describe_extension(Extension(one["name"], _expand(one["sources"]))) for one in listed]
+
+
 def describe(request: dict[str, Any]) -> dict[str, Any]:
     _cextant_setuptools.install()
     _cextant_cython.install()
     listed = request.get("extensions")
+    if request.get("isBare"):
+        return {
+            "metadata": {},
+            "extensions": _described(listed),
+            "packageFiles": {},
+            "wheelData": {},
+        }
     given = _arguments_of_setup() if listed is None and os.path.exists("setup.py") else {}
     declared = from_pyproject()
     write_version_file(declared.get("use_scm_version"))
@@ -46,9 +57,7 @@ def describe(request: dict[str, Any]) -> dict[str, Any]:
         name_the_unknown(settings)
         extensions = run_build_ext(settings)
     else:
-        extensions = [
-            describe_extension(Extension(one["name"], _expand(one["sources"]))) for one in listed
-        ]
+        extensions = _described(listed)
     os.chdir(request["root"])
     return {
         "metadata": metadata_of(settings),

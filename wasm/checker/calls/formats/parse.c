@@ -112,6 +112,17 @@ parse_typed_object(Parse *parse)
     parse_object(parse);
 }
 
+static bool
+changed_before_failure(Parse *parse, void **variable)
+{
+    uint32_t index = parse->saved_count++;
+    void **saved = parse->arguments.call->saved;
+    if (index < SAVED_VALUES && parse->phase == PHASE_BEGIN) {
+        saved[index] = *variable;
+    }
+    return index < SAVED_VALUES && parse->phase == PHASE_FAILED && saved[index] != *variable;
+}
+
 static void
 parse_converted(Parse *parse)
 {
@@ -126,9 +137,14 @@ parse_converted(Parse *parse)
     void *function = converter.value->pointer;
     Function *known = function_at(function);
     PyObject **variable = target.value->objects;
-    if ((known == NULL || known->api != NULL) && shadow_allows(variable, sizeof(*variable)) &&
-        was_written(parse, (void **)variable) && is_live_object(*variable)) {
-        if (known != NULL && known->api->parameters[1].kind == PARAM_CONVERTED) {
+    if ((known != NULL && known->api == NULL) || !shadow_allows(variable, sizeof(*variable))) {
+        return;
+    }
+    enum ParameterKind kind = known ? known->api->parameters[1].kind : PARAM_NONE;
+    /* Few converters take their reference back when a later argument is refused. */
+    bool was_left = changed_before_failure(parse, (void **)variable);
+    if ((was_written(parse, (void **)variable) || was_left) && is_live_object(*variable)) {
+        if (kind == PARAM_CONVERTED || kind == PARAM_OUT_NEW_ON_SUCCESS) {
             receive_object(parse->arguments.call, variable, true);
         }
         else {

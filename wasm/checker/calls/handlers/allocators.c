@@ -5,6 +5,7 @@
 #include "calls/handler.h"
 #include "calls/lent_text.h"
 #include "memory/access.h"
+#include "memory/given.h"
 #include "memory/heap.h"
 #include "memory/locals.h"
 #include "memory/objects.h"
@@ -198,6 +199,7 @@ report_inside_block(Call *call, Block *block, void *data)
 static bool
 check_freeable(Call *call, char *data)
 {
+    last_misused = ~(uintptr_t)data;
     Block *block = block_at(data);
     if (block != NULL) {
         if (block->freed) {
