@@ -43,6 +43,8 @@ export interface SiteDetails {
   callee?: string;
   /** The variable that the value here is in, or that the site declares. */
   variable?: string;
+  /** Where the result goes, if `variable` is what the call steals; "" for no variable. */
+  receiver?: string;
   /** The call here can be forced to fail. */
   fallible?: boolean;
   member?: Member;

@@ -1,4 +1,5 @@
 // Decides whether a finding has a part in the user's code, and puts it on that line.
+import { CALLED_FROM } from "../../base/related.ts";
 import type { Step } from "../abi/enums.ts";
 import type { FindingKind } from "../findings/findings.ts";
 import type { Draft, Note } from "../support/draft.ts";
@@ -40,7 +41,7 @@ function isUsers(site: Site, { kind, warning }: Draft): boolean {
 function culpritIn(events: StoryEvent[], mayGuess: boolean): Site | undefined {
   const own = events.filter(({ site }) => site && !site.author);
   const tests: ((event: StoryEvent) => boolean)[] = [
-    ({ site }) => !!site!.detour && TAKES_OVER.test(site!.callee ?? ""),
+    ({ site }) => !!site!.detour && TAKES_OVER.test(site!.location.source ?? ""),
     ({ site, event }) => isWritten(site) && ROBS.includes(event),
     ({ event }) => mayGuess && event !== "freed",
   ];
@@ -78,5 +79,9 @@ export function onUsersLine(draft: Placed, subject: number, guest: Guest): Place
   const placed = isWritten(draft.site) ? draft : moved(draft, subject, guest);
   const isShown = ([step]: Note, index: number, all: Note[]) =>
     step?.author !== "library" || (step === draft.site && index === all.length - 1);
-  return placed && inUsersTerms({ ...placed, notes: placed.notes?.filter(isShown) }, draft.site);
+  const notes = placed?.notes?.filter(isShown).flatMap(([step, message]): Note[] => {
+    if (step?.author !== "generator") return [[step, message]];
+    return message === CALLED_FROM ? [] : [[step, `${message}, by Cython`]];
+  });
+  return placed && inUsersTerms({ ...placed, notes }, draft.site);
 }

@@ -1,6 +1,6 @@
 // Sends each call that the checker has to see through a wrapper, or straight to the ledger.
 import type { ApiEntry } from "../abi/api-table.ts";
-import type { Emitter } from "./emitter.ts";
+import { type Emitter, sourceName } from "./emitter.ts";
 import type { CallInstruction, Instruction, IrFunction } from "./module.ts";
 import { resultUse } from "./results.ts";
 import { hookCall } from "./shared.ts";
@@ -116,6 +116,7 @@ export class CallRewriter {
         : call.resultType === "ptr" || receiver
           ? out.variableFacts(variable)
           : {}),
+      receiver: stolen && api?.result === "new" ? (sourceName(variable) ?? "") : undefined,
       callee:
         api?.name ??
         (call.callee.startsWith("%") ? undefined : this.context.displayNameOf(call.callee)),

@@ -246,11 +246,18 @@ export class FunctionRewriter {
     const { table, entry } = this.context.tableUses.slotAt(analysis, access.address) ?? {};
     if (table) {
       const name = out.tables.constant(byteArray(`${table.name}\0`));
-      out.callRuntime("tableRead", { site: out.site(), table: analysis.originOf(access.address).root, name });
+      out.callRuntime("tableRead", {
+        site: out.site(),
+        table: analysis.originOf(access.address).root,
+        name,
+      });
     }
     rewriteAccess(out, this.#state, instruction, access);
     if (instruction.result && entry?.parameters[1]?.kind === "out-new-ok")
-      out.callRuntime("converterRead", { function: instruction.result, api: out.tables.api(entry) });
+      out.callRuntime("converterRead", {
+        function: instruction.result,
+        api: out.tables.api(entry),
+      });
   }
 
   #rewriteCall(instruction: Instruction, call: CallInstruction): void {

@@ -22,7 +22,9 @@ export class TableUses {
   /** The table that the address is in, and what that has there. */
   slotAt(values: Values, address: string): { table: CapsuleTable; entry?: ApiEntry } | undefined {
     const { root, offset = NaN } = values.originOf(address);
-    const table = this.tables.get(/^@(?:_ZL\d+)?(.*)/.exec(values.addressOf(root) ?? "")?.[1] ?? "");
+    const table = this.tables.get(
+      /^@(?:_ZL\d+)?(.*)/.exec(values.addressOf(root) ?? "")?.[1] ?? "",
+    );
     return table && { table, entry: table.slots.get(offset / POINTER_BYTES) };
   }
 

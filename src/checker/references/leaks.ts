@@ -75,7 +75,7 @@ function leak(reported: Leak, guest: Guest): Draft {
   const end: Note[] = ENDINGS[ending] ? [[endedAt, ENDINGS[ending]]] : [];
   // Without an ending, that place is the variable which a helper filled.
   const output = ending === "none" ? endedAt : undefined;
-  const variable = (output ?? site)?.variable;
+  const variable = output ? output.variable : (site?.receiver ?? site?.variable);
   const fromHelper: Note[] = origin !== site ? [[origin, "new reference"]] : [];
   const base = {
     kind: "reference-leak",

@@ -1,12 +1,22 @@
 /* The extension's writes that may move references: a pointer, a copy or a fill. */
 #include "memory/access.h"
 #include "memory/objects.h"
+#include "memory/scan.h"
 #include "memory/stack.h"
 #include "memory/unset.h"
 #include "references/slot_ranges.h"
 #include "references/slots.h"
 #include "references/story.h"
 #include "support/events.h"
+
+/* Wrapping a pointer in a library's class is all that shows of how the user meant it. */
+static inline void
+note_if_wrapped(Site *site, void *value)
+{
+    if (unlikely(site != NULL && site->author == AUTHOR_DETOUR) && is_live_object(value)) {
+        note(STEP_USED, value, site);
+    }
+}
 
 CX_EXPORT void
 cx_store(Site *site, void **address, void *value)
@@ -16,10 +26,7 @@ cx_store(Site *site, void **address, void *value)
         unset_store(address, sizeof(void *), 0);
         tell_pointer_storing(site, address, value);
         site = own_site(site);
-        /* Wrapping a pointer in a library's class is all that shows of how the user meant it. */
-        if (unlikely(site != NULL && site->author == AUTHOR_DETOUR) && is_live_object(value)) {
-            note(STEP_USED, value, site);
-        }
+        note_if_wrapped(site, value);
         slots_store(site, address, value);
     }
 }
@@ -45,6 +52,9 @@ cx_copy(Site *site, void *target, const void *source, size_t size)
     bool readable = check_access(site, source, size, ACCESS_READ);
     size = readable ? writable_size(site, target, size) : shadow_room(target, size);
     unset_copy(target, source, size);
+    if (readable && size == sizeof(void *)) {
+        note_if_wrapped(own_site(site), (void *)load_word(source));
+    }
     if (!readable || !slots_copy(own_site(site), target, source, size)) {
         memmove(target, source, size);
     }

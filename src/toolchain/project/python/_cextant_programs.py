@@ -61,6 +61,12 @@ def _run(words: list[str], cwd: str) -> Outcome | None:
     if name == "git" and ask_git:
         answer = json.loads(ask_git(json.dumps({"args": words[1:], "cwd": cwd})))
         return answer and (answer["status"], answer["stdout"], answer["stderr"])
+    if name == "uname":
+        return (
+            0,
+            f"{os.uname().machine if words[1:] in (['-m'], ['-p']) else os.uname().sysname}\n",
+            "",
+        )
     if _cextant_compiler.NAME.fullmatch(name):
         return *_cextant_compiler.run(words, cwd), ""
     if re.fullmatch(r"python[\d.]*", name) or name.endswith(".py"):

@@ -246,7 +246,7 @@ walk_parse_format(uint32_t position, Arguments arguments, enum Phase phase)
     char **keywords = has_keywords ? call->args[position + 1].pointer : NULL;
     static const char number_units[] = "bBchHiICplknLKfd", number_types[] = "sssHHIIIILLLQQFD";
     Parse parse = {.arguments = arguments, .phase = phase, .is_given = true};
-    if (phase == PHASE_FAILED || phase == PHASE_FORCED_FAILURE) {
+    if (phase == PHASE_FORCED_FAILURE) {
         return CHECK_PASSED;
     }
     /* The interpreter never looks at the units that have no keyword. */

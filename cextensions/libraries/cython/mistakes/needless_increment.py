@@ -1,0 +1,3 @@
+from needless_increment import pair
+
+pair(1, 2)

@@ -1,0 +1,4 @@
+import numpy
+from converted_array_leaks import run
+
+run(numpy.zeros(3))

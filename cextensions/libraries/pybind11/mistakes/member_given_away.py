@@ -1,0 +1,4 @@
+from member_given_away import Shelf
+
+shelf = Shelf()
+shelf.favourite()

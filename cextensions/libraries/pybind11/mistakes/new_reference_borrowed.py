@@ -1,0 +1,3 @@
+from new_reference_borrowed import half
+
+half()
