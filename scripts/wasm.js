@@ -34,15 +34,20 @@ export async function buildWasmAssets(assets) {
   writeFileSync(`${assets}/libcxx-compat.o`, output);
 
   mkdirSync(`${assets}/checker`, { recursive: true });
-  const [table, tables] = ["wasm/api", "wasm/tables"].map((folder) =>
+  const [table, newer, tables] = ["wasm/api", "wasm/api-3.14", "wasm/tables"].map((folder) =>
     filesUnder(folder)
       .map(({ data }) => data)
       .join("\n"),
   );
   writeFileSync(`${assets}/checker/table.api`, table);
+  writeFileSync(`${assets}/checker/table-3.14.api`, newer);
   writeFileSync(`${assets}/checker/tables.api`, tables);
   const inTables = parseCapsuleTables(tables).flatMap(({ slots }) => [...slots.values()]);
-  const entries = new Map([...parseApiTable(table), ...inTables.map((each) => [each.name, each])]);
+  const entries = new Map([
+    ...parseApiTable(table),
+    ...parseApiTable(newer),
+    ...inTables.map((each) => [each.name, each]),
+  ]);
   const files = new Map(filesUnder("wasm/checker").map(({ name, data }) => [name, `${data}`]));
   const generated = {
     ...abiHeaders(),

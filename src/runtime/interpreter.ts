@@ -8,6 +8,7 @@ import {
   type TargetOptions,
 } from "../base/pyodide-target.ts";
 import { Workspace, type WorkspaceOptions } from "../base/workspace.ts";
+import { Bytecode, type StoredBytecode } from "./bytecode.ts";
 import { cStackOf } from "./c-stack.ts";
 import { causeOf } from "./crash.ts";
 import { type Crash, CrashError, DisposedError, GuestStop, type StackFrame } from "./errors.ts";
@@ -56,6 +57,7 @@ export interface InterpreterSetup extends GuestOptions {
   extensions: readonly Extension[];
   streams: GuestStreams;
   resident?: Resident;
+  bytecode?: StoredBytecode;
   /** Folders that the guest can read, beside the working folder and `path`. */
   folders?: readonly string[];
   /** It is never reset, so a crash ends it; and so does starting the next one of this kind. */
@@ -77,6 +79,7 @@ export class Interpreter {
   readonly machine: Machine;
   readonly objects: Objects;
   readonly callbacks: Callbacks;
+  readonly bytecode: Bytecode | undefined;
   /** Goes up at each reset, which makes older handles stale. */
   generation = 0;
   /** The names of the extensions whose code has been loaded. */
@@ -129,6 +132,8 @@ export class Interpreter {
     for (const folder of [workspace.cwd, ...path, ...(setup.folders ?? [])])
       this.showFolder(folder);
     this.#installExtensions(path, target);
+    this.bytecode = setup.bytecode && new Bytecode(setup.bytecode);
+    this.bytecode?.install(this.objects, this.callbacks);
     if (!setup.resident) endRecursionInTime(this.objects, machine);
     setup.resident?.install(this);
     if (!setup.forOneJob) this.#baseline = this.checkpoint();

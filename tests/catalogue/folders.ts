@@ -11,7 +11,7 @@ export const filesIn = (folder: string, pattern: RegExp): string[] =>
     .sort()
     .map((name) => join(folder, name));
 
-/** The catalogue's folders that hold C or C++. SWIG's has tests of its own. */
+/** The catalogue's folders that hold C or C++. SWIG's and the libraries' have tests of their own. */
 export const MODULES = readdirSync(CATALOGUE, { withFileTypes: true })
   .filter((entry) => entry.isDirectory())
   .map(({ name }) => {

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { type Example, OPENING_EXAMPLE } from "../../dist/playground/example.js";
 import { libraryFolder } from "../../dist/playground/site/files.js";
+import { MODULES } from "../catalogue/folders.ts";
 import { cextant, execute, MAIN } from "../support/command.ts";
 import { fixturesIn } from "../support/expectations.ts";
 import { copyOfRepository, ROOT } from "../support/paths.ts";
@@ -24,7 +25,7 @@ test("cextant playground serves the page, the whole catalogue and nothing else",
 
   const catalogue = (await (await get("catalogue.json")).json()) as Example[];
   const offered = catalogue.flatMap(({ project }) => project.files.map(({ name }) => name));
-  for (const { name } of fixturesIn(join(ROOT, "cextensions"))) {
+  for (const { name } of MODULES.flatMap(({ folder }) => fixturesIn(folder))) {
     expect(offered).toContainEqual(expect.stringMatching(`^${name}\\.c`));
   }
   for (const { id, summary, correct = id } of catalogue) {

@@ -14,7 +14,7 @@ export function expectationsOf(path: string): Expectation[] {
   return readFileSync(path, "utf8")
     .split("\n")
     .flatMap((text, index) => {
-      const [, kind, rest] = /(?:\/\/|\/\*) expect: ([\w-]+)(.*)/.exec(text) ?? [];
+      const [, kind, rest] = /(?:\/\/|\/\*|#) expect: ([\w-]+)(.*)/.exec(text) ?? [];
       if (!kind) return [];
       const severity = rest.includes("(warning)") ? "warning" : "error";
       return [{ kind, severity, line: index + 1, needsFaults: rest.includes("(faults)") }];
@@ -32,10 +32,10 @@ export interface Fixture {
   script: string;
 }
 
-/** The C and C++ files in and below a folder, each with the script of its name. */
+/** The C, C++ and Cython files in and below a folder, each with the script of its name. */
 export function fixturesIn(folder: string): Fixture[] {
   return readdirSync(folder, { recursive: true, encoding: "utf8" })
-    .filter((path) => /\.c(?:pp)?$/.test(path))
+    .filter((path) => /\.(?:c|cpp|pyx)$/.test(path))
     .sort()
     .map((path) => {
       const source = join(folder, path);

@@ -1,7 +1,7 @@
 // The machine's own Python packages, for the guest to use.
 import { spawnSync } from "node:child_process";
-import { cpSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { cpSync, readdirSync, rmSync } from "node:fs";
+import { basename, join } from "node:path";
 import type { TestContext } from "vitest";
 import { ROOT, scratchFolder } from "./paths.ts";
 import { findTools, missing } from "./tools.ts";
@@ -49,17 +49,36 @@ export function entriesOf(context: Pick<TestContext, "skip">, name: Package): st
     .map((entry) => join(site, entry));
 }
 
-/** A virtual environment with just these packages. */
-export function environmentWith(context: Pick<TestContext, "skip">, ...names: Package[]) {
-  const root = scratchFolder();
-  const site = join(root, "lib/python3.13/site-packages");
-  for (const path of names.flatMap((name) => entriesOf(context, name))) {
-    const target = join(site, path.slice(path.lastIndexOf("/") + 1));
-    cpSync(path, target, {
+function copyInto(site: string, paths: string[]): void {
+  for (const path of paths) {
+    cpSync(path, join(site, basename(path)), {
       recursive: true,
       dereference: true,
       filter: (each) => !each.endsWith("__pycache__"),
     });
   }
+}
+
+/** A virtual environment with just these packages. */
+export function environmentWith(context: Pick<TestContext, "skip">, ...names: Package[]) {
+  const root = scratchFolder();
+  const site = join(root, "lib/python3.13/site-packages");
+  copyInto(
+    site,
+    names.flatMap((name) => entriesOf(context, name)),
+  );
   return { site, env: { VIRTUAL_ENV: root } };
+}
+
+const folders = new Map<Package, string>();
+
+/** A folder with just this package, as `pip install --target` makes. Tests share it, and its cache. */
+export function folderWith(context: Pick<TestContext, "skip">, name: Package): string {
+  if (!folders.has(name)) {
+    const folder = join(ROOT, "node_modules/.cache/packages", name);
+    rmSync(folder, { recursive: true, force: true });
+    copyInto(folder, entriesOf(context, name));
+    folders.set(name, folder);
+  }
+  return folders.get(name)!;
 }

@@ -39,6 +39,13 @@ export function scratchFolder(files: Record<string, string | Uint8Array> = {}): 
   return folder;
 }
 
+/** A copy that a test may change. */
+export function copyOfFolder(original: string): string {
+  const folder = scratchFolder();
+  cpSync(original, folder, { recursive: true });
+  return folder;
+}
+
 export const FORMAT_SAMPLES = join(ROOT, "tests/fixtures/formats");
 
 /** Files like these are out in the world. Never change one; add another. */

@@ -10,6 +10,7 @@ import {
   fixture,
   FIXTURES,
   printed,
+  PYODIDE_314,
   refusalOf,
   requireToolchain,
   TOOLCHAINS,
@@ -63,9 +64,7 @@ describe.each(TOOLCHAINS)("%s", (toolchain) => {
       /^refused\/syntax\.c:4:12: error: .*'missing'\n.*return missing;\n.*\^/,
     );
   });
-});
 
-describe.each(["bundled", "clang"] as const)("%s", (toolchain) => {
   test("builds C++ with its library, exceptions and static constructors", async (context) => {
     requireToolchain(context, toolchain);
     expect(await answerOf("library", { sources: ["library.cpp"], toolchain })).toBe(LIBRARY_OUTPUT);
@@ -76,18 +75,6 @@ describe.each(["bundled", "clang"] as const)("%s", (toolchain) => {
     expect(await answerOf("jumps", { sources: ["jumps.c"], toolchain, optimize })).toBe("7");
   });
 });
-
-test.for([
-  ["library", "library.cpp", LIBRARY_OUTPUT],
-  ["jumps", "jumps.c", "7"],
-] as const)(
-  "emcc builds %s, or says that its version is to blame",
-  async ([name, source, output], context) => {
-    requireToolchain(context, "emcc");
-    const outcome = await answerOf(name, { sources: [source], toolchain: "emcc" }).catch(String);
-    if (outcome !== output) expect(outcome).toMatch(/^BuildError: [^]*emcc is version/);
-  },
-);
 
 test("stock Pyodide imports the output with nothing of Cextant's", async () => {
   const sources = ["library.cpp", "jumps.c", "several/first.c", "several/counter.c"];
@@ -112,6 +99,7 @@ test("a module is the same wherever it was built", async () => {
 });
 
 test("emcc is found through EMSDK, and its version is compared with Pyodide's", async (context) => {
+  requireToolchain(context, "emcc");
   const emcc = requireTool(context, "emcc");
   const launcher = "upstream/emscripten/emcc";
   const emsdk = scratchFolder({
@@ -124,9 +112,11 @@ test("emcc is found through EMSDK, and its version is compared with Pyodide's", 
   expect(await answerOf("plain", { sources: ["plain.c"], toolchain: "emcc", onWarning })).toBe(
     "42",
   );
-  for (const { message } of warnings) {
-    expect(message).toMatch(/^emcc is version (?!4\.0\.9)[\d.]+, but Pyodide .* with 4\.0\.9/);
-  }
+  expect(warnings).toEqual([]);
+
+  const other = { pyodide: PYODIDE_314, define: ["Py_LIMITED_API=0x030a0000"], onWarning };
+  await build({ cwd: FIXTURES, sources: ["plain.c"], toolchain: "emcc", ...other });
+  expect(warnings[0].message).toMatch(/^emcc is version 4\.0\.9, but Pyodide 314.* with 5\./);
 });
 
 test.each([

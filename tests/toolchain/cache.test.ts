@@ -4,10 +4,11 @@ import { once } from "node:events";
 import * as fs from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { build } from "cextant";
+import { build, check, run } from "cextant";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { diskCache } from "../../src/platform/node/cache.ts";
 import { cextant, execute, MAIN } from "../support/command.ts";
+import { folderWith } from "../support/packages.ts";
 import { ROOT, scratchFolder } from "../support/paths.ts";
 import { requireTool } from "../support/tools.ts";
 import { answerOf, copyOfFixtures, FIXTURES, requireToolchain, stepsOf } from "./support.ts";
@@ -42,6 +43,58 @@ describe.each(["bundled", "clang"] as const)("with %s", (toolchain) => {
     write("several/assert.h", "#error hides the system's");
     await expect(build(options)).rejects.toThrow("hides the system's");
   });
+});
+
+test("precompiled includes follow their headers, macros, and a new header that hides an old", async () => {
+  const cwd = copyOfFixtures();
+  const write = (name: string, text: string) => fs.writeFileSync(join(cwd, name), text);
+  const source = fs.readFileSync(join(cwd, "tuned.c"), "utf8");
+  const options = { cwd, sources: ["tuned.c"], include: ["several", "refused"] };
+  const code = "import tuned; print(tuned.answer(), end='')";
+  // The second edit has the includes precompiled, and the third uses them.
+  const expectAfterEdits = async (answer: string, top = "", define: string[] = []) => {
+    for (let edit = 0; edit < 3; edit++) {
+      write("tuned.c", `${top}${source}// ${randomUUID()}\n`);
+      expect((await check({ ...options, define, code })).stdout).toBe(answer);
+    }
+  };
+  write("refused/value.h", "#define VALUE 1");
+  await expectAfterEdits("1");
+  write("refused/value.h", "#define VALUE 2");
+  await expectAfterEdits("2");
+  await expectAfterEdits("12", "", ["OFFSET=10"]);
+  await expectAfterEdits("22", "#define OFFSET 20\n");
+  write("several/value.h", "#define VALUE 3");
+  await expectAfterEdits("3");
+});
+
+test("bytecode follows an edit of a test or a dependency that keeps its size and time", async (context) => {
+  const cwd = scratchFolder({
+    "deps/limit.py": "MOST = 1\n",
+    "test_it.py": "import limit\ndef test_it(): assert limit.MOST == 1\n",
+  });
+  const options = { cwd, path: ["deps", folderWith(context, "pytest")], module: "pytest" };
+  const edit = (name: string, from: string, to: string) => {
+    const path = join(cwd, name);
+    const { mtime } = fs.statSync(path);
+    fs.writeFileSync(path, fs.readFileSync(path, "utf8").replace(from, to));
+    fs.utimesSync(path, mtime, mtime);
+  };
+  expect((await run(options)).exitCode).toBe(0);
+  edit("deps/limit.py", "1", "2");
+  for (let again = 0; again < 2; again++)
+    expect((await run(options)).stdout).toContain("assert 2 == 1");
+  edit("test_it.py", "1", "2");
+  expect((await run(options)).exitCode).toBe(0);
+  expect(fs.readdirSync(cwd).sort()).toEqual(["deps", "test_it.py"]);
+});
+
+test("a module is compiled once, and a syntax error in one has only the user's frames", async () => {
+  const cwd = scratchFolder({ "odd.py": "1 is 1\n", "bad.py": "def\n" });
+  expect((await run({ cwd, code: "import odd" })).stderr).toContain("SyntaxWarning");
+  expect((await run({ cwd, code: "import odd" })).stderr).toBe("");
+  const { stderr } = await run({ cwd, code: "import bad" });
+  expect(stderr.match(/File ".*"/g)).toEqual(['File "<code>"', `File "${join(cwd, "bad.py")}"`]);
 });
 
 describe("with a launcher in front of the real clang", () => {

@@ -1,9 +1,10 @@
-import { cpSync, readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build, BuildError, type BuildOptions, run, type RunOptions } from "cextant";
 import { expect, type TestContext } from "vitest";
-import { ROOT, scratchFolder } from "../support/paths.ts";
-import { requireTool } from "../support/tools.ts";
+import { copyOfFolder, ROOT, scratchFolder } from "../support/paths.ts";
+import { missing, requireTool } from "../support/tools.ts";
 
 export const FIXTURES = join(ROOT, "tests/fixtures/toolchain");
 export const PYODIDE_314 = join(ROOT, "node_modules/pyodide-314");
@@ -15,16 +16,16 @@ export const fixture = (name: string): string => readFileSync(join(FIXTURES, nam
 export const withPlain = (files: Record<string, string | Uint8Array>): string =>
   scratchFolder({ "plain.c": fixture("plain.c"), "module.h": fixture("module.h"), ...files });
 
-/** A copy of the fixtures that a test may change. */
-export function copyOfFixtures(): string {
-  const folder = scratchFolder();
-  cpSync(FIXTURES, folder, { recursive: true });
-  return folder;
-}
+export const copyOfFixtures = (): string => copyOfFolder(FIXTURES);
+
+let emccVersion: string | undefined;
 
 export function requireToolchain(context: TestContext, toolchain: BuildOptions["toolchain"]): void {
   const versions = ["-24", "-23", "-22", "-21", "-20", "-19"];
-  if (toolchain === "emcc") requireTool(context, "emcc");
+  if (toolchain === "emcc") {
+    emccVersion ??= execFileSync(requireTool(context, "emcc"), ["--version"], { encoding: "utf8" });
+    if (!/\b4\.0\.9\b/.test(emccVersion)) missing(context, "Emscripten 4.0.9");
+  }
   if (toolchain === "clang") requireTool(context, ...versions.map((ending) => `wasm-ld${ending}`));
 }
 

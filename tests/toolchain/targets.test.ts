@@ -4,7 +4,7 @@ import { gunzipSync } from "node:zlib";
 import { build, buildWheel, run, startPython } from "cextant";
 import { parseTar } from "nanotar";
 import { loadPyodide } from "pyodide-314";
-import { describe, expect, test } from "vitest";
+import { beforeEach, describe, expect, test, vi } from "vitest";
 import { checkFixture, fixtures, FOLDER } from "../checker/fixtures.ts";
 import { cextant } from "../support/command.ts";
 import { ROOT, scratchFolder } from "../support/paths.ts";
@@ -12,7 +12,12 @@ import { answerOf, FIXTURES, PYODIDE_314 as pyodide, refusalOf } from "./support
 
 const ON_314 = `['stable', ${0x030e}]`;
 
-describe("Pyodide 314", () => {
+describe("Pyodide 314, with no Python 3.14 on the machine", () => {
+  beforeEach(() => {
+    vi.stubEnv("PATH", "");
+    return () => vi.unstubAllEnvs();
+  });
+
   test("runs a stable-ABI module that the bundled headers built", async () => {
     const args = [
       "run",
@@ -117,7 +122,6 @@ describe("supplied headers", () => {
       /headers of Python 3\.13, but Pyodide 314.* is Python 3\.14/,
     ],
     [{ files: headers(14, 4) }, /headers of Python 3\.14, but Pyodide 0\.29.* is Python 3\.13/],
-    [{ files: headers(14, 8), pyodide }, /a native Python's headers/],
     [{ files: { "h/Python.h": "" } }, /h holds no patchlevel\.h/],
   ])("that do not suit are refused: %#", async (options, message) => {
     const building = build({ cwd: FIXTURES, sources: ["plain.c"], pythonInclude: "h", ...options });

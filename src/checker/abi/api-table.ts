@@ -1,6 +1,6 @@
 // The ownership table: wasm/api/*.api. docs/checker.md gives the syntax.
 import { readTextAsset } from "../../base/assets.ts";
-import { lazy } from "../../base/lazy.ts";
+import { lazyByKey } from "../../base/lazy.ts";
 import {
   type API_FLAGS,
   EXTENT,
@@ -110,6 +110,11 @@ export function parseApiTable(text: string): ApiTable {
 
 export const isPythonName = (name: string): boolean => /^(?:_?Py|Npy)/.test(name);
 
-export const loadApiTable = lazy(async () =>
-  parseApiTable(await readTextAsset("checker/table.api")),
-);
+/** Default: the newest Python's, which has every name. */
+export const loadApiTable = (python = "3.14"): Promise<ApiTable> => loadTableOf(python);
+
+const loadTableOf = lazyByKey(async (python: string): Promise<ApiTable> => {
+  const names = ["table", ...(python === "3.13" ? [] : ["table-3.14"])];
+  const texts = await Promise.all(names.map((name) => readTextAsset(`checker/${name}.api`)));
+  return new Map(texts.flatMap((text) => [...parseApiTable(text)]));
+});

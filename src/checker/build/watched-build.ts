@@ -15,6 +15,7 @@ import { pyodideSymbols } from "../../toolchain/symbols.ts";
 import { isPythonName, loadApiTable, opaqueEntry } from "../abi/api-table.ts";
 import { type CapsuleTable, loadCapsuleTables } from "../abi/capsule-tables.ts";
 import { hasMemberRows, memberRowsOf } from "./member-rows.ts";
+import { compileWithPrecompiled } from "./precompiled.ts";
 
 const CHECKER_FOLDER = `${SYSROOT}/checker`;
 
@@ -29,13 +30,11 @@ const IR_FLAGS = [
 
 const loadSources = lazy(() => readAssetArchive("checker/sources.tar.gz", CHECKER_FOLDER));
 
-async function backendWithSources({
-  workspace,
-  onProgress,
-}: BuildContext): Promise<BundledBackend> {
-  const files: Files = new MemoryFiles(await loadSources(), workspace.files);
-  return new BundledBackend(files, onProgress);
-}
+const filesWithSources = async ({ workspace }: BuildContext): Promise<Files> =>
+  new MemoryFiles(await loadSources(), workspace.files);
+
+const backendWithSources = async (context: BuildContext) =>
+  new BundledBackend(await filesWithSources(context), context.onProgress);
 
 /** Python's headers are known by their folder, since a build may bring its own copy of them. */
 function systemFiles(workspace: Workspace): (file: string) => boolean {
@@ -77,19 +76,22 @@ async function compileWatched(
 ): Promise<StepResult> {
   const backend = await backendWithSources(context);
   // Instrumenting needs the code as it was written; any optimising comes afterwards.
-  const emit = (...flags: string[]) =>
-    backend.compile({ ...step, flags: [...IR_FLAGS, ...step.flags, "-O0", ...flags] });
+  const emit = async (...flags: string[]) =>
+    compileWithPrecompiled(context, await filesWithSources(context), {
+      ...step,
+      flags: [...IR_FLAGS, ...step.flags, "-O0", ...flags],
+    });
   let emitted = await emit();
   if (!emitted.output) emitted = await emit("-DCEXTANT_NO_TEXT_TYPES");
   if (!emitted.output) emitted = await emit("-DCEXTANT_NO_FORMAT_TYPES");
   if (!emitted.output) return emitted;
 
   const [table, { instrument }] = await Promise.all([
-    loadApiTable(),
+    loadApiTable(context.pythonHeaders.version),
     import("../instrument/index.ts"),
   ]);
   const provided = await pyodideSymbols(context.target);
-  // A later Python has functions that the table does not know.
+  // A later Python has private functions that the table does not know.
   const isNewer = (name: string) =>
     context.pythonHeaders.version !== "3.13" && isPythonName(name) && provided.has(name);
   const plain = decodeUtf8(emitted.output);

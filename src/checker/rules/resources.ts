@@ -14,7 +14,13 @@ const LOCK_EVIDENCE = enumeration("LockEvidence", "LOCK_EVIDENCE", [
   "failure",
   "wait",
 ]);
-const RESOURCE = enumeration("Resource", "RESOURCE", ["descriptor", "file", "directory", "lock"]);
+const RESOURCE = enumeration("Resource", "RESOURCE", [
+  "descriptor",
+  "file",
+  "directory",
+  "lock",
+  "writer",
+]);
 
 const GUARDS = {
   recursion: [
@@ -40,10 +46,11 @@ const UNLOCKING = {
 };
 
 const RESOURCES = {
-  descriptor: ["descriptor", "close"],
-  file: ["FILE", "fclose"],
-  directory: ["DIR", "closedir"],
-  lock: ["lock", "PyThread_free_lock"],
+  descriptor: ["descriptor", "opened", "closed", "close"],
+  file: ["FILE", "opened", "closed", "fclose"],
+  directory: ["DIR", "opened", "closed", "closedir"],
+  lock: ["lock", "allocated", "freed", "PyThread_free_lock"],
+  writer: ["writer", "created", "finished or discarded", "PyUnicodeWriter_Discard"],
 } as const;
 
 export const RESOURCE_PROBLEMS = {
@@ -91,11 +98,11 @@ export const RESOURCE_PROBLEMS = {
   handleLeak: problem(
     { resource: RESOURCE, openedFor: site },
     ({ site, resource, openedFor }) => {
-      const [noun, closer] = RESOURCES[resource];
+      const [noun, opened, closed, closer] = RESOURCES[resource];
       return {
         kind: "resource-leak",
-        message: `the ${noun} from ${calleeAt(site)} is never ${resource === "lock" ? "freed" : "closed"}`,
-        label: resource === "lock" ? "allocated here" : "opened here",
+        message: `the ${noun} from ${calleeAt(site)} is never ${closed}`,
+        label: `${opened} here`,
         help: `call ${closer} on every path that does not hand it on; if it is stored, do so before it is replaced, and in its owner's destructor`,
         notes: [[openedFor, CALLED_FROM]],
       };

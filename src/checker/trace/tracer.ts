@@ -29,6 +29,8 @@ interface OpenCall {
   counts: [argument: number, object: number, count: number][];
   start: number;
   timeInside: number;
+  /** An entry into library code, which is named after the first function of the user's that it reaches. */
+  isUnnamed: boolean;
 }
 
 /**
@@ -90,13 +92,15 @@ export class Tracer {
 
   /** Counts a call, and lists it if there is room. Neither, if the filter leaves it out. */
   #record(kind: TracedCall["kind"], name: string, site: Site | undefined, now: number) {
+    if (site?.author === "library") return {};
+    if (site && kind === "call") this.#nameEntryAfter(site);
     const { functions, limit } = this.settings;
     const isWanted =
       !functions ||
       this.#depth > 0 ||
       functions.includes(name) ||
       functions.includes(site?.location.function ?? "");
-    if (!isWanted || (kind !== "entry" && site?.author === "library")) return {};
+    if (!isWanted) return {};
     const atSite = this.#totals.get(site) ?? new Map<string, TraceTotal>();
     const total = atSite.get(name) ?? {
       kind,
@@ -121,6 +125,14 @@ export class Tracer {
     };
     this.#calls.push(listed);
     return { total, listed };
+  }
+
+  #nameEntryAfter(site: Site): void {
+    const entry = this.#open.at(-1);
+    if (!entry?.isUnnamed) return;
+    entry.isUnnamed = false;
+    Object.assign(entry, this.#record("entry", site.location.function!, site, entry.start));
+    if (entry.total) this.#depth++;
   }
 
   readonly #began = (
@@ -150,6 +162,7 @@ export class Tracer {
       counts: [],
       start: now,
       timeInside: 0,
+      isUnnamed: symbol === undefined && site!.author === "library",
     };
     this.#open.push(call);
     if (total) this.#depth++;

@@ -21,6 +21,7 @@ import {
 import { Counters } from "../../checker/reach/counters.ts";
 import { recordHistory } from "../../checker/trace/history.ts";
 import { OutsideWorld, type Recording } from "../../checker/support/outside-world.ts";
+import { readBytecode } from "../../runtime/bytecode.ts";
 import { CrashError } from "../../runtime/errors.ts";
 import type { Output } from "../../runtime/output.ts";
 import { requireProgram } from "../../runtime/program.ts";
@@ -90,11 +91,9 @@ export function runWatched(checker: Checker, options: RunOptions, emit: Emit): E
 export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promise<PlainRun> {
   requireProgram(new Workspace(options), options);
   if (options.replay !== undefined) parseReplay(options.replay);
-  return checkBuilt(
-    options,
-    await watchedSupplies(options, emit, { traced: options.countLines }),
-    emit,
-  );
+  const supplies = await watchedSupplies(options, emit, { traced: options.countLines });
+  const bytecode = await readBytecode(options, "program");
+  return checkBuilt(options, { ...supplies, bytecode }, emit);
 }
 
 export async function checkBuilt(
@@ -122,6 +121,7 @@ export async function checkBuilt(
     };
   }
   const ending = runWatched(checker, options, emit);
+  await checker.guest.interpreter.bytecode?.save();
 
   const { collector, guest } = checker;
   const counters = options.countLines ? new Counters(supplies.extensions) : undefined;

@@ -1,6 +1,7 @@
 // One run of the Python that reads a project.
 import { readAssetArchive } from "../../base/archive.ts";
 import type { ToolOutput } from "../../platform/types.ts";
+import { readBytecode } from "../../runtime/bytecode.ts";
 import { CrashError } from "../../runtime/errors.ts";
 import { type GuestOptions, Interpreter } from "../../runtime/interpreter.ts";
 import { OutputCollector } from "../../runtime/output.ts";
@@ -58,6 +59,7 @@ export async function describeProject(
     // Bindings often look for their library's sources in folders above their own.
     folders: [attempt.root.split("/", 2).join("/")],
     extensions: [],
+    bytecode: await readBytecode({ ...guest, cwd: attempt.root }, "project"),
     streams,
     forOneJob: true,
     lastJob: true,
@@ -92,5 +94,6 @@ export async function describeProject(
     throw error;
   } finally {
     interpreter.dispose();
+    await interpreter.bytecode?.save();
   }
 }

@@ -1,4 +1,5 @@
 import { Workspace } from "../../base/workspace.ts";
+import { readBytecode } from "../../runtime/bytecode.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
 import { requireProgram } from "../../runtime/program.ts";
 import type { RunOptions, RunResult, Sent } from "../options.ts";
@@ -12,8 +13,11 @@ export async function runTask(options: Sent<RunOptions>, emit: Emit): Promise<Ru
   const interpreter = await Interpreter.start({
     ...options,
     ...supplies,
+    bytecode: await readBytecode(options, "program"),
     streams,
     forOneJob: true,
   });
-  return { ...runToEnd(interpreter, options, emit), ...streams.take() };
+  const ending = runToEnd(interpreter, options, emit);
+  await interpreter.bytecode?.save();
+  return { ...ending, ...streams.take() };
 }

@@ -3,6 +3,7 @@ import { platform } from "#platform";
 import { isClosedPipe, messageOf, UsageError } from "../../base/errors.ts";
 import type { Extension } from "../../base/extension.ts";
 import type { TestCounts } from "../../base/test-counts.ts";
+import type { StoredBytecode } from "../../runtime/bytecode.ts";
 import { CrashError, GuestStop } from "../../runtime/errors.ts";
 import type { Interpreter } from "../../runtime/interpreter.ts";
 import type { GuestStreams } from "../../runtime/machine/streams.ts";
@@ -20,6 +21,7 @@ const MAX_STREAMED_WRITES = 2_000_000;
 /** What the guest is given. Spread it over the options for `Interpreter.start`. */
 export interface Supplies extends SearchPath {
   extensions: Extension[];
+  bytecode?: StoredBytecode;
 }
 
 /** Builds the modules, and gathers the packages that go with them. */

@@ -81,6 +81,7 @@ const ENVIRONMENT = { PYTHONHASHSEED: "0", PYTHONUNBUFFERED: "1", PYTHONINSPECT:
 export const HOST_MODULES = "/.cextant/python";
 const HOST_MODULE_NAMES = [
   "_cextant_errors.py",
+  "_cextant_bytecode.py",
   "_cextant_limits.py",
   "_cextant_imports.py",
   "_cextant_loop.py",

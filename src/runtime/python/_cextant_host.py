@@ -16,6 +16,7 @@ from json import dumps, loads
 from types import ModuleType
 from typing import Any
 
+import _cextant_bytecode
 import _cextant_imports
 import _cextant_loop
 import _cextant_pytest
@@ -29,6 +30,7 @@ _modules_at_start: set[str] = set()
 
 def prepare() -> None:
     """Runs before the start-up snapshot is taken."""
+    _cextant_bytecode.install()
     _cextant_loop.install()
     _cextant_unittest.install()
     _cextant_imports.adapters["pytest"] = _cextant_pytest.adapt
@@ -40,6 +42,10 @@ def answer(name: str, request: str) -> str:
 
 def set_loader(load_library: Callable[[str], None]) -> None:
     _cextant_imports.load_library = load_library
+
+
+def exchange_bytecode_with(exchange: Callable[..., bytes | None]) -> None:
+    _cextant_bytecode.exchange = exchange
 
 
 def decode_sources_with(decode: Callable[[bytes], bytes]) -> None:

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 import _cextant_absent_plugins as absent
+import _cextant_bytecode as bytecode
 import _cextant_plugins as plugins
 import _cextant_tally as tally
 from _cextant_limits import Limit, limit_behind
@@ -76,6 +77,7 @@ def _plugin(pytest: Any) -> object:
 
 def adapt(pytest: Any) -> None:
     """Runs just after pytest has been imported."""
+    bytecode.include_rewritten_assertions(pytest.__version__)
     # For faulthandler_timeout, which would start a thread.
     faulthandler: Any = import_module("faulthandler")
     faulthandler.dump_traceback_later = lambda *_, **__: None

@@ -8,6 +8,7 @@ import type { ProgressListener } from "../../base/progress.ts";
 import { asUtf8 } from "../../base/text.ts";
 import {
   type Backend,
+  type CompileStep,
   EXCEPTION_FLAGS,
   headerArchives,
   plainClangFlags,
@@ -71,14 +72,26 @@ export class BundledBackend implements Backend {
     return [];
   }
 
-  compile: Backend["compile"] = async ({ source, language, flags }) => {
+  compile: Backend["compile"] = (step) => this.#clang(step, ["-x", step.language], ["-c"]);
+
+  /** Makes a file for `-include-pch`, of use to a step with the same flags. */
+  precompile(step: CompileStep): Promise<StepResult> {
+    const flags = step.flags.filter((flag) => flag !== "-S" && flag !== "-emit-llvm");
+    return this.#clang(
+      { ...step, flags },
+      ["-x", `${step.language}-header`],
+      ["-fpch-instantiate-templates"],
+    );
+  }
+
+  async #clang({ source, language, flags }: CompileStep, before: string[], after: string[]) {
     const [, sysroot] = await Promise.all([
       loadCompiler(this.onProgress),
       loadSysroot(headerArchives({ language, flags }).join(" ")),
     ]);
-    const args = ["clang", "-x", language, ...plainClangFlags(language), ...flags, "-c", source];
+    const args = ["clang", ...before, ...plainClangFlags(language), ...flags, ...after, source];
     return this.#run(args, "unit.o", compilerView(this.files, sysroot));
-  };
+  }
 
   /** Turns LLVM assembly into an object file. */
   assemble(ir: Uint8Array, flags: string[]): Promise<StepResult> {

@@ -1,4 +1,4 @@
-/* Finds the descriptors, FILEs, DIRs and allocated locks that are still open in the end, though they
+/* Finds the descriptors, FILEs, DIRs, allocated locks and string writers that are still open in the end, though they
  * never reached Python and are nowhere in the extension's memory. */
 #include "abi/report.h"
 #include "calls/entry.h"
@@ -155,13 +155,24 @@ note_allocated_handle(Call *call)
         note_descriptor_closed(call);
     }
     add_handle(call->result.pointer,
-               name[0] == 'P'        ? RESOURCE_LOCK
-               : strstr(name, "dir") ? RESOURCE_DIRECTORY
-                                     : RESOURCE_FILE,
+               strstr(name, "_lock")    ? RESOURCE_LOCK
+               : strstr(name, "Writer") ? RESOURCE_WRITER
+               : strstr(name, "dir")    ? RESOURCE_DIRECTORY
+                                        : RESOURCE_FILE,
                call->site);
 }
-OBSERVE(handle_allocated, "fopen fdopen fmemopen tmpfile opendir fdopendir PyThread_allocate_lock",
+OBSERVE(handle_allocated,
+        "fopen fdopen fmemopen tmpfile opendir fdopendir PyThread_allocate_lock "
+        "Py_fopen PyUnicodeWriter_Create",
         NULL, note_allocated_handle);
+
+/* The interpreter keeps an ended writer for the next one, and does not free it. */
+static void
+note_writer_ended(Call *call)
+{
+    forget_handle(table_find(&handles, call->args[0].pointer));
+}
+OBSERVE(writer_ended, "PyUnicodeWriter_Finish PyUnicodeWriter_Discard", note_writer_ended, NULL);
 
 static void
 note_twin(Call *call)

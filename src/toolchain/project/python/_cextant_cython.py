@@ -63,6 +63,9 @@ def _adapt(dependencies: Any) -> None:
     cythonize, translate = dependencies.cythonize, dependencies.cythonize_one
 
     def cythonize_here(modules: Any, *args: Any, **named: Any) -> Any:
+        if "setuptools" in sys.modules:
+            # Cython counts on the real one having imported this.
+            import_module("setuptools.extension")
         # Its comments are how lines of C lead back to lines of Cython.
         directives = {**(named.get("compiler_directives") or {}), "emit_code_comments": True}
         ours = dict(force=True, nthreads=0, cache=False, annotate=False, emit_linenums=False)

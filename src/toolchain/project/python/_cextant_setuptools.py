@@ -33,6 +33,7 @@ _NAMES: dict[str, Any] = {
     "__all__": ["setup", "Extension", "Command", "Distribution", "find_packages"],
     "setup": setup,
     "Extension": Extension,
+    "_Extension": Extension,
     "Distribution": commands.Distribution,
     "Command": commands.Command,
     "find_packages": find_packages,

@@ -19,6 +19,15 @@ increment(Call *call)
     return false;
 }
 
+/* It is for objects that may be dying, so it is no mistake to give it one. */
+static void
+maybe_incremented(Call *call)
+{
+    if (call->result.integer != 0) {
+        ledger_acquire(call->site, call->args[0].object, STEP_ACQUIRED);
+    }
+}
+
 static bool
 decrement(Call *call)
 {
@@ -156,6 +165,7 @@ set_size(Call *call)
 }
 
 HANDLER(incref, increment, NULL);
+HANDLER(try_incref, NULL, maybe_incremented);
 HANDLER(decref, decrement, NULL);
 HANDLER(set_count, set_count, NULL);
 HANDLER(made_alive, NULL, made_alive);
