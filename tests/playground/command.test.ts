@@ -7,7 +7,7 @@ import { libraryFolder } from "../../dist/playground/site/files.js";
 import { MODULES } from "../catalogue/folders.ts";
 import { cextant, execute, MAIN } from "../support/command.ts";
 import { fixturesIn } from "../support/expectations.ts";
-import { copyOfRepository, ROOT } from "../support/paths.ts";
+import { copyOfRepository } from "../support/paths.ts";
 
 async function serve(main: string): Promise<URL> {
   const server = spawn(process.execPath, [main, "playground", "--port", "0"]);

@@ -1,6 +1,5 @@
 // One run of the Python that reads a project.
 import { readAssetArchive } from "../../base/archive.ts";
-import type { ToolOutput } from "../../platform/types.ts";
 import { readBytecode } from "../../runtime/bytecode.ts";
 import { CrashError } from "../../runtime/errors.ts";
 import { type GuestOptions, Interpreter } from "../../runtime/interpreter.ts";
@@ -28,7 +27,7 @@ export interface Surroundings {
   earlier: [key: string, bytes: Uint8Array][];
   /** Hears of each file that is read and each folder that is listed. */
   onUse(path: string): void;
-  askGit(question: GitQuestion): ToolOutput | undefined;
+  askGit(question: GitQuestion): object | undefined;
 }
 
 function supplyGit({ objects, callbacks }: Interpreter, askGit: Surroundings["askGit"]): void {
