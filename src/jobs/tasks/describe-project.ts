@@ -10,7 +10,7 @@ import {
   type ProjectRequest,
   READER_ARCHIVE,
 } from "../../toolchain/project/description.ts";
-import type { GitQuestion } from "../../toolchain/project/git.ts";
+import type { askGit as askRealGit, GitQuestion } from "../../toolchain/project/git.ts";
 
 const READER_FOLDER = "/.cextant/project";
 // Cython may need minutes for a large project.
@@ -27,7 +27,7 @@ export interface Surroundings {
   earlier: [key: string, bytes: Uint8Array][];
   /** Hears of each file that is read and each folder that is listed. */
   onUse(path: string): void;
-  askGit(question: GitQuestion): object | undefined;
+  askGit(question: GitQuestion): ReturnType<typeof askRealGit>;
 }
 
 function supplyGit({ objects, callbacks }: Interpreter, askGit: Surroundings["askGit"]): void {

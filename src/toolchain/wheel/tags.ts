@@ -1,10 +1,9 @@
 import type { PyodideTarget } from "../../base/pyodide-target.ts";
-import type { PythonHeaders } from "../python-headers.ts";
 
 const minorOf = (version: string) => Number(version.split(".")[1]);
 
 /** The tag of a wheel that is built with these headers. */
-export function wheelTag(target: PyodideTarget, headers: PythonHeaders): string {
+export function wheelTag(target: PyodideTarget, headers: { stableAbiOnly: boolean }): string {
   const python = `cp3${minorOf(headers.version)}`;
   return `${python}-${headers.stableAbiOnly ? "abi3" : python}-pyemscripten_${target.abi}_wasm32`;
 }
