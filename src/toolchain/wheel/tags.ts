@@ -3,7 +3,10 @@ import type { PyodideTarget } from "../../base/pyodide-target.ts";
 const minorOf = (version: string) => Number(version.split(".")[1]);
 
 /** The tag of a wheel that is built with these headers. */
-export function wheelTag(target: PyodideTarget, headers: { stableAbiOnly: boolean }): string {
+export function wheelTag(
+  target: PyodideTarget,
+  headers: { version: string; stableAbiOnly: boolean },
+): string {
   const python = `cp3${minorOf(headers.version)}`;
   return `${python}-${headers.stableAbiOnly ? "abi3" : python}-pyemscripten_${target.abi}_wasm32`;
 }
