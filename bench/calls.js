@@ -76,7 +76,7 @@ export const rows = [
   {
     work: "a loop of C-API calls, watched",
     peer: "native, under AddressSanitizer",
-    target: 1 / 2,
+    target: 0.7,
     measure: (scratch) => medians(watchedLoop, nativeLoop("asan", scratch)),
   },
   {

@@ -6,7 +6,7 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { check } from "cextant";
 import { execute, medians, secondsOf } from "./measure.js";
-import { nativePeer } from "./native.js";
+import { nativePeer, siteOf } from "./native.js";
 
 const ROOT = join(import.meta.dirname, "..");
 const COMMAND = [join(ROOT, "dist/cli/main.js"), "check", "varargs.c", "example.py"];
@@ -63,6 +63,7 @@ export const rows = [
   {
     work: "save to findings under --watch",
     peer: "gcc, then AddressSanitizer",
+    target: 1,
     measure: (scratch) => saveToFindings(scratch, "asan"),
   },
   {
@@ -77,19 +78,40 @@ export const rows = [
       );
     },
   },
-  {
+  ...[
+    ["valgrind", "Valgrind", 1.5],
+    ["asan", "AddressSanitizer", 5],
+  ].map(([tool, name, target]) => ({
     work: "one check after an edit",
-    peer: "gcc, then Valgrind",
-    target: 1.5,
+    peer: `gcc, then ${name}`,
+    target,
     measure(scratch) {
       const module = smallModule(scratch);
-      return medians(() => (module.edit(), module.check()), module.native("valgrind"));
+      return medians(() => (module.edit(), module.check()), module.native(tool));
+    },
+  })),
+  {
+    work: "a small pytest suite, second run",
+    peer: "native, under AddressSanitizer",
+    target: 1.25,
+    measure(scratch) {
+      const { cwd } = smallModule(scratch);
+      const suite = join(cwd, "test_small.py");
+      cpSync(join(import.meta.dirname, "workloads/test_small.py"), suite);
+      const peer = nativePeer("asan", scratch);
+      peer.compile(join(cwd, "varargs.c"));
+      const args = ["--disable-plugin-autoload", suite];
+      const ours = [...COMMAND.slice(0, -1), "--path", siteOf("pytest"), "-m", "pytest", "--"];
+      return medians(
+        () => execute(process.execPath, [...ours, ...args], { cwd }).seconds,
+        () => peer.run("-m", "pytest", ...args).seconds,
+      );
     },
   },
   {
     work: "one forced failure",
     peer: "a native process for each",
-    target: 1 / 30,
+    target: 0.02,
     async measure(scratch) {
       const cwd = join(ROOT, "cextensions/modpoly");
       const peer = nativePeer("plain", scratch);

@@ -53,6 +53,12 @@ function peakMemory(turns, fresh = "") {
   return Number(execute(process.execPath, ["--input-type=module", "-e", script], { cwd }).stdout);
 }
 
+/** As under --watch: one worker builds and checks again and again. */
+function peakAfterSaves(saves) {
+  const script = join(cwd, "save-often.js");
+  return Number(execute(process.execPath, [script, String(saves)], { cwd }).stdout);
+}
+
 const megabytes = (value) => `${Math.round(value)} MB`;
 
 export const rows = [
@@ -69,6 +75,13 @@ export const rows = [
         () => peakMemory(2_000_000),
         () => peakMemory(20_000),
       ),
+  },
+  {
+    work: "memory after 500 saves",
+    peer: "after 100",
+    target: 1.1,
+    show: megabytes,
+    measure: () => [500, 100].map(peakAfterSaves),
   },
   {
     work: "peak memory, with a compilation",

@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { rows as building } from "./building.js";
 import { rows as calls } from "./calls.js";
 import { rows as commands } from "./commands.js";
 import { rows as growth } from "./growth.js";
@@ -21,6 +22,7 @@ print(...Array(6).fill("---"));
 try {
   for (const { work, peer, target, show = shown, measure } of [
     ...commands,
+    ...building,
     ...calls,
     ...growth,
     ...probing,

@@ -1,6 +1,6 @@
 // The peers that run on the machine's own CPython.
 import { existsSync, mkdirSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { execute, Missing } from "./measure.js";
 
 const PYTHON = process.env.CEXTANT_BENCH_PYTHON ?? "python3";
@@ -9,6 +9,15 @@ const SYSTEM_ALLOCATOR = { PYTHONMALLOC: "malloc" };
 
 const ask = (expression) =>
   execute(PYTHON, ["-c", `import sys, sysconfig; print(${expression})`]).stdout;
+
+/** The folder in which the native Python has a package. */
+export function siteOf(name) {
+  const site = ask(
+    `(spec := __import__('importlib.util').util.find_spec('${name}')) and spec.submodule_search_locations[0]`,
+  );
+  if (site === "None") throw new Missing(name);
+  return dirname(site);
+}
 
 /** `tool` is "plain", "valgrind" or "asan". */
 export function nativePeer(tool, scratch) {
@@ -23,7 +32,7 @@ export function nativePeer(tool, scratch) {
     if (!existsSync(env.LD_PRELOAD)) throw new Missing("libasan");
   }
   return {
-    compile(source) {
+    compile(source, ...more) {
       const flags = [
         "-shared",
         "-fPIC",
@@ -31,11 +40,12 @@ export function nativePeer(tool, scratch) {
         `-I${include}`,
         ...(tool === "asan" ? ["-fsanitize=address"] : []),
       ];
-      return execute("gcc", [
+      return execute(source.endsWith(".c") ? "gcc" : "g++", [
         ...flags,
+        ...more,
         source,
         "-o",
-        join(folder, basename(source).replace(/c$/, "so")),
+        join(folder, basename(source).replace(/\w+$/, "so")),
       ]);
     },
     run: (...args) =>

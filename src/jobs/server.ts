@@ -5,6 +5,7 @@ import { errorToData, type Emit, type Reply, type Request } from "./protocol.ts"
 // Each is imported when first used, since loading code is much of a short job's time.
 const TASKS = {
   build: async () => (await import("./tasks/build.ts")).buildTask,
+  compile: async () => (await import("./tasks/compile.ts")).compileTask,
   wheel: async () => (await import("./tasks/build.ts")).wheelTask,
   run: async () => (await import("./tasks/run.ts")).runTask,
   check: async () => (await import("./tasks/check.ts")).checkTask,

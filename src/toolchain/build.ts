@@ -36,7 +36,10 @@ export interface BuildResult {
   diagnostics: Diagnostic[];
 }
 
-export async function buildExtensions(context: BuildContext): Promise<BuildResult> {
+export const buildExtensions = (context: BuildContext): Promise<BuildResult> =>
+  buildAll(context).finally(() => context.queue.close());
+
+async function buildAll(context: BuildContext): Promise<BuildResult> {
   const { workspace, target } = context;
   requireValidNames(context);
   const { projects, loose, diagnostics, generated, ...inputs } = await gatherInputs(context);
@@ -54,11 +57,16 @@ export async function buildExtensions(context: BuildContext): Promise<BuildResul
 
   files.push(...inputs.inputs);
   const libraries = await findLibraries(context, projects);
-  for (const group of [...projects.flatMap((project) => project.groups), loose]) {
-    if (group.sources.length === 0) continue;
+  const groups = [...projects.flatMap((project) => project.groups), loose].filter(
+    ({ sources }) => sources.length > 0,
+  );
+  const compiling = groups.map((group) => compileGroup(context, group, libraries));
+  // Only the first failure is told.
+  void Promise.allSettled(compiling);
+  for (const [index, group] of groups.entries()) {
     let compiled: CompiledGroup | undefined;
     try {
-      compiled = await compileGroup(context, group, libraries);
+      compiled = await compiling[index]!;
       files.push(...compiled.units.flatMap((unit) => unit.files));
       extensions.push(...(await linkGroup(context, compiled.units, group.name)));
     } catch (error) {

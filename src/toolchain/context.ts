@@ -4,10 +4,11 @@ import { type PyodideTarget, targetFor, type TargetOptions } from "../base/pyodi
 import { Workspace, type WorkspaceOptions } from "../base/workspace.ts";
 import type { Backend, Toolchain } from "./backends/backend.ts";
 import { BundledBackend } from "./backends/bundled.ts";
-import { clangBackend } from "./backends/clang.ts";
+import { ClangBackend } from "./backends/clang.ts";
 import { emccBackend } from "./backends/emcc.ts";
 import type { ProjectReader } from "./project/description.ts";
 import { findPythonHeaders, nativePythonHeaders, type PythonHeaders } from "./python-headers.ts";
+import { CompileQueue } from "./queue.ts";
 import type { SearchOptions } from "./search-path.ts";
 
 const OPTIMIZATION_LEVELS = ["0", "1", "2", "3", "s", "z"] as const;
@@ -34,6 +35,8 @@ export interface CompileOptions extends WorkspaceOptions, TargetOptions {
 
 /** Compiles in place of the back end, to add code of its own. */
 export interface Instrumenter extends Pick<Backend, "identity" | "compile"> {
+  /** Whether it also counts the blocks that run. */
+  traced: boolean;
   /** Whether the instrumenter's runtime supplies a symbol that Pyodide lacks. */
   provides(symbol: string): boolean;
 }
@@ -46,6 +49,7 @@ export interface BuildContext {
   pythonHeaders: PythonHeaders;
   backend: Backend;
   instrumenter?: Instrumenter;
+  queue: CompileQueue;
   /** Whether modules keep their function names and line tables. */
   debug: boolean;
   readProject?: ProjectReader;
@@ -73,10 +77,19 @@ export async function createBuildContext(
   const backends = {
     bundled: () => new BundledBackend(workspace.files, onProgress),
     emcc: () => emccBackend(workspace, target),
-    clang: () => clangBackend(workspace),
+    clang: () => new ClangBackend(workspace),
   };
   const backend = backends[toolchain]();
-  return { options, workspace, target, pythonHeaders, backend, debug: true, onProgress };
+  return {
+    options,
+    workspace,
+    target,
+    pythonHeaders,
+    backend,
+    queue: new CompileQueue(),
+    debug: true,
+    onProgress,
+  };
 }
 
 function requireOneOf(what: string, value: string, choices: readonly string[]): void {

@@ -77,13 +77,17 @@ export async function compileGroup(
 ): Promise<CompiledGroup> {
   const compileAll = async (sources: Source[]) => {
     const compiled: CompiledGroup = { units: [], setAside: [] };
-    for (const source of sources) {
-      try {
-        compiled.units.push(await compileSource(context, group, source, libraries));
-      } catch (error) {
-        if (!(error instanceof BuildError)) throw error;
-        compiled.setAside.push({ path: source.path, diagnostics: error.diagnostics });
-      }
+    const outcomes = await Promise.allSettled(
+      sources.map((source) => compileSource(context, group, source, libraries)),
+    );
+    for (const [index, outcome] of outcomes.entries()) {
+      if (outcome.status === "fulfilled") compiled.units.push(outcome.value);
+      else if (!(outcome.reason instanceof BuildError)) throw outcome.reason;
+      else
+        compiled.setAside.push({
+          path: sources[index]!.path,
+          diagnostics: outcome.reason.diagnostics,
+        });
     }
     return compiled;
   };

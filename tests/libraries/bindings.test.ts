@@ -5,6 +5,7 @@ import { expect, test, type TestContext } from "vitest";
 import { cextant } from "../support/command.ts";
 import { brief, expectationsOf } from "../support/expectations.ts";
 import { folderWith } from "../support/packages.ts";
+import { findTool } from "../support/tools.ts";
 import { exampleFolder, expectMarked, expectNoFinding, FIXTURES, mistakesOf } from "./support.ts";
 
 const HELP: Record<string, RegExp> = {
@@ -12,6 +13,9 @@ const HELP: Record<string, RegExp> = {
   new_reference_borrowed: /reinterpret_steal/,
   member_given_away: /return_value_policy::reference_internal/,
 };
+
+// The example tests the bundled compiler, which needs most of a minute for each of these files.
+const toolchain = findTool("clang-22") ? "clang" : "bundled";
 
 const withPybind11 = (context: TestContext) => ({ path: [folderWith(context, "pybind11")] });
 
@@ -27,7 +31,7 @@ test("the pybind11 example has no finding, on its error paths either", async (co
 });
 
 test.for(mistakesOf("pybind11"))("$name is put in pybind11's terms", async (mistake, context) => {
-  const [{ help, location }] = await expectMarked(mistake, withPybind11(context));
+  const [{ help, location }] = await expectMarked(mistake, { ...withPybind11(context), toolchain });
   expect(help).toMatch(HELP[mistake.name]);
   expect(location.function).not.toMatch(/^_Z/);
 });
@@ -35,8 +39,15 @@ test.for(mistakesOf("pybind11"))("$name is put in pybind11's terms", async (mist
 test("nanobind is built with its own sources, and a wrong steal is the user's", async (context) => {
   const path = [folderWith(context, "nanobind")];
   const [source, script] = ["bound.cpp", "bound.py"].map((name) => join(FIXTURES, name));
-  await expectNoFinding({ cwd: FIXTURES, sources: [source], script, path, faults: true });
-  const [{ help }] = await expectMarked({ source, script }, { path, define: ["WRONG"] });
+  await expectNoFinding({
+    cwd: FIXTURES,
+    sources: [source],
+    script,
+    path,
+    toolchain,
+    faults: true,
+  });
+  const [{ help }] = await expectMarked({ source, script }, { path, toolchain, define: ["WRONG"] });
   expect(help).toContain("borrow");
 });
 

@@ -1,8 +1,10 @@
 import { chmodSync } from "node:fs";
 import { join } from "node:path";
-import { build, type Diagnostic, run } from "cextant";
+import { build, check, type Diagnostic, run } from "cextant";
 import { loadPyodide } from "pyodide";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { checkFixture, fixtures } from "../checker/fixtures.ts";
+import { brief, expectationsOf } from "../support/expectations.ts";
 import { ROOT, scratchFolder } from "../support/paths.ts";
 import { requireTool } from "../support/tools.ts";
 import {
@@ -125,4 +127,35 @@ test.each([
 ] as const)("a missing %s is named", async (toolchain, message) => {
   setEnvironment({ PATH: "", EMSDK: "" });
   await expect(build({ cwd: FIXTURES, sources: ["plain.c"], toolchain })).rejects.toThrow(message);
+});
+
+test.for(["c", "cpp"])(
+  "clang 22 makes watched builds of .%s, with the same findings",
+  async (ending, context) => {
+    requireTool(context, "clang-22");
+    const failing = fixtures("fail").find(({ source }) => source.endsWith(`.${ending}`))!;
+    const notes: Diagnostic[] = [];
+    const onWarning = (note: Diagnostic) => void (note.severity === "note" && notes.push(note));
+    const { findings } = await checkFixture(failing, { toolchain: "clang", onWarning });
+    expect(findings.map(brief)).toEqual(expectationsOf(failing.source).map(brief));
+    expect([findings, notes]).toEqual([(await checkFixture(failing)).findings, []]);
+  },
+);
+
+test("files that are compiled on several cores give one module, and their errors in order", async () => {
+  const padding = `// ${"x".repeat(9000)}\n`;
+  const parts = [1, 2, 3].map((n) => [
+    `part${n}.c`,
+    padding + fixture("part.c.in").replaceAll("NUMBER", `${n}`),
+  ]);
+  const files = Object.fromEntries(parts);
+  const options = { cwd: FIXTURES, sources: [...Object.keys(files), "total.c"], files };
+  expect(await answerOf("total", { ...options, define: ["FACTOR=7"] })).toBe("42");
+  const code = "import total; print(total.answer())";
+  expect(await check({ ...options, define: ["FACTOR=1"], code })).toMatchObject({
+    stdout: "6\n",
+    unwatched: [],
+  });
+  const { diagnostics } = await refusalOf(options);
+  expect(diagnostics.map(({ file }) => file)).toEqual(["part1.c", "part2.c", "part3.c"]);
 });

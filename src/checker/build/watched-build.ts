@@ -9,6 +9,7 @@ import { decodeUtf8, encodeUtf8 } from "../../base/text.ts";
 import type { Workspace } from "../../base/workspace.ts";
 import type { CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
 import { BundledBackend } from "../../toolchain/backends/bundled.ts";
+import { ClangBackend } from "../../toolchain/backends/clang.ts";
 import type { BuildContext, Instrumenter } from "../../toolchain/context.ts";
 import { failureOf } from "../../toolchain/diagnostics.ts";
 import { pyodideSymbols } from "../../toolchain/symbols.ts";
@@ -74,13 +75,15 @@ async function compileWatched(
   step: CompileStep,
   traced: boolean,
 ): Promise<StepResult> {
-  const backend = await backendWithSources(context);
-  // Instrumenting needs the code as it was written; any optimising comes afterwards.
-  const emit = async (...flags: string[]) =>
-    compileWithPrecompiled(context, await filesWithSources(context), {
-      ...step,
-      flags: [...IR_FLAGS, ...step.flags, "-O0", ...flags],
-    });
+  const native = context.backend instanceof ClangBackend ? context.backend : undefined;
+  const backend = native ?? (await backendWithSources(context));
+  const emit = async (...more: string[]) => {
+    // Instrumenting needs the code as it was written; any optimising comes afterwards.
+    const emitting = { ...step, flags: [...IR_FLAGS, ...step.flags, "-O0", ...more] };
+    return native
+      ? native.compile(emitting, await loadSources())
+      : compileWithPrecompiled(context, await filesWithSources(context), emitting);
+  };
   let emitted = await emit();
   if (!emitted.output) emitted = await emit("-DCEXTANT_NO_TEXT_TYPES");
   if (!emitted.output) emitted = await emit("-DCEXTANT_NO_FORMAT_TYPES");
@@ -135,12 +138,15 @@ async function compileWatched(
   return output ? { ...emitted, output } : { log, inputs: [] };
 }
 
-/** Watched builds always use the bundled compiler, whose output the instrumenter is written for. */
+/** The instrumenter is written for one version of LLVM, so any other toolchain gives way to the bundled. */
 export function watchedInstrumenter(context: BuildContext, traced = false): Instrumenter {
-  context.backend = new BundledBackend(context.workspace.files, context.onProgress);
-  context.options = { ...context.options, toolchain: "bundled" };
+  if (!(context.backend instanceof ClangBackend && context.backend.isLikeBundled)) {
+    context.backend = new BundledBackend(context.workspace.files, context.onProgress);
+    context.options = { ...context.options, toolchain: "bundled" };
+  }
   return {
     identity: `${traced ? "traced" : "watched"} for ${context.target.python}`,
+    traced,
     compile: (step) => compileWatched(context, step, traced),
     provides: (symbol) => symbol.startsWith("cx_"),
   };

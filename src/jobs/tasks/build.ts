@@ -8,6 +8,7 @@ import {
 import type { Wheel } from "../../toolchain/wheel/write.ts";
 import type { BuildOptions } from "../options.ts";
 import { type Emit, listenersFor } from "../protocol.ts";
+import { helpersFor } from "./helpers.ts";
 
 /** Makes the instrumenter for one build. */
 export type Instrument = (context: BuildContext) => Instrumenter | Promise<Instrumenter>;
@@ -18,6 +19,7 @@ async function contextFor(
   isWatched = false,
 ): Promise<BuildContext> {
   const context = await createBuildContext(options, listenersFor(emit).onProgress, isWatched);
+  context.queue.helpers = helpersFor(context);
   context.readProject = async (request) =>
     (await import("./read-project.ts")).readProject(context, options, request);
   return context;

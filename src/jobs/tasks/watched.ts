@@ -7,6 +7,7 @@ import { Checker } from "../../checker/checker.ts";
 import type { OutsideWorld } from "../../checker/support/outside-world.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
 import type { GuestStreams } from "../../runtime/machine/streams.ts";
+import { BUNDLED_LLVM } from "../../toolchain/backends/clang.ts";
 import type { BuildContext } from "../../toolchain/context.ts";
 import type { CheckOptions, SessionOptions } from "../options.ts";
 import type { Emit } from "../protocol.ts";
@@ -33,12 +34,13 @@ export async function watchedSupplies(
         `the checker reads the interpreter's own structures, so on Pyodide ${target.version} it needs Python ${target.python}'s headers; put such a Python on PATH, or give them with --python-include`,
       );
     }
-    if (options.toolchain && options.toolchain !== "bundled") {
-      const message = `watched builds always use the bundled compiler, not ${options.toolchain}`;
+    const instrumenter = watchedInstrumenter(context, traced);
+    if (options.toolchain && options.toolchain !== context.options.toolchain) {
+      const message = `the bundled compiler is used, since a watched build needs clang ${BUNDLED_LLVM}`;
       emit({ type: "warning", diagnostic: { severity: "note", message } });
     }
     if (target.python !== "3.13") runtime = await runtimeForHeaders(context);
-    return watchedInstrumenter(context, traced);
+    return instrumenter;
   });
   return { ...supplies, runtime };
 }

@@ -50,10 +50,19 @@ export function requireSourceSize(size: number, shown: string): void {
   throw new UsageError(`${shown} is too large; ${limit}`);
 }
 
-export const TARGET_FLAGS = ["--target=wasm32-unknown-emscripten", "-fPIC"];
+const TARGET_FLAGS = ["--target=wasm32-unknown-emscripten", "-fPIC"];
 
 /** Pyodide's ABI has WebAssembly exceptions in their first form, and longjmp built on them. */
-export const EXCEPTION_FLAGS = ["-fwasm-exceptions", "-mllvm", "-wasm-enable-sjlj"];
+const EXCEPTION_FLAGS = ["-fwasm-exceptions", "-mllvm", "-wasm-enable-sjlj"];
+
+/** For turning LLVM assembly into an object file. */
+export const assemblyFlags = (flags: string[]): string[] => [
+  ...TARGET_FLAGS,
+  ...EXCEPTION_FLAGS,
+  ...flags,
+  "-w",
+  "-c",
+];
 
 export function headerArchives({
   language,

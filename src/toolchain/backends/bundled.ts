@@ -7,14 +7,13 @@ import { contains } from "../../base/paths.ts";
 import type { ProgressListener } from "../../base/progress.ts";
 import { asUtf8 } from "../../base/text.ts";
 import {
+  assemblyFlags,
   type Backend,
   type CompileStep,
-  EXCEPTION_FLAGS,
   headerArchives,
   plainClangFlags,
   requireSourceSize,
   type StepResult,
-  TARGET_FLAGS,
   wasmLdFlags,
 } from "./backend.ts";
 import { runWasi } from "./wasi.ts";
@@ -96,7 +95,7 @@ export class BundledBackend implements Backend {
   /** Turns LLVM assembly into an object file. */
   assemble(ir: Uint8Array, flags: string[]): Promise<StepResult> {
     const source = `${SCRATCH}/unit.ll`;
-    const args = ["clang", ...TARGET_FLAGS, ...EXCEPTION_FLAGS, ...flags, "-w", "-c", source];
+    const args = ["clang", ...assemblyFlags(flags), source];
     return this.#run(args, "unit.o", new MemoryFiles([[source, ir]]));
   }
 

@@ -58,12 +58,15 @@ export function compileNatively(
   workspace: Workspace,
   compiler: string,
   { source, language, flags }: CompileStep,
+  moreInSysroot: [path: string, bytes: Uint8Array][] = [],
 ): Promise<StepResult> {
   return system.withTemporaryFolder(async (folder) => {
     const sysroot = `${folder}/sysroot`;
     for (const archive of headerArchives({ language, flags })) {
       for (const file of await readAssetArchive(archive, sysroot)) system.writeFile(...file);
     }
+    for (const [path, bytes] of moreInSysroot)
+      system.writeFile(path.replace(SYSROOT, sysroot), bytes);
     const native = (argument: string) =>
       argument.replace(PATH_IN_FLAG, (path) => platform.toNative(path.replace(SYSROOT, sysroot)));
     const [object, dependencies] = [`${folder}/unit.o`, `${folder}/unit.d`];
@@ -105,18 +108,36 @@ export function compileNatively(
   });
 }
 
+/** Runs a tool on files that are in memory, for the one file that it makes. */
+export function runNatively(
+  system: System,
+  tool: string,
+  flags: string[],
+  inputs: [name: string, bytes: Uint8Array][],
+  outputName: string,
+): Promise<StepResult> {
+  return system.withTemporaryFolder(async (folder) => {
+    for (const [name, bytes] of inputs) system.writeFile(`${folder}/${name}`, bytes);
+    const output = `${folder}/${outputName}`;
+    const files = [...inputs.map(([name]) => `${folder}/${name}`), "-o", output].map(
+      platform.toNative,
+    );
+    const { succeeded, log } = await system.runTool(tool, [...flags, ...files]);
+    return { output: succeeded ? platform.files.read(output) : undefined, log, inputs: [] };
+  });
+}
+
 export function linkNatively(
   system: System,
   linker: string,
   flags: string[],
   { filename, objects }: LinkStep,
 ): Promise<StepResult> {
-  return system.withTemporaryFolder(async (folder) => {
-    const paths = objects.map((_, index) => `${folder}/${index}.o`);
-    for (const [index, bytes] of objects.entries()) system.writeFile(paths[index]!, bytes);
-    const output = `${folder}/${filename}`;
-    const files = [...paths, "-o", output].map(platform.toNative);
-    const { succeeded, log } = await system.runTool(linker, [...flags, ...files]);
-    return { output: succeeded ? platform.files.read(output) : undefined, log, inputs: [] };
-  });
+  return runNatively(
+    system,
+    linker,
+    flags,
+    objects.map((bytes, index) => [`${index}.o`, bytes]),
+    filename,
+  );
 }
