@@ -38,7 +38,7 @@ test("each removal or change is named as a break, and cannot be recorded", async
     ["runtime/errors.d.ts", '"abort" | ', ""],
     ["testing/vitest.d.ts", "count: number", "count: string"],
     ["cli/findings.js", '"--strict"', '"--pedantic"'],
-    ["cli/findings.js", ', "sarif"]', "]"],
+    ["cli/findings.js", '"sarif", ', ""],
     ["cli/commands/playground.js", "8313", "8314"],
     ["cli/exit.js", "usage: 2", "usage: 64"],
   );
@@ -69,7 +69,7 @@ test("additions fail only until they are recorded", async () => {
     ["checker/findings/findings.d.ts", '"crash", ', '"crash", "made-up", '],
     ["jobs/options.d.ts", "limit?: number;", "limit?: number; depth?: number;"],
     ["runtime/host/handle.d.ts", "repr()", "repr(width?: number)"],
-    ["cli/findings.js", '"sarif"]', '"sarif", "xml"]'],
+    ["cli/findings.js", '"sarif", ', '"sarif", "xml", '],
   );
   const { status, stderr } = await surface(folder, "--check");
   expect(status).toBe(1);

@@ -78,7 +78,7 @@ test("a warning comes again from the cache", async () => {
 test.each<[Partial<BuildOptions>, string]>([
   [{ sources: ["absent.c"] }, "absent.c: no such file or folder"],
   [{ sources: ["module.h"] }, "module.h is a header"],
-  [{ sources: ["check_record.py"] }, "is not a C or C++ file"],
+  [{ sources: ["check_record.py"] }, "is not a C, C++ or Cython file"],
   [{ sources: ["projects"] }, "projects holds no C or C++ files"],
   [{ include: ["absent"] }, "absent: no such folder (-I)"],
   [{ define: ["1=2"] }, "-D 1=2: expected NAME or NAME=VALUE"],

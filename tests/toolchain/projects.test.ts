@@ -69,7 +69,7 @@ describe("setup.py", () => {
 
   test.each([
     ["[]", "declares no extension modules"],
-    ["[Extension('a', ['a.pyx'])]", "a is built from a.pyx, which is not C or C++"],
+    ["[Extension('a', ['a.f90'])]", "a is built from a.f90, which is not C or C++"],
     ["[Extension('a', ['a.c'])]", "a.c: no such file"],
   ])("the extensions %s are refused", async (list, message) => {
     const cwd = scratchFolder({

@@ -2,7 +2,7 @@ import { cached } from "../../base/cache.ts";
 import { UsageError } from "../../base/errors.ts";
 import type { PyodideTarget } from "../../base/pyodide-target.ts";
 import type { Workspace } from "../../base/workspace.ts";
-import type { Backend } from "./backend.ts";
+import type { Backend, LinkStep } from "./backend.ts";
 import { compileNatively, compilerEnvironment, linkNatively, requireSystem } from "./native.ts";
 
 const ABI_FLAGS = ["-fPIC", "-fwasm-exceptions", "-sSUPPORT_LONGJMP=wasm"];
@@ -18,6 +18,21 @@ export function emccBackend(workspace: Workspace, target: PyodideTarget): Backen
       "emcc is neither on PATH nor under EMSDK; install Emscripten, or use the bundled toolchain",
     );
   }
+  const link = (step: LinkStep, level: string) =>
+    linkNatively(
+      system,
+      emcc.path,
+      [
+        ...ABI_FLAGS,
+        "-sSIDE_MODULE=2",
+        "-sWASM_BIGINT",
+        "-Wl,-Bsymbolic",
+        `-sEXPORTED_FUNCTIONS=${step.exports.map((name) => `_${name}`).join(",")}`,
+        `-O${level}`,
+        ...(step.debug ? ["-g"] : []),
+      ],
+      step,
+    );
   return {
     identity: `${emcc.identity} ${compilerEnvironment(system)}`,
 
@@ -39,20 +54,10 @@ export function emccBackend(workspace: Workspace, target: PyodideTarget): Backen
         flags: [...ABI_FLAGS, ...step.flags],
       }),
 
-    link: (step) =>
-      linkNatively(
-        system,
-        emcc.path,
-        [
-          ...ABI_FLAGS,
-          "-sSIDE_MODULE=2",
-          "-sWASM_BIGINT",
-          "-Wl,-Bsymbolic",
-          `-sEXPORTED_FUNCTIONS=${step.exports.map((name) => `_${name}`).join(",")}`,
-          `-O${step.optimize}`,
-          ...(step.debug ? ["-g"] : []),
-        ],
-        step,
-      ),
+    async link(step) {
+      const linked = await link(step, step.optimize);
+      // conda-forge's comes with a Binaryen that is too old for it, and which -O1 does not run.
+      return !linked.output && linked.log.includes("wasm-opt") ? link(step, "1") : linked;
+    },
   };
 }
