@@ -1,4 +1,15 @@
 import { defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
+
+const SLOWEST = /\/(?:fail|pass|python-314|cython|bindings|install|mishaps)\.test\.ts$/;
+
+/** Vitest starts with the largest files, and a small one that is slow would then run alone at the end. */
+class SlowestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rank = ({ moduleId }: TestSpecification) => Number(!SLOWEST.test(moduleId));
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
 
 export default defineConfig({
   test: {
@@ -8,6 +19,7 @@ export default defineConfig({
     hookTimeout: 300_000,
     pool: "forks",
     maxWorkers: 2,
+    sequence: { sequencer: SlowestFirst },
     env: { CEXTANT_CACHE: new URL("node_modules/.cache/cextant", import.meta.url).pathname },
     // Tests import the built package, which Node loads as a user's program would.
     server: { deps: { external: [/\/dist\//] } },

@@ -22,7 +22,7 @@ export const isMadeByCython = (workspace: Workspace, path: string): boolean =>
 export interface Mapped {
   /** The file to compile, which is in the workspace's memory. */
   path: string;
-  /** The files of Cython that it has lines of. */
+  /** The files of Cython that it has lines of, the module's own first. */
   sources: string[];
   diagnostics: Diagnostic[];
 }
@@ -85,7 +85,9 @@ export function withCythonLines(
   workspace.files.set(mapped, encodeUtf8(out.join("\n")));
   return {
     path: mapped,
-    sources: [...found.values()].filter((source) => source !== undefined),
+    sources: [...found.values()]
+      .filter((source) => source !== undefined)
+      .sort((a, b) => Number(b.endsWith(".pyx")) - Number(a.endsWith(".pyx"))),
     diagnostics: [...stale].map((source) => ({
       severity: "warning",
       file: workspace.display(path),

@@ -5,17 +5,20 @@ import { expect, test, type TestContext } from "vitest";
 import { cextant } from "../support/command.ts";
 import { brief, expectationsOf } from "../support/expectations.ts";
 import { folderWith } from "../support/packages.ts";
-import { findTool } from "../support/tools.ts";
-import { exampleFolder, expectMarked, expectNoFinding, FIXTURES, mistakesOf } from "./support.ts";
+import {
+  exampleFolder,
+  expectMarked,
+  expectNoFinding,
+  FIXTURES,
+  mistakesOf,
+  toolchain,
+} from "./support.ts";
 
 const HELP: Record<string, RegExp> = {
   borrowed_item_stolen: /reinterpret_borrow/,
   new_reference_borrowed: /reinterpret_steal/,
   member_given_away: /return_value_policy::reference_internal/,
 };
-
-// The example tests the bundled compiler, which needs most of a minute for each of these files.
-const toolchain = findTool("clang-22") ? "clang" : "bundled";
 
 const withPybind11 = (context: TestContext) => ({ path: [folderWith(context, "pybind11")] });
 

@@ -7,13 +7,21 @@ import { brief, expectationsOf } from "../support/expectations.ts";
 import { folderWith } from "../support/packages.ts";
 import { copyOfFolder, scratchFolder } from "../support/paths.ts";
 import { refusalOf, stepsOf } from "../toolchain/support.ts";
-import { exampleFolder, expectMarked, expectNoFinding, FIXTURES, mistakesOf } from "./support.ts";
+import {
+  exampleFolder,
+  expectMarked,
+  expectNoFinding,
+  FIXTURES,
+  mistakesOf,
+  toolchain,
+} from "./support.ts";
 
-const withCython = (context: TestContext) => ({ path: [folderWith(context, "Cython")] });
+const withCython = (context: TestContext) =>
+  ({ path: [folderWith(context, "Cython")], toolchain }) as const;
 const RING = { cwd: exampleFolder("cython"), sources: ["ring.pyx"], script: "example.py" };
 
 test("the example has no finding, on its error paths either", (context) =>
-  expectNoFinding({ ...RING, ...withCython(context), faults: true }));
+  expectNoFinding({ ...RING, ...withCython(context), toolchain: "bundled", faults: true }));
 
 test("nor has what Cython's runtime does for classes, generators and views", (context) =>
   expectNoFinding({
@@ -30,7 +38,7 @@ test.for(mistakesOf("cython"))("$name is found at its line of Cython", async (mi
 });
 
 test("coverage and traces have lines of Cython, and the user's names", async (context) => {
-  const options = ["--path", folderWith(context, "Cython")];
+  const options = ["--path", folderWith(context, "Cython"), "--toolchain", toolchain];
   const lcov = join(scratchFolder(), "lcov.info");
   await cextant(["check", "ring.pyx", "example.py", ...options, "--coverage", lcov], RING);
   expect(readFileSync(lcov, "utf8").match(/^SF:.*/gm)).toEqual(["SF:ring.pyx"]);

@@ -4,8 +4,12 @@ import { expect } from "vitest";
 import { CATALOGUE, described } from "../catalogue/folders.ts";
 import { brief, expectationsOf, type Fixture, fixturesIn } from "../support/expectations.ts";
 import { ROOT } from "../support/paths.ts";
+import { findTool } from "../support/tools.ts";
 
 export const FIXTURES = join(ROOT, "tests/fixtures/libraries");
+
+/** For all but each library's example: the bundled compiler takes most of a minute for such a file. */
+export const toolchain = findTool("clang-22") ? "clang" : "bundled";
 
 export const exampleFolder = (library: string) => join(CATALOGUE, "libraries", library);
 export const mistakesOf = (library: string) => fixturesIn(join(exampleFolder(library), "mistakes"));

@@ -56,6 +56,12 @@ describe.each(TOOLCHAINS)("%s", (toolchain) => {
     expect(answer).toBe("42");
   });
 
+  test("builds a source that is only in memory", async (context) => {
+    requireToolchain(context, toolchain);
+    const files = { "unsaved.c": fixture("plain.c") };
+    expect(await answerOf("plain", { sources: ["unsaved.c"], files, toolchain })).toBe("42");
+  });
+
   test("gives diagnostics as data", async (context) => {
     requireToolchain(context, toolchain);
     const error = await refusalOf({ sources: ["refused/syntax.c"], toolchain });

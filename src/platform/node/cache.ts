@@ -25,9 +25,14 @@ function digest(bytes: Uint8Array): Buffer {
   return Buffer.from(Uint32Array.of(zlib.crc32(bytes)).buffer);
 }
 
+let writtenSinceTrim = Infinity;
+
 /** Removes the entries used longest ago until the rest fit, and what killed writers left. */
-function trim(folder: string): void {
+function trim(folder: string, written: number): void {
   const limit = (Number(process.env.CEXTANT_CACHE_MB) || DEFAULT_LIMIT_MEGABYTES) * 2 ** 20;
+  // Looking at thousands of entries takes as long as a small compilation.
+  if ((writtenSinceTrim += written) < limit / 64) return;
+  writtenSinceTrim = 0;
   const entries = fs
     .readdirSync(folder)
     .filter((name) => OWN_FILE.test(name))
@@ -63,7 +68,7 @@ export const diskCache: ByteCache = {
       fs.mkdirSync(folder, { recursive: true });
       fs.writeFileSync(unfinished, Buffer.concat([digest(bytes), bytes]));
       fs.renameSync(unfinished, path);
-      trim(folder);
+      trim(folder, bytes.length);
     } catch {
       attempt(() => fs.unlinkSync(unfinished));
     }

@@ -74,12 +74,18 @@ export function compileNatively(
     args.push(`-ffile-prefix-map=${native(sysroot)}=${SYSROOT}`);
     const overlay = new Map([...workspace.files.entries()].map(([p, b]) => [p, asUtf8(b)]));
 
+    // The driver looks for its input on the disk alone.
+    const standIn = `${sysroot}/source`;
+    const isOnDisk = platform.files.status(source) !== undefined;
+    if (!isOnDisk)
+      system.writeFile(standIn, encodeUtf8(`#include "${platform.toNative(source)}"\n`));
+
     // Which headers need recoding shows only once the compiler has met them, hence the loop.
     for (;;) {
       const { succeeded, log } = await system.runTool(compiler, [
         ...args,
         ...overlayFlags(system, folder, overlay),
-        ...["-c", source, "-o", object].map(native),
+        ...["-c", isOnDisk ? source : standIn, "-o", object].map(native),
       ]);
       const rule = decodeUtf8(platform.files.read(dependencies) ?? new Uint8Array());
       const blamed = [...log.matchAll(/detected in '(.+?)', but|^(.+?):\d+:\d+: /gm)];
@@ -101,7 +107,9 @@ export function compileNatively(
       const searched = [...new Set([...given, ...own])];
       return {
         output: succeeded ? platform.files.read(object) : undefined,
-        log: log.replaceAll(native(sysroot), SYSROOT),
+        log: log
+          .replaceAll(`In file included from ${native(standIn)}:1:\n`, "")
+          .replaceAll(native(sysroot), SYSROOT),
         inputs: [...used, ...shadowingPaths(read, searched)],
       };
     }

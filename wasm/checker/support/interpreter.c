@@ -4,6 +4,7 @@
 #if PY_VERSION_HEX >= 0x030E0000
 #include <internal/pycore_freelist_state.h>
 #include <internal/pycore_interpframe_structs.h>
+#include <internal/pycore_tstate.h>
 typedef struct _Py_freelists FreeLists;
 #else
 #include <internal/pycore_frame.h>
@@ -36,16 +37,26 @@ turn_free_lists_off(void)
     }
 }
 
-/* This version watches the stack pointer itself. */
+/* This version watches the stack pointer, but leaves too little room for a watched call. */
+static uintptr_t usual_limit;
+
 bool
 withhold_recursion_levels(void)
 {
-    return false;
+    _PyThreadStateImpl *thread = (_PyThreadStateImpl *)the_thread;
+    usual_limit = thread->c_stack_soft_limit;
+    /* A pointer far below the limit is taken for one into another stack. */
+    thread->c_stack_soft_limit = (uintptr_t)__builtin_frame_address(0) + 2048;
+    return true;
 }
 
 void
 restore_recursion_levels(void)
 {
+    if (usual_limit != 0) {
+        ((_PyThreadStateImpl *)the_thread)->c_stack_soft_limit = usual_limit;
+        usual_limit = 0;
+    }
 }
 
 #else
