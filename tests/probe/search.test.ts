@@ -111,3 +111,9 @@ test("it ends by itself on a correct example", async () => {
     probe: { ended: "exhausted", functions: { unreached: 0 } },
   });
 });
+
+test("C++ that throws from its handlers is probed to each line", async () => {
+  const { findings, probe } = await probeFixture("rethrows.cpp", { runs: 500 });
+  expect(findings).toEqual([]);
+  expect(probe.lines.reached).toBeGreaterThanOrEqual(8);
+});

@@ -48,6 +48,8 @@ export class FunctionTracer {
 
   before(block: Block, instruction: Instruction): void {
     if (!this.#isUsers || LEADS_BLOCK.test(instruction.opcode)) return;
+    // All of a function's throws share this block, so it is inside no one handler.
+    if (block.instructions[0]!.opcode === "unreachable") return;
     if (this.#counted !== block) this.#countBlock((this.#counted = block));
     if (instruction.opcode === "switch") this.#traceSwitch(instruction);
     else this.#traceArithmetic(instruction);
