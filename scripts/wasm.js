@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { parseApiTable } from "../dist/checker/abi/api-table.js";
 import { parseCapsuleTables } from "../dist/checker/abi/capsule-tables.js";
-import { compileRuntime } from "../dist/checker/build/watched-build.js";
+import { compileRuntime } from "../dist/checker/build/runtime-build.js";
 import { createBuildContext } from "../dist/toolchain/context.js";
 import { abiHeaders } from "./abi.js";
 import { writeArchive } from "./headers.js";

@@ -16,3 +16,11 @@ export function lazyByKey<K, T>(load: (key: K) => Promise<T>): (key: K) => Promi
     return promise;
   };
 }
+
+export function memoised<K, T>(compute: (key: K) => T): (key: K) => T {
+  const known = new Map<K, T>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key)!;
+  };
+}

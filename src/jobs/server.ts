@@ -6,6 +6,7 @@ import { errorToData, type Emit, type Reply, type Request } from "./protocol.ts"
 const TASKS = {
   build: async () => (await import("./tasks/build.ts")).buildTask,
   compile: async () => (await import("./tasks/compile.ts")).compileTask,
+  assemble: async () => (await import("./tasks/compile.ts")).assembleTask,
   wheel: async () => (await import("./tasks/build.ts")).wheelTask,
   run: async () => (await import("./tasks/run.ts")).runTask,
   check: async () => (await import("./tasks/check.ts")).checkTask,
@@ -22,7 +23,7 @@ const TASKS = {
 };
 
 export type TaskName = keyof typeof TASKS;
-type Task<N extends TaskName> = Awaited<ReturnType<(typeof TASKS)[N]>>;
+export type Task<N extends TaskName> = Awaited<ReturnType<(typeof TASKS)[N]>>;
 export type TaskInput<N extends TaskName> = Parameters<Task<N>>[0];
 export type TaskResult<N extends TaskName> = Awaited<ReturnType<Task<N>>>;
 

@@ -127,7 +127,7 @@ async function linkGroup(
 ): Promise<Extension[]> {
   const described = units.map((unit) => ({
     unit,
-    inits: initFunctions(definedFunctions(unit.object)),
+    inits: initFunctions(unit.objects.flatMap(definedFunctions)),
   }));
   const all = described.flatMap(({ inits }) => inits);
   if (all.length === 0) throw new BuildError([missingInit(context, units)]);

@@ -1,23 +1,20 @@
-import { hashOf } from "../base/cache.ts";
+import { hashOf, readCache, writeCache } from "../base/cache.ts";
 import type { Diagnostic } from "../base/extension.ts";
-import {
-  type Backend,
-  type CompileStep,
-  requireSourceSize,
-  type StepResult,
-} from "./backends/backend.ts";
+import { concatBytes } from "../base/text.ts";
+import type { CompileResult, CompileStep } from "./backends/backend.ts";
 import type { BuildContext } from "./context.ts";
 import { failureOf, parseDiagnostics } from "./diagnostics.ts";
 import { fingerprints, readIfCurrent, writeIfSettled } from "./made-from-files.ts";
 import { stableAbiRefusal } from "./python-headers.ts";
-import type { Helper } from "./queue.ts";
+import type { Compiler, Helper } from "./queue.ts";
 import { simdFlagsFor } from "./simd.ts";
 
 export interface CompiledUnit {
   step: CompileStep;
   /** What its author wrote: the source, or the Cython that it was made from. */
   written: string[];
-  object: Uint8Array;
+  /** More than one only if the file is large. */
+  objects: Uint8Array[];
   diagnostics: Diagnostic[];
   /** The user's files that went into it. */
   files: string[];
@@ -25,9 +22,9 @@ export interface CompiledUnit {
 
 /** A source that includes a header of intrinsics asks for their instructions. */
 async function compileAsAsked(
-  compiler: Pick<Backend, "compile">,
+  compiler: Pick<Compiler, "compile">,
   step: CompileStep,
-): Promise<StepResult> {
+): Promise<CompileResult> {
   const result = await compiler.compile(step);
   const more = result.output
     ? []
@@ -40,6 +37,31 @@ async function compileAsAsked(
 /** A helper takes longer to start than a smaller file of C takes to compile. */
 const WORTH_A_HELPER_BYTES = 8000;
 
+/** An edit changes few of a file's parts, and the cache has the others. */
+function assembleParts(context: BuildContext, source: string, parts: Uint8Array[]) {
+  const { workspace, backend, instrumenter, queue, options } = context;
+  const assemble = async (part: Uint8Array) => {
+    const key = ["part", backend.identity, options.optimize, hashOf(part)];
+    const work = async (helper: Helper | undefined) => {
+      const { output, log } = await (helper ?? instrumenter!).assemble(source, part);
+      if (!output) throw failureOf(log, workspace);
+      await writeCache(key, { facts: null, bytes: output });
+      return output;
+    };
+    return (await queue.lookUp(() => readCache(key)))?.bytes ?? queue.run(true, work);
+  };
+  // The largest go first, so that the cores finish together.
+  const bySize = parts.toSorted((a, b) => b.length - a.length);
+  const objects = new Map(bySize.map((part) => [part, assemble(part)]));
+  return Promise.all(parts.map((part) => objects.get(part)!));
+}
+
+interface UnitFacts {
+  diagnostics: Diagnostic[];
+  /** Of the objects, which are stored one after the other. */
+  sizes: number[];
+}
+
 /** Compiles one file, unless the cache has it from the same source, headers, flags and tools. */
 export async function compileUnit(
   context: BuildContext,
@@ -47,35 +69,41 @@ export async function compileUnit(
   written = [step.source],
 ): Promise<CompiledUnit> {
   const { workspace, backend, instrumenter, queue } = context;
-  const size = workspace.files.status(step.source)?.size ?? 0;
-  requireSourceSize(size, workspace.display(step.source));
-  const sourceHash = hashOf(workspace.read(step.source));
+  const source = workspace.read(step.source);
+  const sourceHash = hashOf(source);
   const key = ["unit", backend.identity, instrumenter?.identity, workspace.cwd, step, sourceHash];
-  const compile = async (helper: Helper | undefined) => {
-    context.onProgress?.({ message: `Compiling ${workspace.display(written[0]!)}` });
+  const make = async () => {
+    const isWorthHelper = source.length > WORTH_A_HELPER_BYTES || step.language === "c++";
     const started = Date.now();
-    const result = await compileAsAsked(helper ?? instrumenter ?? backend, step);
+    const result = await queue.run(isWorthHelper, (helper) => {
+      context.onProgress?.({ message: `Compiling ${workspace.display(written[0]!)}` });
+      return compileAsAsked(helper ?? instrumenter ?? backend, step);
+    });
     if (!result.output) {
       throw stableAbiRefusal(context, written[0]!, result.log) ?? failureOf(result.log, workspace);
     }
+    const rest = await assembleParts(context, step.source, result.unassembled ?? []);
+    const objects = [result.output, ...rest];
+    const sizes = objects.map(({ length }) => length);
     const made = {
-      facts: parseDiagnostics(result.log, workspace),
-      bytes: result.output,
+      facts: { diagnostics: parseDiagnostics(result.log, workspace), sizes },
+      bytes: concatBytes(objects),
       inputs: fingerprints(workspace, result.inputs),
     };
     if (hashOf(workspace.files.read(step.source) ?? "") === sourceHash)
       await writeIfSettled(workspace, key, made, started);
     return made;
   };
-  const entry =
-    (await queue.lookUp(() => readIfCurrent<Diagnostic[]>(workspace, key))) ??
-    (await queue.run(hashOf(key), size > WORTH_A_HELPER_BYTES || step.language === "c++", compile));
-  const files = entry.inputs.filter(([, found]) => found !== "folder" && found !== "missing");
+  const { facts, bytes, inputs } =
+    (await queue.lookUp(() => readIfCurrent<UnitFacts>(workspace, key))) ??
+    (await queue.once(hashOf(key), make));
+  const files = inputs.filter(([, found]) => found !== "folder" && found !== "missing");
+  let end = 0;
   return {
     step,
     written,
-    object: entry.bytes,
-    diagnostics: entry.facts,
+    objects: facts.sizes.map((size) => bytes.subarray(end, (end += size))),
+    diagnostics: facts.diagnostics,
     files: [...written, ...files.map(([path]) => path).filter((path) => path !== step.source)],
   };
 }

@@ -8,7 +8,7 @@ import { ClangBackend } from "./backends/clang.ts";
 import { emccBackend } from "./backends/emcc.ts";
 import type { ProjectReader } from "./project/description.ts";
 import { findPythonHeaders, nativePythonHeaders, type PythonHeaders } from "./python-headers.ts";
-import { CompileQueue } from "./queue.ts";
+import { type Compiler, CompileQueue } from "./queue.ts";
 import type { SearchOptions } from "./search-path.ts";
 
 const OPTIMIZATION_LEVELS = ["0", "1", "2", "3", "s", "z"] as const;
@@ -34,7 +34,8 @@ export interface CompileOptions extends WorkspaceOptions, TargetOptions {
 }
 
 /** Compiles in place of the back end, to add code of its own. */
-export interface Instrumenter extends Pick<Backend, "identity" | "compile"> {
+export interface Instrumenter extends Compiler {
+  identity: string;
   /** Whether it also counts the blocks that run. */
   traced: boolean;
   /** Whether the instrumenter's runtime supplies a symbol that Pyodide lacks. */

@@ -18,15 +18,20 @@ export interface CompiledGroup {
   setAside: { path: string; diagnostics: Diagnostic[] }[];
 }
 
+/** Without what one part of the file takes from another. */
+function symbolsOf({ objects }: CompiledUnit) {
+  const all = objects.flatMap(externalSymbols);
+  const own = new Set(all.flatMap(({ name, isDefined }) => (isDefined ? name : [])));
+  return all.filter(({ name, isDefined }) => isDefined || !own.has(name));
+}
+
 function withNeededMembers(
   units: CompiledUnit[],
   members: CompiledUnit[],
   wanted: string[],
 ): CompiledUnit[] {
   if (members.length === 0) return units;
-  const symbols = new Map(
-    [...units, ...members].map((unit) => [unit, externalSymbols(unit.object)]),
-  );
+  const symbols = new Map([...units, ...members].map((unit) => [unit, symbolsOf(unit)]));
   const definers = new Map<string, CompiledUnit>();
   for (const [unit, all] of symbols)
     for (const { name, isDefined } of all)

@@ -19,7 +19,7 @@ export async function linkModule(
   inits: string[],
 ): Promise<LinkedModule> {
   const { workspace, backend, target, options, debug } = context;
-  const objects = units.map(({ object }) => object);
+  const objects = units.flatMap((unit) => unit.objects);
   if (options.toolchain !== "emcc" && units.some(({ step }) => step.language === "c++")) {
     objects.push(await platform.readAsset("libcxx-compat.o"));
   }
@@ -29,7 +29,7 @@ export async function linkModule(
     optimize: options.optimize ?? "0",
     debug,
   };
-  const sources = units.map(({ written }) => written[0]!);
+  const sources = units.flatMap((unit) => unit.objects.map(() => unit.written[0]!));
   const tools = [backend.identity, context.instrumenter?.identity, target.version];
   const key = [
     "module",

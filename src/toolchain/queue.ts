@@ -1,8 +1,14 @@
 // Shares the compilations of one build among this thread and some helpers.
-import type { Backend } from "./backends/backend.ts";
+import type { CompileResult, CompileStep, StepResult } from "./backends/backend.ts";
+
+export interface Compiler {
+  compile(step: CompileStep): Promise<CompileResult>;
+  /** One of the parts that compiling `source` left unassembled. */
+  assemble(source: string, assembly: Uint8Array): Promise<StepResult>;
+}
 
 /** Compiles on another core, as this thread would. */
-export interface Helper extends Pick<Backend, "compile"> {
+export interface Helper extends Compiler {
   end(): void;
 }
 
@@ -30,9 +36,9 @@ export class CompileQueue {
   }
 
   /** Work that is under way by the same `name` is not done twice. */
-  run<T>(name: string, isWorthHelper: boolean, work: (place: Place) => Promise<T>): Promise<T> {
+  once<T>(name: string, work: () => Promise<T>): Promise<T> {
     if (!this.#underWay.has(name)) {
-      const result = this.#run(isWorthHelper, work).finally(() => this.#underWay.delete(name));
+      const result = work().finally(() => this.#underWay.delete(name));
       this.#underWay.set(name, result);
     }
     return this.#underWay.get(name) as Promise<T>;
@@ -46,7 +52,7 @@ export class CompileQueue {
     for (const helper of this.#started.splice(0)) helper.end();
   }
 
-  async #run<T>(isWorthHelper: boolean, work: (place: Place) => Promise<T>): Promise<T> {
+  async run<T>(isWorthHelper: boolean, work: (place: Place) => Promise<T>): Promise<T> {
     // A compilation holds this thread up, so the helpers get theirs first.
     await this.#lookups;
     const { helpers } = this;

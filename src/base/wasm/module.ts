@@ -1,5 +1,5 @@
 import { concatBytes } from "../text.ts";
-import { ByteReader, MalformedError, nameBytes, unsignedBytes } from "./bytes.ts";
+import { ByteReader, MalformedError, nameBytes, sizedBytes, unsignedBytes } from "./bytes.ts";
 
 export const SECTION = {
   custom: 0,
@@ -162,4 +162,8 @@ export function writeWasm(
     return [Uint8Array.of(id, ...unsignedBytes(size)), ...pieces];
   });
   return concatBytes([HEADER, ...parts]);
+}
+
+export function withCustomSection(file: Uint8Array, name: string, content: Uint8Array): Uint8Array {
+  return concatBytes([file, Uint8Array.of(SECTION.custom), sizedBytes(nameBytes(name), content)]);
 }

@@ -1,9 +1,9 @@
-import { decodeUtf8 } from "../../base/text.ts";
-import { WasmFile } from "../../base/wasm/module.ts";
+import { decodeUtf8, encodeUtf8 } from "../../base/text.ts";
+import { WasmFile, withCustomSection } from "../../base/wasm/module.ts";
 import type { Author } from "./enums.ts";
 
 /** The custom section in which a watched module describes its units, one line of JSON each. */
-export const UNITS_SECTION = "cextant.units";
+const UNITS_SECTION = "cextant.units";
 
 export interface FunctionInfo {
   name: string;
@@ -73,7 +73,7 @@ export interface Tracing {
   words: string[];
 }
 
-/** What the host needs in order to put words to one compiled file's sites. */
+/** What the host needs in order to put words to the sites of one compiled file, or of a part of one. */
 export interface UnitInfo {
   id: number;
   files: string[];
@@ -87,4 +87,10 @@ export function unitsOf(module: Uint8Array): UnitInfo[] {
   const section = new WasmFile(module).section(UNITS_SECTION);
   const lines = decodeUtf8(section?.content ?? new Uint8Array()).split("\n");
   return lines.filter(Boolean).map((line) => JSON.parse(line) as UnitInfo);
+}
+
+/** The linker joins the sections of all object files. */
+export function withUnits(object: Uint8Array, units: UnitInfo[]): Uint8Array {
+  const lines = units.map((unit) => `${JSON.stringify(unit)}\n`);
+  return withCustomSection(object, UNITS_SECTION, encodeUtf8(lines.join("")));
 }

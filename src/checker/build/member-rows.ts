@@ -5,7 +5,10 @@ import { unescapeText } from "../instrument/syntax.ts";
 const ROW = /%struct\.PyMemberDef \{ ptr (@[\w.]+), i32 (\d+), i32 (\d+),/g;
 const CODED = { tag: 1 << 30, lineShift: 14, typeShift: 10 };
 
-export const hasMemberRows = (ir: string): boolean => ir.includes("%struct.PyMemberDef { ptr @");
+/** Cython's own tables are not worth a compilation. */
+export const hasMemberRows = (ir: string): boolean =>
+  ir.includes("%struct.PyMemberDef { ptr @") &&
+  /^@(?!(?:_ZL\d+)?__pyx_).*%struct\.PyMemberDef \{ ptr @/m.test(ir);
 
 /** `fileOf` finds the file that has a row on that line, which the compilation does not say. */
 export function memberRowsOf(

@@ -15,7 +15,7 @@ const { MOST_REDIRECTED_BYTES } = CONSTANTS;
 export interface AccessContext {
   types: Types;
   casts: CastChecks;
-  globals: ReadonlyMap<string, GlobalVariable & { site: string }>;
+  globals: ReadonlyMap<string, GlobalVariable>;
 }
 
 export interface FunctionState {
@@ -35,7 +35,7 @@ function checkIndex(out: Emitter, context: AccessContext, address: string, size:
       ...common,
       variable: root,
       extent: global.size,
-      declared: global.site,
+      declared: out.tables.globalSite(global),
     });
   if (variable) {
     const { size: bytes } = variable;

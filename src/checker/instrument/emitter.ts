@@ -1,7 +1,7 @@
 import type { HOOKS } from "../abi/functions.ts";
 import type { FunctionAnalysis, Variable } from "./analysis.ts";
 import type { Place } from "./debug-info.ts";
-import { hookCall, type Operands } from "./shared.ts";
+import { hookCall, type Operands, TABLE_OFFSET } from "./shared.ts";
 import type { SiteFacts, UnitTables } from "./unit.ts";
 
 /** A variable's name in the source, or nothing for one that the compiler made up. */
@@ -16,6 +16,7 @@ export class Emitter {
   /** The operand bundle that calls in the current block need. */
   bundle = "";
   #temporaries = 0;
+  readonly #tablesUsed = new Set<string>();
 
   constructor(
     readonly tables: UnitTables,
@@ -26,7 +27,23 @@ export class Emitter {
   ) {}
 
   add(text: string): void {
-    this.lines.push(`  ${text}`);
+    const local = !text.includes("(i8, ptr @cx")
+      ? text
+      : text.replace(TABLE_OFFSET, (_, table: string, offset: string) => {
+          this.#tablesUsed.add(table);
+          return this.value(`getelementptr i8, ptr %cx.${table}, i32 ${offset}`);
+        });
+    this.lines.push(`  ${local}`);
+  }
+
+  /**
+   * The lines that the function has to begin with. LLVM's quick way to select instructions gives up
+   * at each address of a global, so the tables' are taken once. That nearly halves its time.
+   */
+  opening(): string[] {
+    return [...this.#tablesUsed].map(
+      (table) => `  %cx.${table} = getelementptr i8, ptr @${table}, i32 0`,
+    );
   }
 
   /** Adds an instruction, and returns the name of its value. */

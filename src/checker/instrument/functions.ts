@@ -137,7 +137,6 @@ export class FunctionRewriter {
     const { irFunction } = this;
     const out = this.#out;
     const pads = padsOf(irFunction);
-    out.lines.push(`${irFunction.header} {`, "cx.start:");
     this.#writePrologue();
     const passed = new Set<string>();
     const { tracing } = out.tables.info;
@@ -156,7 +155,9 @@ export class FunctionRewriter {
         tracer?.after(instruction);
       }
     }
-    return [...out.lines, "}", ...this.#definitions];
+    const top = this.#framed ? ["  %cx.top = call ptr @llvm.stacksave.p0()"] : [];
+    const opening = [`${irFunction.header} {`, "cx.start:", ...top, ...out.opening()];
+    return [...opening, out.lines.join("\n"), "}", ...this.#definitions];
   }
 
   #writePrologue(): void {
@@ -202,9 +203,7 @@ export class FunctionRewriter {
   #writeStackCheck(): void {
     const out = this.#out;
     const limit = out.value(`load ptr, ptr ${callStackField("stackLimit")}`);
-    const overflows = out.value(
-      `icmp slt ptr ${out.value("call ptr @llvm.stacksave.p0()")}, ${limit}`,
-    );
+    const overflows = out.value(`icmp slt ptr %cx.top, ${limit}`);
     out.add(`br i1 ${overflows}, label %cx.overflow, label %cx.room`);
     out.lines.push("cx.overflow:", `  ${STACK_OVERFLOW_CALL}`, "  unreachable", "cx.room:");
   }

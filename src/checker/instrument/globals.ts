@@ -9,14 +9,24 @@ const NOT_DEFINED_HERE = /^(?:extern|available_externally|appending|thread_local
 
 export interface GlobalVariable {
   name: string;
+  /** The file that defines it. */
+  source: string;
   type: string;
   size: number;
   /** With the redzone, if it has one. */
   extent: number;
 }
 
+/** "@f.table" and "@_ZL5table" as "table". */
+export function globalName(symbol: string): string | undefined {
+  const name =
+    /^@_ZL\d+(\w+)$/.exec(symbol)?.[1] ??
+    /^@(?:\w+\.)?((?!_Z|__)[A-Za-z_]\w*)(?:\.\d+)?$/.exec(symbol)?.[1];
+  return symbol.startsWith("@.str") ? "a string literal" : name;
+}
+
 /** Puts a redzone after each global that is defined here. Returns the new lines, and the globals. */
-export function padGlobals({ globals, types }: IrModule) {
+export function padGlobals({ globals, types }: IrModule, source: string) {
   const variables = new Map<string, GlobalVariable>();
   const lines = globals.map((line) => {
     const [definition, ...attributes] = splitOutside(line, ",");
@@ -35,11 +45,11 @@ export function padGlobals({ globals, types }: IrModule) {
     const type = words[kindAt + 1]!;
     const { size } = types.layout(type);
     if (qualifiers.some((word) => NOT_OURS_ALONE.test(word))) {
-      variables.set(name, { name, type, size, extent: size });
+      variables.set(name, { name, source, type, size, extent: size });
       return line;
     }
     const extent = roundUp(size, 8) + REDZONE_BYTES;
-    variables.set(name, { name, type, size, extent });
+    variables.set(name, { name, source, type, size, extent });
     const value = words.slice(kindAt + 2).join(" ");
     const padding = `[${extent - size} x i8]`;
     const padded =

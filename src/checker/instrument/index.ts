@@ -2,19 +2,21 @@
 // wasm/checker/. docs/architecture.md says why this is done here and not with macros or the linker.
 import type { ApiEntry } from "../abi/api-table.ts";
 import type { CapsuleTable } from "../abi/capsule-tables.ts";
-import type { MemberRow } from "../abi/unit-info.ts";
+import type { MemberRow, UnitInfo } from "../abi/unit-info.ts";
 import { FunctionAnalysis } from "./analysis.ts";
 import { Authors, type Sources } from "./authors.ts";
 import { isMiscast, TYPES_MARKER } from "./calls.ts";
 import { CastChecks } from "./casts.ts";
+import { divide } from "./division.ts";
 import { type FunctionContext, FunctionRewriter } from "./functions.ts";
 import { padGlobals } from "./globals.ts";
 import { type IrFunction, type IrModule, parseModule } from "./module.ts";
+import { Separation } from "./separation.ts";
 import { RUNTIME_DECLARATIONS } from "./shared.ts";
 import { GLOBAL_NAME } from "./syntax.ts";
 import { TableUses } from "./tables.ts";
 import { newTracing } from "./tracing.ts";
-import { hash32, UnitTables } from "./unit.ts";
+import { UnitTables } from "./unit.ts";
 import { Wrappers } from "./wrappers.ts";
 
 // A type inherits these as its tp_free without the extension ever naming them.
@@ -43,6 +45,16 @@ function addressTaken(module: IrModule, analyses: Map<IrFunction, FunctionAnalys
   );
 }
 
+/** By name, with those that instrumented code adds. */
+function declarations({ functions }: IrModule, taken: Set<string>): Map<string, string> {
+  const declared = new Map([["@llvm.stacksave.p0", "declare ptr @llvm.stacksave.p0()"]]);
+  for (const name of taken)
+    if (!functions.has(name)) declared.set(name, `declare void ${name}(ptr)`);
+  for (const { name, blocks, header } of functions.values())
+    if (blocks.length === 0 && name !== TYPES_MARKER) declared.set(name, header);
+  return declared;
+}
+
 function withConstructor(globals: string[]): string[] {
   const row = "{ i32, ptr, ptr } { i32 1, ptr @cx.register, ptr null }";
   const existing = globals.find((line) => line.startsWith("@llvm.global_ctors "));
@@ -52,14 +64,6 @@ function withConstructor(globals: string[]): string[] {
     ...globals.filter((line) => line !== existing),
     `@llvm.global_ctors = appending global ${all}`,
   ];
-}
-
-/** "@f.table" and "@_ZL5table" as "table". */
-function globalName(symbol: string): string | undefined {
-  const name =
-    /^@_ZL\d+(\w+)$/.exec(symbol)?.[1] ??
-    /^@(?:\w+\.)?((?!_Z|__)[A-Za-z_]\w*)(?:\.\d+)?$/.exec(symbol)?.[1];
-  return symbol.startsWith("@.str") ? "a string literal" : name;
 }
 
 export interface Surroundings extends Sources {
@@ -76,26 +80,27 @@ export interface Surroundings extends Sources {
   isForeign(name: string): boolean;
   /** Also counts the blocks that run, and shows what is compared. */
   traced: boolean;
+  /** Tells this text of the file from any other. */
+  id: number;
+  /** Tells the file from the others of a build, whatever its text. */
+  tag: string;
+  /** Whether the file may be assembled in parts, between which nothing is inlined. */
+  isDivisible: boolean;
 }
 
-export function instrument(ir: string, surroundings: Surroundings): string {
-  const { source, findApi, isSystemFile, isLibrary, isForeign, memberRows, traced } = surroundings;
+export interface Instrumented {
+  /** LLVM assembly. They are linked together, and the first has to carry `units`. */
+  parts: string[];
+  units: UnitInfo[];
+}
+
+export function instrument(ir: string, surroundings: Surroundings): Instrumented {
+  const { source, findApi, isSystemFile, isLibrary, isForeign, id, tag } = surroundings;
   const authors = new Authors(surroundings);
   const tableUses = new TableUses(surroundings.capsuleTables);
   const module = parseModule(ir);
   const { functions, types, debug } = module;
-  const tables = new UnitTables(hash32(ir), authors, traced ? newTracing(module) : undefined);
-  for (const { file, line, ...member } of memberRows)
-    tables.newSite({ file, line, column: 0 }, -1, { member });
-  const padded = padGlobals(module);
-  const globals = new Map(
-    [...padded.variables].map(([name, global]) => {
-      const site = tables.newSite({ file: source, line: 0, column: 0 }, -1, {
-        variable: globalName(name),
-      });
-      return [name, { ...global, site }];
-    }),
-  );
+  const { lines: globalLines, variables: globals } = padGlobals(module, source);
 
   const subprograms = new Map(
     [...functions].map(([name, entry]) => [name, debug.subprogram(entry.subprogram)]),
@@ -126,12 +131,11 @@ export function instrument(ir: string, surroundings: Surroundings): string {
     ]),
   );
   const taken = addressTaken(module, analyses);
-  const context: FunctionContext = {
+  const context: Omit<FunctionContext, "tables" | "casts" | "wrappers"> = {
     types,
     debug,
     functions,
     globals,
-    tables,
     source,
     isSystemFile,
     isLibrary,
@@ -143,34 +147,45 @@ export function instrument(ir: string, surroundings: Surroundings): string {
     isForeign,
     apiOf,
     inlineNameOf,
-    casts: new CastChecks(types),
-    wrappers: new Wrappers(tables),
     displayNameOf: (callee) => subprograms.get(callee)?.name || callee.slice(1),
     isAddressable: ({ name, header }) =>
       taken.has(name) || !/^define (?:internal|private|linkonce|available_externally)/.test(header),
   };
 
-  const bodies = [...analyses].flatMap(([entry, analysis]) =>
-    new FunctionRewriter(entry, analysis, context).rewrite(),
+  const parts = (surroundings.isDivisible ? divide(module, defined) : [defined]).map(
+    (members, index) => {
+      const literals = index === 0 ? module.globals : [];
+      const tracing = surroundings.traced ? newTracing(literals) : undefined;
+      const tables = new UnitTables((id + index) >>> 0, `${tag}.${index}`, authors, tracing);
+      const wrappers = new Wrappers(tables);
+      const own = { ...context, tables, wrappers, casts: new CastChecks(types) };
+      const bodies = members.flatMap((each) =>
+        new FunctionRewriter(each, analyses.get(each)!, own).rewrite(),
+      );
+      return { members, tables, code: [...RUNTIME_DECLARATIONS, ...bodies, ...wrappers.lines] };
+    },
   );
-  const declarations = [...functions.values()].filter(
-    ({ name, blocks }) => blocks.length === 0 && name !== TYPES_MARKER,
+  const [first, others] = [parts[0]!, parts.slice(1)];
+
+  const declared = declarations(module, taken);
+  for (const name of taken)
+    if (declared.has(name)) first.tables.addFunction(name, { api: apiOf(name) });
+  for (const { file, line, ...member } of surroundings.memberRows)
+    first.tables.newSite({ file, line, column: 0 }, -1, { member });
+  const variables = withConstructor(globalLines);
+  const firstLines = [
+    ...variables,
+    ...first.code,
+    ...first.tables.emit([...globals.values()]),
+    ...first.tables.emitRegistration(others.map(({ tables }) => tables)),
+  ];
+  const units = parts.map(({ tables }) => tables.info);
+  if (others.length === 0)
+    return { parts: [[...module.preamble, ...declared.values(), ...firstLines].join("\n")], units };
+
+  const separation = new Separation(module, variables, declared, tag);
+  const texts = others.map(({ members, tables, code }) =>
+    separation.part(members, [...code, ...tables.emit([])]),
   );
-  const lines = declarations.map(({ header }) => header);
-  if (!functions.has("@llvm.stacksave.p0")) lines.push("declare ptr @llvm.stacksave.p0()");
-  for (const name of taken) {
-    if (!functions.has(name)) lines.push(`declare void ${name}(ptr)`);
-    if (!functions.get(name)?.blocks.length) tables.addFunction(name, { api: apiOf(name) });
-  }
-  return [
-    module.preamble,
-    withConstructor(padded.lines),
-    RUNTIME_DECLARATIONS,
-    lines,
-    bodies,
-    context.wrappers.lines,
-    tables.emit([...globals.values()]),
-  ]
-    .flat()
-    .join("\n");
+  return { parts: [separation.remainder(first.members, firstLines), ...texts], units };
 }

@@ -23,8 +23,13 @@ export type Operands<Name extends keyof typeof HOOKS> = Record<
 
 export const STACK_OVERFLOW_CALL = `call void @${hostSymbol("stackOverflow")}()`;
 
+export const offsetInto = (table: string, bytes: number): string =>
+  `getelementptr (i8, ptr ${table}, i32 ${bytes})`;
+/** What `offsetInto` gives. */
+export const TABLE_OFFSET = /getelementptr \(i8, ptr @(cx[._]\w+), i32 (\d+)\)/g;
+
 export const callStackField = (name: keyof typeof CALL_STACK.offsets): string =>
-  `getelementptr (i8, ptr @cx_calls, i32 ${CALL_STACK.offsets[name]})`;
+  offsetInto("@cx_calls", CALL_STACK.offsets[name]);
 
 const resultOf = ({ result }: Signature) => result?.ir.split(" ").reverse().join(" ") ?? "void";
 

@@ -92,3 +92,9 @@ export function unescapeText(text: string): string {
   );
   return decodeUtf8(Uint8Array.from(bytes, (character) => character.charCodeAt(0)));
 }
+
+export function hash32(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return hash >>> 0 || 1;
+}

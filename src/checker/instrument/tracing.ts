@@ -5,16 +5,15 @@ import type { ValueOf } from "../abi/types.ts";
 import type { Tracing } from "../abi/unit-info.ts";
 import type { DebugInfo } from "./debug-info.ts";
 import type { Emitter } from "./emitter.ts";
-import type { Block, Instruction, IrFunction, IrModule } from "./module.ts";
+import type { Block, Instruction, IrFunction } from "./module.ts";
 import { type Computation, parseComputation } from "./numbers.ts";
-import { splitOutside, unescapeText } from "./syntax.ts";
-import { hash32 } from "./unit.ts";
+import { hash32, splitOutside, unescapeText } from "./syntax.ts";
 
 const MAX_WORD_LENGTH = 32;
 /** Nothing may come before these in a block. */
 const LEADS_BLOCK = /^(?:phi|catchpad|cleanuppad|catchswitch|landingpad)$/;
 
-export function newTracing({ globals }: IrModule): Tracing {
+export function newTracing(globals: string[]): Tracing {
   const words = globals
     .flatMap((line) => [...line.matchAll(/ c"([^"]*)"/g)])
     .map(([, text]) => unescapeText(text!).replace(/\0+$/, ""))

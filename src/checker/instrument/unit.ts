@@ -1,15 +1,14 @@
-// The tables that one instrumented file hands to the runtime and the host.
-import { encodeUtf8 } from "../../base/text.ts";
+// The tables that a unit, which is an instrumented file or a part of one, hands to the runtime and the host.
 import { type ApiEntry, isPythonName } from "../abi/api-table.ts";
 import type { RESULT_USE } from "../abi/enums.ts";
 import { uint32, type ValueOf } from "../abi/types.ts";
 import { API, FUNCTION, GLOBAL, SITE, UNIT } from "../abi/layouts.ts";
-import { type SiteDetails, type Tracing, type UnitInfo, UNITS_SECTION } from "../abi/unit-info.ts";
+import { type SiteDetails, type Tracing, type UnitInfo } from "../abi/unit-info.ts";
 import type { Authors } from "./authors.ts";
 import type { Place } from "./debug-info.ts";
-import type { GlobalVariable } from "./globals.ts";
-import { hookCall, type Initialiser, structConstant } from "./shared.ts";
-import { escapeBytes } from "./syntax.ts";
+import { globalName, type GlobalVariable } from "./globals.ts";
+import { hookCall, type Initialiser, offsetInto, structConstant } from "./shared.ts";
+import { hash32 } from "./syntax.ts";
 
 const MAX_SIGNATURE = FUNCTION.fields.signature.count - 1;
 
@@ -21,15 +20,6 @@ export interface SiteFacts extends SiteDetails {
   tellsApart?: boolean;
 }
 
-export function hash32(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
-  return hash >>> 0 || 1;
-}
-
-const offsetInto = (table: string, bytes: number) =>
-  `getelementptr (i8, ptr ${table}, i32 ${bytes})`;
-
 /** Collects sites, functions and constants while a file is rewritten. Methods return operands. */
 export class UnitTables {
   readonly info: UnitInfo;
@@ -39,8 +29,10 @@ export class UnitTables {
   readonly #constants = new Map<string, string>();
   readonly #definitions: string[] = [];
 
+  /** `name` stays the same when the file is edited, and `id` does not. */
   constructor(
     id: number,
+    private readonly name: string,
     private readonly authors: Authors,
     tracing?: Tracing,
   ) {
@@ -65,9 +57,20 @@ export class UnitTables {
     if (author !== "user") details.author = author;
     const place = [this.fileIndex(file), line, column, inFunction] as const;
     sites.push(Object.values(details).some(Boolean) ? [...place, details] : [...place]);
-    const variable = variableKey ? hash32(`${this.info.id} ${inFunction} ${variableKey}`) : 0;
+    const variable = variableKey ? hash32(`${this.name} ${inFunction} ${variableKey}`) : 0;
     this.#sites.push({ variable, neverStored, resultUse, tellsApart, author });
     return offsetInto("@cx.sites", (sites.length - 1) * SITE.size);
+  }
+
+  /** Where the global is declared. */
+  globalSite({ name, source }: GlobalVariable): string {
+    if (!this.#sharedSites.has(name)) {
+      const site = this.newSite({ file: source, line: 0, column: 0 }, -1, {
+        variable: globalName(name),
+      });
+      this.#sharedSites.set(name, site);
+    }
+    return this.#sharedSites.get(name)!;
   }
 
   /** For a site that is only a place. */
@@ -111,17 +114,18 @@ export class UnitTables {
     return offsetInto("@cx.functions", (this.#functions.length - 1) * FUNCTION.size);
   }
 
-  /** The tables, and the constructor `@cx.register` that hands them over. */
-  emit(globals: (GlobalVariable & { site: string })[]): string[] {
-    const globalRows = globals.map(({ name, size, extent, site }) => ({
-      address: name,
-      size,
-      extent,
-      site,
+  get #symbol(): string {
+    return `@cx.unit.${this.name}`;
+  }
+
+  emit(globals: GlobalVariable[]): string[] {
+    const globalRows = globals.map((global) => ({
+      ...global,
+      address: global.name,
+      site: this.globalSite(global),
     }));
     const { tracing } = this.info;
     const unit = {
-      id: this.info.id,
       sites: "@cx.sites",
       functions: "@cx.functions",
       functionCount: this.#functions.length,
@@ -129,20 +133,27 @@ export class UnitTables {
       globalCount: globals.length,
       counters: tracing && "@cx.counters",
     };
-    const description = escapeBytes(encodeUtf8(`${JSON.stringify(this.info)}\n`));
     return [
       ...this.#definitions,
       `@cx.counters = private global [${tracing?.counters ?? 0} x i32] zeroinitializer, align 4`,
       `@cx.sites = private global ${structConstant(SITE, this.#sites)}, align 8`,
       `@cx.functions = private global ${structConstant(FUNCTION, this.#functions)}, align 8`,
       `@cx.globals = private constant ${structConstant(GLOBAL, globalRows)}, align 4`,
-      `@cx.unit = private constant ${structConstant(UNIT, [unit])}, align 4`,
+      `${this.#symbol} = hidden global ${structConstant(UNIT, [unit])}, align 4`,
+    ];
+  }
+
+  /** The constructor `@cx.register`, which hands over these tables and those of the file's other parts. */
+  emitRegistration(others: UnitTables[]): string[] {
+    return [
+      ...others.map((other) => `${other.#symbol} = external hidden global i8`),
       "define internal void @cx.register() {",
-      `  call ${hookCall("registerUnit", { unit: "@cx.unit" })}`,
+      ...[this, ...others].flatMap((tables) => [
+        `  store i32 ${tables.info.id | 0}, ptr ${offsetInto(tables.#symbol, UNIT.offsets.id)}`,
+        `  call ${hookCall("registerUnit", { unit: tables.#symbol })}`,
+      ]),
       "  ret void",
       "}",
-      "!wasm.custom_sections = !{!0}",
-      `!0 = !{!"${UNITS_SECTION}", !"${description}"}`,
     ];
   }
 }

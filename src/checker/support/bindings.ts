@@ -1,5 +1,5 @@
 // Calls and structs of ../abi/, by name and with their types.
-import type { GuestMemory } from "../../runtime/machine/memory.ts";
+import type { GuestMemory } from "../../base/wasm/memory.ts";
 import type { Exports, HostFunction } from "../../runtime/machine/pyodide.ts";
 import { HOST_FUNCTIONS, hostSymbol, RUNTIME_FUNCTIONS, runtimeSymbol } from "../abi/functions.ts";
 import {

@@ -1,6 +1,6 @@
 // Reads the runtime's structures, and the interpreter's, out of the guest.
 import type { Interpreter } from "../../runtime/interpreter.ts";
-import type { GuestMemory } from "../../runtime/machine/memory.ts";
+import type { GuestMemory } from "../../base/wasm/memory.ts";
 import { HOST_MODULES } from "../../runtime/machine/pyodide.ts";
 import type { Step } from "../abi/enums.ts";
 import { CONSTANTS, PYTHON_FRAME, STORY, STORY_EVENT } from "../abi/layouts.ts";

@@ -2,7 +2,7 @@ import { isCythonSource } from "../../base/cython.ts";
 import type { Extension } from "../../base/extension.ts";
 import { decodeUtf8, encodeUtf8 } from "../../base/text.ts";
 import type { Workspace } from "../../base/workspace.ts";
-import type { GuestMemory } from "../../runtime/machine/memory.ts";
+import type { GuestMemory } from "../../base/wasm/memory.ts";
 import { DETOUR, SITE } from "../abi/layouts.ts";
 import type { Location } from "../findings/findings.ts";
 import { type SiteDetails, type UnitInfo, unitsOf } from "../abi/unit-info.ts";

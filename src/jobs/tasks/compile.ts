@@ -1,19 +1,34 @@
-// One compilation for a build that another worker is making.
-import type { CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
+// The steps of a build that another worker is making. A helper serves one build, and is then ended.
+import type { CompileResult, CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
 import { type BuildContext, createBuildContext } from "../../toolchain/context.ts";
 
-export interface Errand {
+interface Build {
   options: BuildContext["options"];
-  /** The build's files in memory. */
-  files: [string, Uint8Array][];
-  watched?: { traced: boolean };
-  step: CompileStep;
+  watched: { traced: boolean } | undefined;
 }
 
-export async function compileTask({ options, files, watched, step }: Errand): Promise<StepResult> {
-  const context = await createBuildContext(options, undefined, watched !== undefined);
-  for (const [path, bytes] of files) context.workspace.files.set(path, bytes);
-  if (!watched) return context.backend.compile(step);
-  const { watchedInstrumenter } = await import("../../checker/build/watched-build.ts");
-  return watchedInstrumenter(context, watched.traced).compile(step);
+let kept: BuildContext | undefined;
+
+async function contextFor({ options, watched }: Build): Promise<BuildContext> {
+  kept ??= await createBuildContext(options, undefined, watched !== undefined);
+  if (watched && !kept.instrumenter) {
+    const { watchedInstrumenter } = await import("../../checker/build/watched-build.ts");
+    kept.instrumenter = watchedInstrumenter(kept, watched.traced);
+  }
+  return kept;
+}
+
+/** `files` are those that the build has put in memory since the last step. */
+export async function compileTask(
+  errand: Build & { files: [string, Uint8Array][]; step: CompileStep },
+): Promise<CompileResult> {
+  const { workspace, instrumenter, backend } = await contextFor(errand);
+  for (const [path, bytes] of errand.files) workspace.files.set(path, bytes);
+  return (instrumenter ?? backend).compile(errand.step);
+}
+
+export async function assembleTask(
+  errand: Build & { source: string; assembly: Uint8Array },
+): Promise<StepResult> {
+  return (await contextFor(errand)).instrumenter!.assemble(errand.source, errand.assembly);
 }

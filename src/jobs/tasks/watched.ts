@@ -26,8 +26,7 @@ export async function watchedSupplies(
 ): Promise<WatchedSupplies> {
   let runtime: Uint8Array | undefined;
   const supplies = await extensionsFor(options, emit, async (context: BuildContext) => {
-    const { runtimeForHeaders, watchedInstrumenter } =
-      await import("../../checker/build/watched-build.ts");
+    const { watchedInstrumenter } = await import("../../checker/build/watched-build.ts");
     const { target, pythonHeaders } = context;
     if (pythonHeaders.stableAbiOnly) {
       throw new UsageError(
@@ -39,7 +38,10 @@ export async function watchedSupplies(
       const message = `the bundled compiler is used, since a watched build needs clang ${BUNDLED_LLVM}`;
       emit({ type: "warning", diagnostic: { severity: "note", message } });
     }
-    if (target.python !== "3.13") runtime = await runtimeForHeaders(context);
+    if (target.python !== "3.13") {
+      const { runtimeForHeaders } = await import("../../checker/build/runtime-build.ts");
+      runtime = await runtimeForHeaders(context);
+    }
     return instrumenter;
   });
   return { ...supplies, runtime };

@@ -1,4 +1,5 @@
 import { concatBytes } from "../../base/text.ts";
+import { withDoublingHeap } from "../compiler-heap.ts";
 import { browserCache } from "./cache.ts";
 import { gunzip, isGzip, request } from "./download.ts";
 
@@ -27,7 +28,7 @@ export function loadCompiler(onProgress: (fraction: number) => void): Promise<We
   const load = async () => {
     const stored = await browserCache.read(CACHE_NAME);
     const bytes = stored ?? (await downloadCompiler(onProgress));
-    const module = await WebAssembly.compile((await gunzip(bytes)) as BufferSource);
+    const module = await WebAssembly.compile(withDoublingHeap(await gunzip(bytes)) as BufferSource);
     // Only now is it known to be whole.
     if (!stored) await browserCache.write(CACHE_NAME, bytes);
     return module;

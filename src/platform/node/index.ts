@@ -8,6 +8,7 @@ import { promisify } from "node:util";
 import { runInNewContext } from "node:vm";
 import { SHARE_ENV, Worker } from "node:worker_threads";
 import { gunzip } from "node:zlib";
+import { withDoublingHeap } from "../compiler-heap.ts";
 import type { Platform, WorkerPort } from "../types.ts";
 import { diskCache } from "./cache.ts";
 import { compileWasm, expectShortRun, expectSmallModules } from "./engine.ts";
@@ -53,7 +54,7 @@ export const platform: Platform = {
 
   async loadCompiler() {
     const folder = dirname(require.resolve("@yowasp/clang"));
-    return compileWasm(await readInBackground(join(folder, "llvm.core.wasm")));
+    return compileWasm(withDoublingHeap(await readInBackground(join(folder, "llvm.core.wasm"))));
   },
   compileWasm,
   expectShortRun,

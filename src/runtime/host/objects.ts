@@ -2,7 +2,7 @@ import { UsageError } from "../../base/errors.ts";
 import { encodeUtf8 } from "../../base/text.ts";
 import { PythonError } from "../errors.ts";
 import type { CApi } from "../machine/c-api.ts";
-import type { GuestMemory } from "../machine/memory.ts";
+import type { GuestMemory } from "../../base/wasm/memory.ts";
 import type { Machine } from "../machine/pyodide.ts";
 
 /** The address of a Python object. A function that returns one says whether it is a new reference. */

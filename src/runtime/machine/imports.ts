@@ -2,7 +2,7 @@
 import { GuestStop } from "../errors.ts";
 import { ERRNO } from "./emscripten-fs.ts";
 import { FatalErrorReader } from "./fatal-error.ts";
-import type { GuestMemory } from "./memory.ts";
+import type { GuestMemory } from "../../base/wasm/memory.ts";
 
 // Below 2 GB every pointer is positive, in JavaScript too.
 const MAX_MEMORY_BYTES = 2 ** 31 - 2 ** 20;

@@ -8,7 +8,7 @@ import { readTextAsset } from "../../base/assets.ts";
 import { type CApi, cApiOf } from "./c-api.ts";
 import type { EmscriptenFs } from "./emscripten-fs.ts";
 import { type GuestHooks, interceptImports, type Parts } from "./imports.ts";
-import { GuestMemory } from "./memory.ts";
+import { GuestMemory } from "../../base/wasm/memory.ts";
 
 export type HostFunction = (...args: never[]) => unknown;
 export type Exports = Record<string, (...args: number[]) => number>;

@@ -4,11 +4,13 @@ import { UsageError } from "../../base/errors.ts";
 import type { Files, FileStatus } from "../../base/files.ts";
 import { normalize } from "../../base/paths.ts";
 import { concatBytes, decodeUtf8, encodeUtf8 } from "../../base/text.ts";
+import { GuestMemory } from "../../base/wasm/memory.ts";
 
 const ERRNO = { ok: 0, denied: 2, badDescriptor: 8, invalid: 28, missing: 44, unsupported: 52 };
 const FILE_TYPE = { device: 2, folder: 3, file: 4 };
 const OPEN_CREATE = 1;
 const ROOT_DESCRIPTOR = 3;
+const LONGEST_LOOPED_COPY = 64;
 
 export interface WasiResult {
   status: number;
@@ -38,6 +40,13 @@ class Content {
     if (size > this.buffer.length) this.buffer = concatBytes([this.bytes, new Uint8Array(size)]);
     this.size = size;
   }
+
+  write(position: number, source: Uint8Array, start: number, length: number): void {
+    if (position + length > this.size) this.resize(position + length);
+    const { buffer } = this;
+    if (length > LONGEST_LOOPED_COPY) buffer.set(source.subarray(start, start + length), position);
+    else for (let i = 0; i < length; i++) buffer[position + i] = source[start + i]!;
+  }
 }
 
 interface OpenFile {
@@ -60,13 +69,9 @@ export async function runWasi(
   const inodes = new Map<string, number>();
   const encodedArgs = args.map((argument) => encodeUtf8(`${argument}\0`));
 
-  const bytesAt = (at: number, length: number) => new Uint8Array(memory.buffer, at >>> 0, length);
-  const view = () => new DataView(memory.buffer);
-  const put32 = (at: number, value: number) => (view().setUint32(at, value, true), ERRNO.ok);
-  const put64 = (at: number, value: number) => (
-    view().setBigUint64(at, BigInt(value), true),
-    ERRNO.ok
-  );
+  const bytesAt = (at: number, length: number) => memory.view(at >>> 0, length);
+  const put32 = (at: number, value: number) => (memory.setWord(at, value), ERRNO.ok);
+  const put64 = (at: number, value: number) => put32(at, value) || put32(at + 4, value / 2 ** 32);
   const pathAt = (at: number, length: number) => normalize(decodeUtf8(bytesAt(at, length)));
 
   function statusOf(path: string): FileStatus | undefined {
@@ -83,26 +88,27 @@ export async function runWasi(
     return put64(at + 32, size);
   }
 
-  /** Calls `move` for each buffer of an I/O vector, and returns how many bytes moved. */
-  function transfer(vector: number, count: number, move: (buffer: Uint8Array) => number): number {
-    const parts = new Uint32Array(memory.buffer, vector, count * 2);
-    let total = 0;
-    for (let i = 0; i < count; i++) total += move(bytesAt(parts[2 * i]!, parts[2 * i + 1]!));
-    return total;
+  function readFrom(file: OpenFile, vector: number, count: number): number {
+    const start = file.position;
+    for (let at = vector; at < vector + 8 * count; at += 8) {
+      const chunk = file.content.bytes.subarray(file.position, file.position + memory.word(at + 4));
+      memory.bytes.set(chunk, memory.word(at));
+      file.position += chunk.length;
+    }
+    return file.position - start;
   }
 
-  function readInto(file: OpenFile, buffer: Uint8Array): number {
-    const chunk = file.content.bytes.subarray(file.position, file.position + buffer.length);
-    buffer.set(chunk);
-    file.position += chunk.length;
-    return chunk.length;
-  }
-
-  function writeFrom(file: OpenFile, buffer: Uint8Array): number {
-    file.content.resize(Math.max(file.content.size, file.position + buffer.length));
-    file.content.bytes.set(buffer, file.position);
-    file.position += buffer.length;
-    return buffer.length;
+  /** Clang writes text unbuffered, a word at a time, so this is called millions of times. */
+  function writeTo(descriptor: number, vector: number, count: number, result: number): number {
+    const file = open[descriptor];
+    if (!file) return ERRNO.badDescriptor;
+    const start = file.position;
+    for (let at = vector; at < vector + 8 * count; at += 8) {
+      const length = memory.word(at + 4);
+      file.content.write(file.position, memory.bytes, memory.word(at), length);
+      file.position += length;
+    }
+    return put32(result, file.position - start);
   }
 
   const onFile =
@@ -148,17 +154,12 @@ export async function runWasi(
       return ERRNO.ok;
     }),
     fd_read: onFile((file, vector: number, count: number, at: number) =>
-      put32(at, transfer(vector, count, readInto.bind(null, file))),
+      put32(at, readFrom(file, vector, count)),
     ),
     fd_pread: onFile((file, vector: number, count: number, offset: bigint, at: number) =>
-      put32(
-        at,
-        transfer(vector, count, readInto.bind(null, { ...file, position: Number(offset) })),
-      ),
+      put32(at, readFrom({ ...file, position: Number(offset) }, vector, count)),
     ),
-    fd_write: onFile((file, vector: number, count: number, at: number) =>
-      put32(at, transfer(vector, count, writeFrom.bind(null, file))),
-    ),
+    fd_write: writeTo,
     fd_seek: onFile((file, offset: bigint, whence: number, at: number) => {
       file.position = Number(offset) + [0, file.position, file.content.size][whence]!;
       return put64(at, file.position);
@@ -200,7 +201,7 @@ export async function runWasi(
   const { exports } = await WebAssembly.instantiate(program, {
     wasi_snapshot_preview1: Object.fromEntries(imports) as WebAssembly.ModuleImports,
   });
-  const memory = exports.memory as WebAssembly.Memory;
+  const memory = new GuestMemory(exports.memory as WebAssembly.Memory);
   let status = 0;
   try {
     (exports._start as () => void)();
@@ -208,7 +209,8 @@ export async function runWasi(
     if (thrown instanceof UsageError) throw thrown;
     status = thrown instanceof Exit ? thrown.status : 1;
     if (!(thrown instanceof Exit)) {
-      writeFrom(log, encodeUtf8(`\nerror: the bundled compiler crashed: ${String(thrown)}\n`));
+      const words = encodeUtf8(`\nerror: the bundled compiler crashed: ${String(thrown)}\n`);
+      log.content.write(log.position, words, 0, words.length);
     }
   }
   const outputs = [...written].map(([path, content]) => [path, content.bytes] as const);

@@ -1,4 +1,4 @@
-import { decodeUtf8 } from "../../base/text.ts";
+import { decodeUtf8 } from "../text.ts";
 
 /** The guest's memory. Growth detaches a view, so never keep one across a call into the guest. */
 export class GuestMemory {
