@@ -1,4 +1,5 @@
 import { platform } from "#platform";
+import { setIdle } from "../base/idle.ts";
 import type { SessionOptions } from "./options.ts";
 import { errorToData, type Emit, type Reply, type Request } from "./protocol.ts";
 
@@ -32,12 +33,15 @@ export function serveJobs(post: (reply: Reply) => void): (request: Request) => P
   return async ({ task, input }) => {
     // Without input it is only to be loaded, and a failure shows when it is really asked for.
     if (input === undefined) return void TASKS[task as TaskName]().catch(() => {});
-    if ((input as SessionOptions).lastJob) platform.expectShortRun?.();
+    const { lastJob } = input as SessionOptions;
+    if (lastJob) platform.expectShortRun?.();
+    setIdle(false);
     try {
       const perform = (await TASKS[task as TaskName]()) as (input: unknown, emit: Emit) => unknown;
       post({ type: "result", value: await perform(input, post) });
     } catch (error) {
       post({ type: "error", error: errorToData(error) });
     }
+    setIdle(!lastJob);
   };
 }

@@ -16,6 +16,7 @@ import { Callbacks } from "./host/callbacks.ts";
 import { Objects, type Pointer } from "./host/objects.ts";
 import { Libraries } from "./libraries.ts";
 import { type Checkpoint, takeCheckpoint } from "./machine/checkpoint.ts";
+import { type MemoryImage, restoreMemory } from "./machine/image.ts";
 import { type Lease, newMachine, reuseMachine } from "./machine/lease.ts";
 import type { InterpreterPatch, Machine } from "./machine/pyodide.ts";
 import { connectStreams, type GuestStreams } from "./machine/streams.ts";
@@ -58,6 +59,8 @@ export interface InterpreterSetup extends GuestOptions {
   streams: GuestStreams;
   resident?: Resident;
   bytecode?: StoredBytecode;
+  /** What the memory starts as. */
+  image?: MemoryImage;
   /** Folders that the guest can read, beside the working folder and `path`. */
   folders?: readonly string[];
   /** It is never reset, so a crash ends it; and so does starting the next one of this kind. */
@@ -108,6 +111,8 @@ export class Interpreter {
       target,
       setup.resident?.patch,
     );
+    if (setup.image) restoreMemory(lease.machine, setup.image);
+    platform.expectSmallModules?.();
     return new Interpreter(lease, workspace, setup, path, target);
   }
 

@@ -4,7 +4,7 @@ import { concatBytes } from "../base/text.ts";
 import type { CompileResult, CompileStep } from "./backends/backend.ts";
 import type { BuildContext } from "./context.ts";
 import { failureOf, parseDiagnostics } from "./diagnostics.ts";
-import { fingerprints, readIfCurrent, writeIfSettled } from "./made-from-files.ts";
+import { fingerprints, readIfCurrent, writeIfSettled } from "../base/made-from-files.ts";
 import { stableAbiRefusal } from "./python-headers.ts";
 import type { Compiler, Helper } from "./queue.ts";
 import { simdFlagsFor } from "./simd.ts";

@@ -6,7 +6,7 @@ import { decodeSource, encodeUtf8 } from "../../base/text.ts";
 import type { CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
 import { BundledBackend } from "../../toolchain/backends/bundled.ts";
 import type { BuildContext } from "../../toolchain/context.ts";
-import { fingerprints, readIfCurrent, writeIfSettled } from "../../toolchain/made-from-files.ts";
+import { fingerprints, readIfCurrent, writeIfSettled } from "../../base/made-from-files.ts";
 import { leadingIncludes } from "./leading-includes.ts";
 
 const HEADER = ".cextant.includes.h";

@@ -21,13 +21,12 @@ import {
 import { Counters } from "../../checker/reach/counters.ts";
 import { recordHistory } from "../../checker/trace/history.ts";
 import { OutsideWorld, type Recording } from "../../checker/support/outside-world.ts";
-import { readBytecode } from "../../runtime/bytecode.ts";
 import { CrashError } from "../../runtime/errors.ts";
 import type { Output } from "../../runtime/output.ts";
 import { requireProgram } from "../../runtime/program.ts";
 import type { CheckOptions, RunOptions, Sent } from "../options.ts";
 import type { Emit } from "../protocol.ts";
-import { neverImported, runToEnd, streamsFor } from "./session.ts";
+import { neverImported, runToEnd, streamsFor, withHeadStart } from "./session.ts";
 import { startWatched, type WatchedSupplies, watchedSupplies } from "./watched.ts";
 
 /** What the workers that force failures need from the plain run. */
@@ -92,8 +91,7 @@ export async function checkTask(options: Sent<CheckOptions>, emit: Emit): Promis
   requireProgram(new Workspace(options), options);
   if (options.replay !== undefined) parseReplay(options.replay);
   const supplies = await watchedSupplies(options, emit, { traced: options.countLines });
-  const bytecode = await readBytecode(options, "program");
-  return checkBuilt(options, { ...supplies, bytecode }, emit);
+  return checkBuilt(options, await withHeadStart(options, supplies), emit);
 }
 
 export async function checkBuilt(

@@ -2,13 +2,19 @@
 import { platform } from "#platform";
 import { isClosedPipe, messageOf, UsageError } from "../../base/errors.ts";
 import type { Extension } from "../../base/extension.ts";
+import { targetFor } from "../../base/pyodide-target.ts";
 import type { TestCounts } from "../../base/test-counts.ts";
-import type { StoredBytecode } from "../../runtime/bytecode.ts";
+import { Workspace } from "../../base/workspace.ts";
+import { readBytecode } from "../../runtime/bytecode.ts";
 import { CrashError, GuestStop } from "../../runtime/errors.ts";
-import type { Interpreter } from "../../runtime/interpreter.ts";
+import type { Interpreter, InterpreterSetup } from "../../runtime/interpreter.ts";
+import { startMachineAhead } from "../../runtime/machine/lease.ts";
+import type { InterpreterPatch } from "../../runtime/machine/pyodide.ts";
 import type { GuestStreams } from "../../runtime/machine/streams.ts";
 import { type Output, OutputCollector } from "../../runtime/output.ts";
 import { runProgram } from "../../runtime/program.ts";
+import { pytestImage } from "../../runtime/pytest-image.ts";
+import { whileCompilerLoads } from "../../toolchain/backends/bundled.ts";
 import { type SearchPath, searchPathFor } from "../../toolchain/search-path.ts";
 import type { RunOptions, RunResult, Sent, SessionOptions } from "../options.ts";
 import { crashData, type Emit, listenersFor } from "../protocol.ts";
@@ -19,22 +25,35 @@ const MAX_STREAMED_MEGABYTES = 256;
 const MAX_STREAMED_WRITES = 2_000_000;
 
 /** What the guest is given. Spread it over the options for `Interpreter.start`. */
-export interface Supplies extends SearchPath {
+export interface Supplies extends SearchPath, Pick<InterpreterSetup, "bytecode" | "image"> {
   extensions: Extension[];
-  bytecode?: StoredBytecode;
+}
+
+/** Adds what the cache has of earlier runs of the program. */
+export async function withHeadStart<S extends Supplies>(
+  options: RunOptions,
+  supplies: S,
+): Promise<S> {
+  const [bytecode, image] = await Promise.all([
+    readBytecode(options, "program"),
+    options.module === "pytest" ? pytestImage({ ...options, ...supplies }) : undefined,
+  ]);
+  return { ...supplies, bytecode, image };
 }
 
 /** Builds the modules, and gathers the packages that go with them. */
 export async function extensionsFor(
   options: SessionOptions,
   emit: Emit,
-  instrument?: Instrument,
+  watching?: { instrument: Instrument; patch: InterpreterPatch },
 ): Promise<Supplies> {
   const { sources, extensions = [], timeout } = options;
   if (timeout !== undefined && !(timeout > 0)) {
     throw new UsageError("the timeout has to be a positive number of seconds");
   }
-  const built = sources && (await buildInputs({ ...options, sources }, emit, instrument));
+  const target = await targetFor(new Workspace(options), options);
+  whileCompilerLoads(() => startMachineAhead(target, watching?.patch));
+  const built = sources && (await buildInputs({ ...options, sources }, emit, watching?.instrument));
   return {
     ...(await searchPathFor({ ...options, ...listenersFor(emit) }, built)),
     extensions: [...extensions, ...(built?.extensions ?? [])],

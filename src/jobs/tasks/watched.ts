@@ -5,6 +5,7 @@ import { targetFor } from "../../base/pyodide-target.ts";
 import { Workspace } from "../../base/workspace.ts";
 import { Checker } from "../../checker/checker.ts";
 import type { OutsideWorld } from "../../checker/support/outside-world.ts";
+import { ALLOCATOR_PATCH } from "../../checker/support/patch.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
 import type { GuestStreams } from "../../runtime/machine/streams.ts";
 import { BUNDLED_LLVM } from "../../toolchain/backends/clang.ts";
@@ -25,7 +26,7 @@ export async function watchedSupplies(
   { traced = false } = {},
 ): Promise<WatchedSupplies> {
   let runtime: Uint8Array | undefined;
-  const supplies = await extensionsFor(options, emit, async (context: BuildContext) => {
+  const instrument = async (context: BuildContext) => {
     const { watchedInstrumenter } = await import("../../checker/build/watched-build.ts");
     const { target, pythonHeaders } = context;
     if (pythonHeaders.stableAbiOnly) {
@@ -43,7 +44,8 @@ export async function watchedSupplies(
       runtime = await runtimeForHeaders(context);
     }
     return instrumenter;
-  });
+  };
+  const supplies = await extensionsFor(options, emit, { instrument, patch: ALLOCATOR_PATCH });
   return { ...supplies, runtime };
 }
 

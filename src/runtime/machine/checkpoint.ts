@@ -1,8 +1,6 @@
 import type { FileJournal } from "./file-journal.ts";
+import { copyMemory, restoreMemory } from "./image.ts";
 import type { Machine } from "./pyodide.ts";
-
-// A function that calls nothing may use this much below the stack pointer.
-const RED_ZONE_BYTES = 128;
 
 export interface Checkpoint {
   /** Puts the guest back as it was. It can be done any number of times. */
@@ -21,33 +19,18 @@ function takeBuffer(machine: Machine, size: number): Uint8Array {
 
 /** Copies the memory that is in use, and marks the state that Emscripten keeps in JavaScript. */
 export function takeCheckpoint(machine: Machine, journal: FileJournal): Checkpoint {
-  const { api, memory, stackPointer } = machine;
-  const stackTop = stackPointer.value as number;
-  const stackEnd = api.emscripten_stack_get_end();
-  const heapEnd = api.sbrk(0);
-  // The stack lies between the static data and the heap, and most of it is empty.
-  const upperStart = stackTop - RED_ZONE_BYTES;
-  const buffer = takeBuffer(machine, stackEnd + heapEnd - upperStart);
-  const lower = buffer.subarray(0, stackEnd);
-  const upper = buffer.subarray(stackEnd, stackEnd + heapEnd - upperStart);
-  lower.set(memory.view(0, stackEnd));
-  upper.set(memory.view(upperStart, upper.length));
+  const image = copyMemory(machine, (size) => takeBuffer(machine, size));
   const files = journal.checkpoint();
   const restoreLinker = machine.saveLinker();
   return {
     restore() {
-      stackPointer.value = stackTop;
-      // Stale pointers in memory that is handed out again would hide leaks.
-      // The heap's end is read directly: if it was overwritten, sbrk would grow memory to match.
-      memory.bytes.fill(0, heapEnd, memory.word(api.emscripten_get_sbrk_ptr()));
-      memory.bytes.set(lower, 0);
-      memory.bytes.set(upper, upperStart);
+      restoreMemory(machine, image);
       files.restore();
       restoreLinker();
     },
     release() {
       files.release();
-      spareBuffers.set(machine, buffer);
+      spareBuffers.set(machine, new Uint8Array(image.bytes.buffer));
     },
   };
 }

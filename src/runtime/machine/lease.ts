@@ -22,8 +22,21 @@ interface Kept extends Lease {
 
 const kept = new Map<InterpreterPatch | undefined, Kept>();
 
+let ahead:
+  { target: PyodideTarget; patch?: InterpreterPatch; machine: Promise<Machine> } | undefined;
+
+/** Starts the machine that `newMachine` is soon to be asked for. */
+export function startMachineAhead(target: PyodideTarget, patch?: InterpreterPatch): void {
+  if (ahead || kept.has(patch)) return;
+  ahead = { target, patch, machine: startMachine(target, patch) };
+  // Whoever takes it hears of the failure.
+  ahead.machine.catch(() => {});
+}
+
 export async function newMachine(target: PyodideTarget, patch?: InterpreterPatch): Promise<Lease> {
-  const machine = await startMachine(target, patch);
+  const started = ahead?.target === target && ahead.patch === patch ? ahead.machine : undefined;
+  if (started) ahead = undefined;
+  const machine = await (started ?? startMachine(target, patch));
   return { machine, journal: new FileJournal(machine.fs), spoiled: false };
 }
 

@@ -43,6 +43,7 @@ export interface Machine {
 
 /** Changes the interpreter's WebAssembly before it is compiled. */
 export interface InterpreterPatch {
+  name: string;
   apply(wasm: Uint8Array): Uint8Array;
   /** The globals that it exports, which turn it off while they are 0. */
   hookGlobals: string[];
@@ -89,6 +90,7 @@ const HOST_MODULE_NAMES = [
   "_cextant_absent_plugins.py",
   "_cextant_plugins.py",
   "_cextant_pytest.py",
+  "_cextant_preloading.py",
   "_cextant_unittest.py",
   "_cextant_host.py",
   "_cextant_repl.py",
@@ -167,8 +169,12 @@ function forgetParameterCounter(module: EmscriptenModule): void {
 
 const compileInterpreter = lazyByKey(async (target: PyodideTarget) =>
   lazyByKey(async (patch: InterpreterPatch | undefined) => {
-    const wasm = await readInterpreter(target);
-    return platform.compileWasm(patch?.apply(wasm) ?? wasm);
+    if (!patch) return platform.compileWasm(await readInterpreter(target));
+    const { bytes } = await cached(["patched", target.version, patch.name], async () => ({
+      facts: null,
+      bytes: patch.apply(await readInterpreter(target)),
+    }));
+    return platform.compileWasm(bytes);
   }),
 );
 
@@ -210,7 +216,6 @@ export async function startMachine(
   const module = pyodide._module;
   const { memory } = parts;
   hideResolvedSymbols(module);
-  platform.expectSmallModules?.();
   // A number in 0.29, and a global that converts to one in 314.
   const addressOf = (symbol: string) => Number(env[symbol]);
   const addedSymbols: string[] = [];

@@ -19,6 +19,7 @@ from typing import Any
 import _cextant_bytecode
 import _cextant_imports
 import _cextant_loop
+import _cextant_preloading
 import _cextant_pytest
 import _cextant_tally
 import _cextant_unittest
@@ -57,15 +58,24 @@ def decode_sources_with(decode: Callable[[bytes], bytes]) -> None:
     SourceFileLoader.get_data = get_data
 
 
-def configure(settings: dict[str, Any]) -> None:
-    os.chdir(settings["cwd"])
-    os.environ.update(settings["env"])
+def _search_path(settings: dict[str, Any]) -> list[str]:
     # As in Python, an installed backport does not hide the standard library's module.
     sites = [
         path for path in settings["path"] if path.endswith(("/site-packages", "/dist-packages"))
     ]
     others = [path for path in settings["path"] if path not in sites]
-    sys.path[:] = [settings["cwd"], *others, *filter(None, sys.path), *sites]
+    return [settings["cwd"], *others, *filter(None, sys.path), *sites]
+
+
+def import_pytest(settings: dict[str, Any]) -> dict[str, Any]:
+    return _cextant_preloading.import_pytest(_search_path(settings))
+
+
+def configure(settings: dict[str, Any]) -> None:
+    os.chdir(settings["cwd"])
+    os.environ.update(settings["env"])
+    sys.path[:] = _search_path(settings)
+    _cextant_preloading.resume()
     # Pyodide puts the path of the JavaScript that started it here.
     sys.executable = "/.cextant/python3"
     sys.dont_write_bytecode = True
@@ -73,7 +83,7 @@ def configure(settings: dict[str, Any]) -> None:
     # The snapshot would give every run the same numbers.
     random.seed()
     _cextant_imports.install(settings["extensions"], settings["distribution"])
-    _modules_at_start.update(sys.modules.keys() - {"__main__"})
+    _modules_at_start.update(sys.modules.keys() - {"__main__"} - _cextant_preloading.modules)
     # Collections then cost what the program made, not what start-up did.
     gc.freeze()
     # Not before, or the program's variables would be frozen too, and never destroyed.
@@ -170,6 +180,8 @@ def shut_down(_: None) -> None:
         if not str(getattr(sys.modules[name], "__file__", "")).startswith("/lib/python"):
             del sys.modules[name]
     sys.modules["__main__"] = ModuleType("__main__")
+    if _cextant_preloading.modules:
+        gc.unfreeze()
     # A second pass takes what the first one's finalizers let go of.
     gc.collect()
     gc.collect()

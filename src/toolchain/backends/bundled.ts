@@ -17,21 +17,37 @@ import {
   wasmLdFlags,
 } from "./backend.ts";
 import { runWasi } from "./wasi.ts";
+import { WasiProgram } from "./wasi-program.ts";
+import { whenIdle } from "../../base/idle.ts";
 
 const SCRATCH = "/.cextant/scratch";
 
-let compiler: Promise<WebAssembly.Module> | undefined;
+let compiler: Promise<WasiProgram> | undefined;
+let meanwhile: (() => void) | undefined;
+
+/** Loading the compiler leaves this thread idle. `work` begins then, if that is still to come. */
+export function whileCompilerLoads(work: () => void): void {
+  meanwhile = work;
+}
 
 /** Loads the compiler once for the process. */
-export function loadCompiler(onProgress?: ProgressListener): Promise<WebAssembly.Module> {
+export function loadCompiler(onProgress?: ProgressListener): Promise<WasiProgram> {
   if (!compiler) {
     const message = "Loading the compiler";
     onProgress?.({ message });
-    compiler = platform.loadCompiler((fraction) => onProgress?.({ message, fraction }));
+    compiler = platform
+      .loadCompiler((fraction) => onProgress?.({ message, fraction }))
+      .then((module) => new WasiProgram(module));
     compiler.catch(() => (compiler = undefined));
+    meanwhile?.();
   }
   return compiler;
 }
+
+/** Compiling, assembling and linking. */
+const RUNS_PER_BUILD = 3;
+
+const prepareForNextBuild = () => void compiler?.then((program) => program.prepare(RUNS_PER_BUILD));
 
 const loadSysroot = lazyByKey(async (names: string) => {
   const archives = names.split(" ").map((name) => readAssetArchive(name, SYSROOT));
@@ -100,6 +116,7 @@ export class BundledBackend implements Backend {
   }
 
   link: Backend["link"] = (step) => {
+    whenIdle(prepareForNextBuild);
     const objects = step.objects.map((bytes, index) => [`${SCRATCH}/${index}.o`, bytes] as const);
     const args = ["wasm-ld", ...wasmLdFlags(step), ...objects.map(([path]) => path)];
     return this.#run(args, step.filename, new MemoryFiles(objects));

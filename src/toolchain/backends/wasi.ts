@@ -5,8 +5,9 @@ import type { Files, FileStatus } from "../../base/files.ts";
 import { normalize } from "../../base/paths.ts";
 import { concatBytes, decodeUtf8, encodeUtf8 } from "../../base/text.ts";
 import { GuestMemory } from "../../base/wasm/memory.ts";
+import type { SystemCalls, WasiProgram } from "./wasi-program.ts";
 
-const ERRNO = { ok: 0, denied: 2, badDescriptor: 8, invalid: 28, missing: 44, unsupported: 52 };
+const ERRNO = { ok: 0, denied: 2, badDescriptor: 8, invalid: 28, missing: 44 };
 const FILE_TYPE = { device: 2, folder: 3, file: 4 };
 const OPEN_CREATE = 1;
 const ROOT_DESCRIPTOR = 3;
@@ -57,7 +58,7 @@ interface OpenFile {
 }
 
 export async function runWasi(
-  program: WebAssembly.Module,
+  program: WasiProgram,
   args: string[],
   files: Files,
 ): Promise<WasiResult> {
@@ -117,7 +118,7 @@ export async function runWasi(
       open[descriptor] ? call(open[descriptor], ...rest) : ERRNO.badDescriptor;
   const succeed = () => ERRNO.ok;
 
-  const calls: Record<string, (...args: never[]) => number> = {
+  const calls: SystemCalls = {
     args_sizes_get(count: number, size: number) {
       put32(count, args.length);
       return put32(size, concatBytes(encodedArgs).length);
@@ -194,13 +195,7 @@ export async function runWasi(
     path_readlink: () => ERRNO.invalid,
   };
 
-  const imports = WebAssembly.Module.imports(program).map(({ name }) => [
-    name,
-    calls[name] ?? (() => ERRNO.unsupported),
-  ]);
-  const { exports } = await WebAssembly.instantiate(program, {
-    wasi_snapshot_preview1: Object.fromEntries(imports) as WebAssembly.ModuleImports,
-  });
+  const exports = await program.start(calls);
   const memory = new GuestMemory(exports.memory as WebAssembly.Memory);
   let status = 0;
   try {

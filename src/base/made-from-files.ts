@@ -1,6 +1,6 @@
 // Cache entries that hold only as long as the files that a tool looked at stay as they were.
-import { type CacheEntry, hashOf, readCache, writeCache } from "../base/cache.ts";
-import type { Workspace } from "../base/workspace.ts";
+import { type CacheEntry, hashOf, readCache, writeCache } from "./cache.ts";
+import type { Workspace } from "./workspace.ts";
 
 /** Each path that the tool looked at, with what it found. */
 type Inputs = [path: string, fingerprint: string][];
