@@ -1,10 +1,9 @@
 // Watched builds of large files, each in a new process.
 import { appendFileSync, cpSync, mkdtempSync } from "node:fs";
 import { join } from "node:path";
-import { execute, medians } from "./measure.js";
+import { execute, medians, megabytes } from "./measure.js";
 import { nativePeer, siteOf } from "./native.js";
-
-const ROOT = join(import.meta.dirname, "..");
+import { MAIN, ROOT } from "./watching.js";
 
 function copyOf(folder, scratch) {
   const cwd = mkdtempSync(join(scratch, "build-"));
@@ -15,7 +14,7 @@ function copyOf(folder, scratch) {
 /** The seconds of the command, and its peak of memory in megabytes. */
 function checked(cwd, source, ...args) {
   const preload = join(import.meta.dirname, "workloads/print-peak.js");
-  const command = ["--import", preload, join(ROOT, "dist/cli/main.js"), "check", source];
+  const command = ["--import", preload, MAIN, "check", source];
   const { seconds, stdout } = execute(process.execPath, [...command, "-c", "", ...args], { cwd });
   return { seconds, megabytes: Number(stdout.split("\n").at(-1)) };
 }
@@ -37,26 +36,31 @@ function bound(scratch) {
   };
 }
 
+function generated(scratch) {
+  siteOf("Cython");
+  const cwd = copyOf("tests/fixtures/libraries", scratch);
+  nativePeer("plain", scratch).run("-m", "cython", join(cwd, "idioms.pyx"));
+  const source = join(cwd, "idioms.c");
+  return {
+    first: (...more) => checked(cwd, source, afresh(), ...more),
+    native: () => nativePeer("asan", scratch).compile(source).seconds,
+  };
+}
+
+const firstBuilds = (what, compiler, project) =>
+  [[], ["--toolchain", "clang"]].map((flags) => ({
+    work: [`first watched build of ${what}`, ...flags].join(" "),
+    peer: `${compiler} -g with AddressSanitizer`,
+    target: 2,
+    measure(scratch) {
+      if (flags.length > 0) execute("clang-22", ["--version"]);
+      const { first, native } = project(scratch);
+      return medians(() => first(...flags).seconds, native);
+    },
+  }));
+
 export const rows = [
-  {
-    work: "first watched build with pybind11",
-    peer: "g++ -g with AddressSanitizer",
-    target: 2,
-    measure(scratch) {
-      const { first, native } = bound(scratch);
-      return medians(() => first().seconds, native);
-    },
-  },
-  {
-    work: "the same with --toolchain clang",
-    peer: "g++ -g with AddressSanitizer",
-    target: 2,
-    measure(scratch) {
-      execute("clang-22", ["--version"]);
-      const { first, native } = bound(scratch);
-      return medians(() => first("--toolchain", "clang").seconds, native);
-    },
-  },
+  ...firstBuilds("a pybind11 module", "g++", bound),
   {
     work: "a pybind11 build after an edit",
     peer: "g++ -g with AddressSanitizer",
@@ -69,25 +73,11 @@ export const rows = [
     },
   },
   {
-    work: "peak memory of that first build",
+    work: "peak memory of a first pybind11 build",
     peer: "the limit",
     target: 1,
-    show: (value) => `${Math.round(value)} MB`,
+    show: megabytes,
     measure: (scratch) => [bound(scratch).first().megabytes, 2048],
   },
-  {
-    work: "first watched build of Cython's C",
-    peer: "gcc -g with AddressSanitizer",
-    target: 2,
-    measure(scratch) {
-      siteOf("Cython");
-      const cwd = copyOf("tests/fixtures/libraries", scratch);
-      nativePeer("plain", scratch).run("-m", "cython", join(cwd, "idioms.pyx"));
-      const source = join(cwd, "idioms.c");
-      return medians(
-        () => checked(cwd, source, afresh()).seconds,
-        () => nativePeer("asan", scratch).compile(source).seconds,
-      );
-    },
-  },
+  ...firstBuilds("Cython's C", "gcc", generated),
 ];

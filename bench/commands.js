@@ -1,56 +1,42 @@
 // Whole commands, as a user waits for them.
-import { spawn } from "node:child_process";
-import { appendFileSync, cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { check } from "cextant";
-import { execute, medians, secondsOf } from "./measure.js";
+import { execute, medians, Missing, secondsOf, shown } from "./measure.js";
 import { nativePeer, siteOf } from "./native.js";
+import { COMMAND, MAIN, ROOT, smallModule, underWatch } from "./watching.js";
 
-const ROOT = join(import.meta.dirname, "..");
-const COMMAND = [join(ROOT, "dist/cli/main.js"), "check", "varargs.c", "example.py"];
-
-function smallModule(scratch) {
-  const cwd = join(scratch, "varargs");
-  cpSync(join(ROOT, "cextensions/varargs"), cwd, { recursive: true });
-  const source = join(cwd, "varargs.c");
-  return {
-    cwd,
-    edit: () => appendFileSync(source, `int edit_${Math.floor(Math.random() * 1e9)};\n`),
-    check: () => execute(process.execPath, COMMAND, { cwd }).seconds,
-    native(tool) {
-      const peer = nativePeer(tool, scratch);
-      return () => peer.compile(source).seconds + peer.run(join(cwd, "example.py")).seconds;
-    },
-  };
-}
-
-async function saveToFindings(scratch, tool) {
+function saveToFindings(scratch, tool) {
   const module = smallModule(scratch);
   const native = module.native(tool);
-  const watcher = spawn(process.execPath, [...COMMAND, "--watch"], {
-    cwd: module.cwd,
-    stdio: ["ignore", "ignore", "pipe"],
-  });
-  const lines = createInterface({ input: watcher.stderr });
-  const findings = () =>
-    new Promise((resolve, reject) =>
-      lines.on("line", (line) => {
-        const status = /^Ended with status (\d+)/.exec(line)?.[1];
-        if (status) (status === "0" ? resolve : reject)(new Error(line));
-      }),
+  // People do not save twice within a second.
+  return underWatch(module, (save) =>
+    medians(() => sleep(1000).then(() => secondsOf(save)), native),
+  );
+}
+
+/** The median of the suites' ratios. */
+async function realSuites(scratch) {
+  const list = process.env.CEXTANT_BENCH_SUITES;
+  if (!list) throw new Missing("CEXTANT_BENCH_SUITES");
+  const peer = nativePeer("asan", scratch);
+  const ratios = [];
+  for (const { project, native, path = ".", module, args = [] } of JSON.parse(
+    readFileSync(list, "utf8"),
+  )) {
+    const command = [MAIN, "check", ".", "--path", siteOf("pytest"), "-m", module, "--", ...args];
+    const [ours, theirs] = await medians(
+      // A real project may well have findings.
+      () => execute(process.execPath, command, { cwd: project, statuses: [0, 1] }).seconds,
+      () => peer.runIn(native, path, "-m", module, ...args).seconds,
     );
-  try {
-    await findings();
-    return await medians(async () => {
-      // People do not save twice within a second.
-      await sleep(1000);
-      return secondsOf(() => (module.edit(), findings()));
-    }, native);
-  } finally {
-    watcher.kill();
+    console.error(`${project}: ${shown(ours)} against ${shown(theirs)}`);
+    ratios.push(ours / theirs);
   }
+  ratios.sort((a, b) => a - b);
+  const middle = (ratios.length - 1) / 2;
+  return [(ratios[Math.floor(middle)] + ratios[Math.ceil(middle)]) / 2, 1];
 }
 
 export const rows = [
@@ -107,6 +93,13 @@ export const rows = [
         () => peer.run("-m", "pytest", ...args).seconds,
       );
     },
+  },
+  {
+    work: "real suites, second run, median",
+    peer: "native, under AddressSanitizer",
+    target: 1.25,
+    show: () => "",
+    measure: realSuites,
   },
   {
     work: "one forced failure",

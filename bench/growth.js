@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { check } from "cextant";
-import { execute, medians, secondsOf } from "./measure.js";
+import { execute, medians, megabytes, secondsOf } from "./measure.js";
 
 const cwd = join(import.meta.dirname, "workloads");
 const LEAK = readFileSync(join(cwd, "leak.c.in"), "utf8");
@@ -53,14 +53,6 @@ function peakMemory(turns, fresh = "") {
   return Number(execute(process.execPath, ["--input-type=module", "-e", script], { cwd }).stdout);
 }
 
-/** As under --watch: one worker builds and checks again and again. */
-function peakAfterSaves(saves) {
-  const script = join(cwd, "save-often.js");
-  return Number(execute(process.execPath, [script, String(saves)], { cwd }).stdout);
-}
-
-const megabytes = (value) => `${Math.round(value)} MB`;
-
 export const rows = [
   tenfold("calls", 500_000, calling("spin")),
   tenfold("live objects", 50_000, calling("hold")),
@@ -75,13 +67,6 @@ export const rows = [
         () => peakMemory(2_000_000),
         () => peakMemory(20_000),
       ),
-  },
-  {
-    work: "memory after 500 saves",
-    peer: "after 100",
-    target: 1.1,
-    show: megabytes,
-    measure: () => [500, 100].map(peakAfterSaves),
   },
   {
     work: "peak memory, with a compilation",

@@ -7,6 +7,7 @@ import { rows as calls } from "./calls.js";
 import { rows as commands } from "./commands.js";
 import { rows as growth } from "./growth.js";
 import { rows as probing } from "./probing.js";
+import { rows as saving } from "./saving.js";
 import { Missing, ROUNDS, shown } from "./measure.js";
 
 const wanted = new RegExp(process.argv[2] ?? "");
@@ -25,13 +26,14 @@ try {
     ...building,
     ...calls,
     ...growth,
+    ...saving,
     ...probing,
   ]) {
     if (!wanted.test(`${work} ${peer}`)) continue;
     try {
       const [ours, theirs] = await measure(scratch);
       const verdict = target
-        ? `${Number(target.toPrecision(2))}, ${ours / theirs <= target ? "met" : "missed"}`
+        ? `${Number(target.toPrecision(3))}, ${ours / theirs <= target ? "met" : "missed"}`
         : "";
       print(work, peer, show(ours), show(theirs), (ours / theirs).toPrecision(2), verdict);
     } catch (error) {

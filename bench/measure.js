@@ -6,16 +6,18 @@ export const ROUNDS = Number(process.env.CEXTANT_BENCH_ROUNDS ?? 5);
 export class Missing extends Error {}
 
 /** Runs a command, and gives its output and the seconds that it took. */
-export function execute(command, args, options = {}) {
+export function execute(command, args, { statuses = [0], ...options } = {}) {
   const start = performance.now();
   const env = { ...process.env, ...options.env };
   const { status, stdout, stderr, error } = spawnSync(command, args, {
     encoding: "utf8",
+    maxBuffer: 2 ** 26,
     ...options,
     env,
   });
   if (error?.code === "ENOENT") throw new Missing(command);
-  if (status !== 0) throw new Error(`${command} ${args.join(" ")} failed:\n${stdout}${stderr}`);
+  if (!statuses.includes(status))
+    throw new Error(`${command} ${args.join(" ")} failed:\n${stdout}${stderr}`);
   return { stdout: stdout.trim(), seconds: (performance.now() - start) / 1000 };
 }
 
@@ -44,3 +46,5 @@ export function shown(seconds) {
   const [unit, scale] = units.find(([, scale]) => seconds >= scale) ?? units.at(-1);
   return `${(seconds / scale).toPrecision(3)} ${unit}`;
 }
+
+export const megabytes = (value) => `${Math.round(value)} MB`;

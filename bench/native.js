@@ -52,5 +52,8 @@ export function nativePeer(tool, scratch) {
       tool === "valgrind"
         ? execute("valgrind", ["-q", python, ...args], { env })
         : execute(python, args, { env }),
+    /** For a project that has been built in place. `path` has its packages. */
+    runIn: (cwd, path, ...args) =>
+      execute(python, args, { cwd, env: { ...env, PYTHONPATH: path } }),
   };
 }

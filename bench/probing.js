@@ -1,6 +1,6 @@
 // cextant probe, each time in a new process.
 import { join } from "node:path";
-import { execute, medians, Missing } from "./measure.js";
+import { execute, medians, megabytes, Missing } from "./measure.js";
 import { nativePeer } from "./native.js";
 
 const SMALL = join(import.meta.dirname, "../cextensions/varargs/varargs.c");
@@ -13,7 +13,6 @@ function probed(options) {
     console.log(JSON.stringify({ ...probe, megabytes: process.resourceUsage().maxRSS / 1024 }))`;
   const { stdout, seconds } = execute(process.execPath, ["--input-type=module", "-e", script], {
     cwd: import.meta.dirname,
-    maxBuffer: 2 ** 26,
   });
   return { ...JSON.parse(stdout), seconds };
 }
@@ -65,7 +64,7 @@ export const rows = [
     work: "memory after a probe of 400,000 runs",
     peer: "after 40,000",
     target: 1.1,
-    show: (value) => `${Math.round(value)} MB`,
+    show: megabytes,
     measure: () => medians(...[400_000, 40_000].map((runs) => () => probed({ runs }).megabytes)),
   },
 ];

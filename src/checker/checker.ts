@@ -1,4 +1,5 @@
 import type { Extension } from "../base/extension.ts";
+import { dirname } from "../base/paths.ts";
 import { STACK_OVERFLOW } from "../runtime/crash.ts";
 import { type Crash, GuestStop } from "../runtime/errors.ts";
 import type { Interpreter, Resident } from "../runtime/interpreter.ts";
@@ -72,6 +73,7 @@ export class Checker implements Resident {
       ...hostImports(this.#host(interpreter, sites)),
       [hostSymbol("guard")]: guard,
     });
+    machine.fs.mkdirTree(dirname(RUNTIME_PATH));
     machine.fs.writeFile(RUNTIME_PATH, this.runtimeBytes);
     const exports = machine.loadLibrary(RUNTIME_PATH, { global: true });
     const runtime = bindRuntime(exports);

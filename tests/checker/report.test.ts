@@ -224,3 +224,7 @@ describe("suppressions", () => {
     fc.assert(fc.property(document, outcome), { seed: 1, numRuns: 500 });
   });
 });
+
+test("a program can be checked with no extension at all", async () => {
+  expect(await check({ code: "print(1)" })).toMatchObject({ findings: [], stdout: "1\n" });
+});

@@ -4,7 +4,7 @@ export const BROWSERS = ["chromium", "chromium-browser", "google-chrome"];
 const PATIENCE_MILLISECONDS = 90_000;
 
 export function launch(executablePath: string): Promise<Browser> {
-  return chromium.launch({ executablePath, args: ["--disable-quic"] });
+  return chromium.launch({ executablePath, args: ["--disable-quic", "--js-flags=--expose-gc"] });
 }
 
 /** Uses the page by the names that a person sees, and notes whatever should not happen. */

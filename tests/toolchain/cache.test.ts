@@ -11,18 +11,13 @@ import { cextant, execute, MAIN } from "../support/command.ts";
 import { folderWith } from "../support/packages.ts";
 import { ROOT, scratchFolder } from "../support/paths.ts";
 import { requireTool } from "../support/tools.ts";
+import { emptyCache } from "./caches.ts";
 import { answerOf, copyOfFixtures, FIXTURES, requireToolchain, stepsOf } from "./support.ts";
 
 const script = (name: string) => join(FIXTURES, name);
 const entryName = (digit: number) => String(digit).repeat(64);
 
 afterEach(() => void vi.unstubAllEnvs());
-
-function emptyCache(): string {
-  const folder = scratchFolder();
-  vi.stubEnv("CEXTANT_CACHE", folder);
-  return folder;
-}
 
 describe.each(["bundled", "clang"] as const)("with %s", (toolchain) => {
   test("a build follows its headers, flags, and a new header that hides an old", async (context) => {

@@ -54,6 +54,7 @@ export async function extensionsFor(
   const target = await targetFor(new Workspace(options), options);
   whileCompilerLoads(() => startMachineAhead(target, watching?.patch));
   const built = sources && (await buildInputs({ ...options, sources }, emit, watching?.instrument));
+  startMachineAhead(target, watching?.patch);
   return {
     ...(await searchPathFor({ ...options, ...listenersFor(emit) }, built)),
     extensions: [...extensions, ...(built?.extensions ?? [])],

@@ -96,6 +96,22 @@ const HOST_MODULE_NAMES = [
   "_cextant_repl.py",
 ];
 
+/**
+ * In a browser, Pyodide listens to the global object, which would keep each machine alive for good.
+ * The listeners serve only its event loop, which Cextant replaces.
+ */
+function withoutListeners<T>(start: () => T): T {
+  const own = Object.getOwnPropertyDescriptor(globalThis, "addEventListener");
+  if (!("addEventListener" in globalThis)) return start();
+  globalThis.addEventListener = () => {};
+  try {
+    return start();
+  } finally {
+    if (own) Object.defineProperty(globalThis, "addEventListener", own);
+    else Reflect.deleteProperty(globalThis, "addEventListener");
+  }
+}
+
 /** Pyodide's loader, with a way for us to instantiate the interpreter ourselves. */
 const loadLoader = lazyByKey(async ({ files, glue }: PyodideTarget) => {
   const [entry, glueExports, lockFile] = await Promise.all([
@@ -108,7 +124,7 @@ const loadLoader = lazyByKey(async ({ files, glue }: PyodideTarget) => {
   const original = isGlobal ? scope._createPyodideModule! : (glueExports.default as Factory);
   const createPyodideModule: Factory = (settings) => {
     settings.instantiateWasm = settings.API.config.cextantInstantiate ?? settings.instantiateWasm;
-    return original(settings);
+    return withoutListeners(() => original(settings));
   };
   if (isGlobal) scope._createPyodideModule = createPyodideModule;
   const load = entry.loadPyodide as (options: object) => Promise<Pyodide>;

@@ -83,7 +83,7 @@ def configure(settings: dict[str, Any]) -> None:
     # The snapshot would give every run the same numbers.
     random.seed()
     _cextant_imports.install(settings["extensions"], settings["distribution"])
-    _modules_at_start.update(sys.modules.keys() - {"__main__"} - _cextant_preloading.modules)
+    _modules_at_start.update(sys.modules.keys() - {"__main__"})
     # Collections then cost what the program made, not what start-up did.
     gc.freeze()
     # Not before, or the program's variables would be frozen too, and never destroyed.
@@ -180,8 +180,6 @@ def shut_down(_: None) -> None:
         if not str(getattr(sys.modules[name], "__file__", "")).startswith("/lib/python"):
             del sys.modules[name]
     sys.modules["__main__"] = ModuleType("__main__")
-    if _cextant_preloading.modules:
-        gc.unfreeze()
     # A second pass takes what the first one's finalizers let go of.
     gc.collect()
     gc.collect()

@@ -11,11 +11,8 @@ from typing import Any
 
 import _cextant_pytest
 
-# The modules of the image, which end with the program as if it had imported them.
-modules: set[str] = set()
-
 # What pytest goes on to import in every run.
-_LATER = ("pdb", "importlib.metadata")
+_LATER = ("pdb", "importlib.metadata._adapters", "email.parser", "encodings.unicode_escape")
 
 # Any other code may depend on the program's environment as it is imported.
 _FAMILY = {
@@ -56,13 +53,13 @@ def import_pytest(path: list[str]) -> dict[str, Any]:
     sys.path[:] = usual_path
     sys.path_importer_cache.clear()
     sys.path_importer_cache.update(finders)
-    modules.update(sys.modules.keys() - before)
+    modules = sys.modules.keys() - before
     gc.collect()
     return {"sought": sorted(sought), "isKeepable": is_imported and all(map(_is_plain, modules))}
 
 
 def resume() -> None:
     """Runs as a program starts."""
-    if "logging" in modules:
+    if "logging" in sys.modules:
         logging: Any = sys.modules["logging"]
         logging._startTime = time.time_ns()
