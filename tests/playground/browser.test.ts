@@ -58,33 +58,6 @@ test("the first visit shows a mistake at its line, and then loads the compiler",
   expect(place("compiler.bin")).toBeGreaterThan(place("python_stdlib.zip"));
 });
 
-test("an interpreter that has been replaced is freed", async () => {
-  type Scope = typeof globalThis & { memories?: WeakRef<object>[]; gc(): void };
-  const workers = visitor.page.workers();
-  const noteMemories = () => {
-    const memories: WeakRef<object>[] = ((globalThis as Scope).memories = []);
-    WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
-      construct(Memory, [limits]) {
-        const memory = new Memory(limits);
-        if (limits.initial > 100) memories.push(new WeakRef(memory));
-        return memory;
-      },
-    });
-  };
-  const areAlive = () => {
-    (globalThis as Scope).gc();
-    return (globalThis as Scope).memories!.map((memory) => memory.deref() !== undefined);
-  };
-  await Promise.all(workers.map((worker) => worker.evaluate(noteMemories)));
-  // One that has grown this large is not used again.
-  await visitor.type("Python", "bytearray(300 << 20)");
-  for (let run = 0; run < 4; run++) await visitor.run();
-  const alive = (await Promise.all(workers.map((worker) => worker.evaluate(areAlive)))).flat();
-  expect(alive.length).toBeGreaterThan(1);
-  expect(alive.filter(Boolean).length).toBeLessThan(alive.length);
-  await visitor.choose(OPENING);
-});
-
 test("the picture opens on the wrong step, and the source follows the steps", async () => {
   const picture = visitor.region("References");
   expect(await picture.locator(".wrong.current").textContent()).toMatch(
@@ -187,6 +160,32 @@ test("100,000 steps and a flood of output leave the page small", async () => {
   expect(await textOf("References")).toMatch(/Step (100,\d{3}) of \1/);
   expect(await textOf("Output")).toMatch(/Earlier output is left out.*line 29999/s);
   expect(await visitor.page.locator("*").count()).toBeLessThan(1500);
+});
+
+test("an interpreter that has been replaced is freed", async () => {
+  type Scope = typeof globalThis & { memories?: WeakRef<object>[]; gc(): void };
+  const workers = visitor.page.workers();
+  const noteMemories = () => {
+    const memories: WeakRef<object>[] = ((globalThis as Scope).memories = []);
+    WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
+      construct(Memory, [limits]) {
+        const memory = new Memory(limits);
+        if (limits.initial > 100) memories.push(new WeakRef(memory));
+        return memory;
+      },
+    });
+  };
+  const areAlive = () => {
+    (globalThis as Scope).gc();
+    return (globalThis as Scope).memories!.map((memory) => memory.deref() !== undefined);
+  };
+  await Promise.all(workers.map((worker) => worker.evaluate(noteMemories)));
+  // One that has grown this large is not used again.
+  await openMishaps("bytearray(300 << 20)");
+  for (let run = 0; run < 5; run++) await visitor.run();
+  const alive = (await Promise.all(workers.map((worker) => worker.evaluate(areAlive)))).flat();
+  expect(alive.length).toBeGreaterThan(2);
+  expect(alive.filter(Boolean).length).toBeLessThanOrEqual(2);
 });
 
 test("files can be added, renamed and dropped, and others are refused", async () => {

@@ -39,6 +39,17 @@ test("a built module takes the place of one that the image has", async (context)
   expect((await run(options)).stdout).toMatch(/^imported now/);
 });
 
+test("a module of the user's that pytest imports runs within the time limit", async (context) => {
+  const cwd = withPlain({ "bdb.py": "while True: pass" });
+  const { crash } = await run({
+    cwd,
+    path: [folderWith(context, "pytest")],
+    timeout: 2,
+    ...PYTEST,
+  });
+  expect(crash?.reason).toBe("timeout");
+});
+
 test("what a test module holds is still destroyed at the end", async (context) => {
   const options = { cwd: suite(), path: [folderWith(context, "pytest")], ...PYTEST };
   for (const job of [run, check])

@@ -176,7 +176,7 @@ export function instrument(ir: string, surroundings: Surroundings): Instrumented
   const firstLines = [
     ...variables,
     ...first.code,
-    ...first.tables.emit([...globals.values()]),
+    ...first.tables.emit([...globals.values()], "private"),
     ...first.tables.emitRegistration(others.map(({ tables }) => tables)),
   ];
   const units = parts.map(({ tables }) => tables.info);
@@ -185,7 +185,7 @@ export function instrument(ir: string, surroundings: Surroundings): Instrumented
 
   const separation = new Separation(module, variables, declared, tag);
   const texts = others.map(({ members, tables, code }) =>
-    separation.part(members, [...code, ...tables.emit([])]),
+    separation.part(members, [...code, ...tables.emit([], "hidden")]),
   );
   return { parts: [separation.remainder(first.members, firstLines), ...texts], units };
 }

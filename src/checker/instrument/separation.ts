@@ -7,8 +7,8 @@ const TYPE = /%(?:"[^"]*"|(?:struct|class|union)\.[-\w$.]+)/;
 const NAME_OR_TEXT = new RegExp(`${GLOBAL_NAME.source}|${TYPE.source}|#\\d+|"[^"]*"`, "g");
 const DEFINES = `^(?:define|${GLOBAL_NAME.source} =) `;
 const LOCAL = new RegExp(`(${DEFINES})(?:internal|private) `);
-/** The assembler may drop such a function if its own module does not use it. */
-const DROPPABLE = /^define (?:linkonce_odr|available_externally) /;
+/** The assembler may drop such a definition if its own module does not use it. */
+const DROPPABLE = new RegExp(`(${DEFINES})(?:linkonce_odr|(?<=^define )available_externally) `);
 const QUALIFIERS = new RegExp(`${DEFINES}(.*?)(?:(global|constant|alias) |@)`);
 const BEFORE_RESULT =
   /^define (?:(?:internal|private|weak\w*|linkonce\w*|available_externally|dso_local|hidden|protected) )*/;
@@ -108,7 +108,7 @@ export class Separation {
       const name = LOCAL.test(line) ? symbolOf(line) : "";
       return defined.has(name) && isShared(name)
         ? shared(line, name)
-        : line.replace(DROPPABLE, "define weak_odr ");
+        : line.replace(DROPPABLE, "$1weak_odr ");
     });
     const body = translate([...this.#otherTypes, ...own].join("\n"));
     const head: string[] = [];

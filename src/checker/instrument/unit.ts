@@ -118,7 +118,8 @@ export class UnitTables {
     return `@cx.unit.${this.name}`;
   }
 
-  emit(globals: GlobalVariable[]): string[] {
+  /** They are `hidden` in a part that another registers. */
+  emit(globals: GlobalVariable[], linkage: "private" | "hidden"): string[] {
     const globalRows = globals.map((global) => ({
       ...global,
       address: global.name,
@@ -139,7 +140,7 @@ export class UnitTables {
       `@cx.sites = private global ${structConstant(SITE, this.#sites)}, align 8`,
       `@cx.functions = private global ${structConstant(FUNCTION, this.#functions)}, align 8`,
       `@cx.globals = private constant ${structConstant(GLOBAL, globalRows)}, align 4`,
-      `${this.#symbol} = hidden global ${structConstant(UNIT, [unit])}, align 4`,
+      `${this.#symbol} = ${linkage} global ${structConstant(UNIT, [unit])}, align 4`,
     ];
   }
 

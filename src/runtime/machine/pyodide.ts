@@ -7,6 +7,7 @@ import { decodeUtf8 } from "../../base/text.ts";
 import { readTextAsset } from "../../base/assets.ts";
 import { type CApi, cApiOf } from "./c-api.ts";
 import type { EmscriptenFs } from "./emscripten-fs.ts";
+import { withoutListeners } from "./listeners.ts";
 import { type GuestHooks, interceptImports, type Parts } from "./imports.ts";
 import { GuestMemory } from "../../base/wasm/memory.ts";
 
@@ -95,22 +96,6 @@ const HOST_MODULE_NAMES = [
   "_cextant_host.py",
   "_cextant_repl.py",
 ];
-
-/**
- * In a browser, Pyodide listens to the global object, which would keep each machine alive for good.
- * The listeners serve only its event loop, which Cextant replaces.
- */
-function withoutListeners<T>(start: () => T): T {
-  const own = Object.getOwnPropertyDescriptor(globalThis, "addEventListener");
-  if (!("addEventListener" in globalThis)) return start();
-  globalThis.addEventListener = () => {};
-  try {
-    return start();
-  } finally {
-    if (own) Object.defineProperty(globalThis, "addEventListener", own);
-    else Reflect.deleteProperty(globalThis, "addEventListener");
-  }
-}
 
 /** Pyodide's loader, with a way for us to instantiate the interpreter ourselves. */
 const loadLoader = lazyByKey(async ({ files, glue }: PyodideTarget) => {
