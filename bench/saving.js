@@ -1,11 +1,9 @@
 // Memory over a long day of editing.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { execute, megabytes } from "./measure.js";
-import { MAIN, ROOT, smallModule, underWatch } from "./watching.js";
+import { MAIN, smallModule, underWatch } from "./watching.js";
 
 const SAVES = 500;
 /** Memory rises and falls with the collector, so the peaks of so many saves are compared. */
@@ -39,10 +37,10 @@ async function inPlayground() {
     await verdict();
     await page.getByRole("combobox", { name: "Example" }).selectOption("varargs");
     const expected = await verdict();
-    const source = readFileSync(join(ROOT, "cextensions/varargs/varargs.c"), "utf8");
     const save = async (edit) => {
-      await page.getByRole("textbox", { name: "C source" }).press("ControlOrMeta+a");
-      await page.keyboard.insertText(`${source}int edit_${edit};\n`);
+      await page.getByRole("textbox", { name: "C source" }).press("ControlOrMeta+End");
+      await page.keyboard.insertText(`int edit_${edit};`);
+      await page.keyboard.press("Enter");
       await page.getByRole("button", { name: "Run", exact: true }).click();
       if ((await verdict()) !== expected) throw new Error(await verdict());
     };

@@ -1,6 +1,7 @@
 // What the jobs that run watched code have in common.
 import { platform } from "#platform";
 import { UsageError } from "../../base/errors.ts";
+import { lazy } from "../../base/lazy.ts";
 import { targetFor } from "../../base/pyodide-target.ts";
 import { Workspace } from "../../base/workspace.ts";
 import { Checker } from "../../checker/checker.ts";
@@ -13,6 +14,8 @@ import type { BuildContext } from "../../toolchain/context.ts";
 import type { CheckOptions, SessionOptions } from "../options.ts";
 import type { Emit } from "../protocol.ts";
 import { extensionsFor, type Supplies } from "./session.ts";
+
+const bundledRuntime = lazy(() => platform.readAsset("checker/runtime.so"));
 
 /** Everything that is built for a watched run. It is plain data, so other workers can have it. */
 export interface WatchedSupplies extends Supplies {
@@ -62,7 +65,7 @@ export async function startWatched(
     );
   }
   const checker = new Checker(
-    supplies.runtime ?? (await platform.readAsset("checker/runtime.so")),
+    supplies.runtime ?? (await bundledRuntime()),
     supplies.extensions,
     options.libraries,
   );
