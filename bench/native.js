@@ -28,7 +28,8 @@ export function nativePeer(tool, scratch) {
   const env = { PYTHONPATH: folder, ...(tool === "plain" ? {} : SYSTEM_ALLOCATOR) };
   if (tool === "asan") {
     env.LD_PRELOAD = execute("gcc", ["-print-file-name=libasan.so"]).stdout;
-    env.ASAN_OPTIONS = "detect_leaks=0";
+    // A real suite goes on after a bug, as it does under Cextant.
+    env.ASAN_OPTIONS = "detect_leaks=0:halt_on_error=0";
     if (!existsSync(env.LD_PRELOAD)) throw new Missing("libasan");
   }
   return {
