@@ -2,6 +2,7 @@ import { platform } from "#platform";
 import { readAssetArchive } from "../../base/archive.ts";
 import { SYSROOT } from "../../base/extension.ts";
 import { type Files, MemoryFiles } from "../../base/files.ts";
+import { whenIdle } from "../../base/idle.ts";
 import { lazyByKey } from "../../base/lazy.ts";
 import { contains } from "../../base/paths.ts";
 import type { ProgressListener } from "../../base/progress.ts";
@@ -18,7 +19,6 @@ import {
 } from "./backend.ts";
 import { runWasi } from "./wasi.ts";
 import { WasiProgram } from "./wasi-program.ts";
-import { whenIdle } from "../../base/idle.ts";
 
 const SCRATCH = "/.cextant/scratch";
 
