@@ -111,7 +111,6 @@ function patchAllocator(wasm: Uint8Array): Uint8Array {
 }
 
 export const ALLOCATOR_PATCH: InterpreterPatch = {
-  name: "allocator",
   apply: patchAllocator,
   hookGlobals: ALLOCATOR_HOOKS.map(({ name }) => `cx_${name}_target`),
 };

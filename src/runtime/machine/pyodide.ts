@@ -44,7 +44,6 @@ export interface Machine {
 
 /** Changes the interpreter's WebAssembly before it is compiled. */
 export interface InterpreterPatch {
-  name: string;
   apply(wasm: Uint8Array): Uint8Array;
   /** The globals that it exports, which turn it off while they are 0. */
   hookGlobals: string[];
@@ -170,12 +169,8 @@ function forgetParameterCounter(module: EmscriptenModule): void {
 
 const compileInterpreter = lazyByKey(async (target: PyodideTarget) =>
   lazyByKey(async (patch: InterpreterPatch | undefined) => {
-    if (!patch) return platform.compileWasm(await readInterpreter(target));
-    const { bytes } = await cached(["patched", target.version, patch.name], async () => ({
-      facts: null,
-      bytes: patch.apply(await readInterpreter(target)),
-    }));
-    return platform.compileWasm(bytes);
+    const wasm = await readInterpreter(target);
+    return platform.compileWasm(patch?.apply(wasm) ?? wasm);
   }),
 );
 
