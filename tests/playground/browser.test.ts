@@ -164,27 +164,36 @@ test("100,000 steps and a flood of output leave the page small", async () => {
 
 test("an interpreter that has been replaced is freed", async () => {
   type Scope = typeof globalThis & { memories?: WeakRef<object>[]; gc(): void };
-  const workers = visitor.page.workers();
-  const noteMemories = () => {
-    const memories: WeakRef<object>[] = ((globalThis as Scope).memories = []);
-    WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
-      construct(Memory, [limits]) {
-        const memory = new Memory(limits);
-        if (limits.initial > 100) memories.push(new WeakRef(memory));
-        return memory;
-      },
-    });
+  /** From its first call on, notes each interpreter's memory. Says which of them are alive. */
+  const census = () => {
+    const scope = globalThis as Scope;
+    if (!scope.memories) {
+      const memories: WeakRef<object>[] = (scope.memories = []);
+      WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
+        construct(Memory, [limits]) {
+          const memory = new Memory(limits);
+          if (limits.initial > 100) memories.push(new WeakRef(memory));
+          return memory;
+        },
+      });
+    }
+    scope.gc();
+    return scope.memories.map((memory) => memory.deref() !== undefined);
   };
-  const areAlive = () => {
-    (globalThis as Scope).gc();
-    return (globalThis as Scope).memories!.map((memory) => memory.deref() !== undefined);
+  // Spare workers come and go, so this waits for one that has started enough interpreters.
+  const ofBusiestWorker = async () => {
+    const asked = await Promise.allSettled(visitor.page.workers().map((it) => it.evaluate(census)));
+    const answers = asked.map((answer) => (answer.status === "fulfilled" ? answer.value : []));
+    return answers.sort((a, b) => b.length - a.length)[0] ?? [];
   };
-  await Promise.all(workers.map((worker) => worker.evaluate(noteMemories)));
   // One that has grown this large is not used again.
   await openMishaps("bytearray(300 << 20)");
-  for (let run = 0; run < 5; run++) await visitor.run();
-  const alive = (await Promise.all(workers.map((worker) => worker.evaluate(areAlive)))).flat();
-  expect(alive.length).toBeGreaterThan(2);
+  let alive = await ofBusiestWorker();
+  for (let run = 0; run < 20 && alive.length < 4; run++) {
+    await visitor.run();
+    alive = await ofBusiestWorker();
+  }
+  expect(alive.length).toBeGreaterThanOrEqual(4);
   expect(alive.filter(Boolean).length).toBeLessThanOrEqual(2);
 });
 
