@@ -19,6 +19,8 @@ export default defineConfig({
     hookTimeout: 300_000,
     pool: "forks",
     maxWorkers: 2,
+    // Each file compiles clang and Python anew, and no core is free for optimising most of them.
+    execArgv: ["--wasm-tiering-budget=200000000"],
     sequence: { sequencer: SlowestFirst },
     env: { CEXTANT_CACHE: new URL("node_modules/.cache/cextant", import.meta.url).pathname },
     // Tests import the built package, which Node loads as a user's program would.

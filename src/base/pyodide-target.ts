@@ -1,5 +1,6 @@
 import { platform } from "#platform";
 import type { PyodideFiles } from "../platform/types.ts";
+import { hashOf } from "./cache.ts";
 import { UsageError } from "./errors.ts";
 import { lazyByKey } from "./lazy.ts";
 import { basename, join } from "./paths.ts";
@@ -16,6 +17,8 @@ export interface PyodideTarget {
   files: PyodideFiles;
   /** Pyodide's own version. */
   version: string;
+  /** For keys of the cache: it tells two builds of one version apart. */
+  identity: string;
   /** "3.13" */
   python: string;
   /** "2025_0" */
@@ -70,9 +73,12 @@ const loadTarget = lazyByKey(async (folder: string | undefined): Promise<Pyodide
   const parts = ["pyodide.mjs", glue, "pyodide.asm.wasm", "python_stdlib.zip"];
   const absent = folder && parts.find((name) => !platform.files.status(join(folder, name)));
   if (absent) throw new UsageError(`the Pyodide in ${files.location} lacks ${absent}`);
+  // Cextant's own is one exact release.
+  const contents = folder ? await Promise.all(parts.map((name) => files.read(name))) : [];
   return {
     files,
     version,
+    identity: [version, ...contents.map(hashOf)].join(" "),
     python: info.python.split(".").slice(0, 2).join("."),
     abi: info.abi_version,
     emscripten: info.platform.replace("emscripten_", "").replaceAll("_", "."),

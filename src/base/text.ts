@@ -91,6 +91,12 @@ export function concatBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuff
   return whole;
 }
 
+/** Undoes `concatBytes`, without copying. */
+export function splitBytes(whole: Uint8Array, sizes: readonly number[]): Uint8Array[] {
+  let end = 0;
+  return sizes.map((size) => whole.subarray(end, (end += size)));
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

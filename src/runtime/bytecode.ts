@@ -1,7 +1,7 @@
 // Keeps the bytecode of the modules that a program imports. An entry is known by all that went into it.
 import { hashOf, readCache, writeCache } from "../base/cache.ts";
 import { targetFor, type TargetOptions } from "../base/pyodide-target.ts";
-import { concatBytes, encodeUtf8 } from "../base/text.ts";
+import { concatBytes, encodeUtf8, splitBytes } from "../base/text.ts";
 import { Workspace, type WorkspaceOptions } from "../base/workspace.ts";
 import type { Callbacks } from "./host/callbacks.ts";
 import type { Objects, Pointer } from "./host/objects.ts";
@@ -23,20 +23,20 @@ export async function readBytecode(
   purpose: "program" | "project",
 ): Promise<StoredBytecode> {
   const workspace = new Workspace(options);
-  const key = ["bytecode", (await targetFor(workspace, options)).version, workspace.cwd, purpose];
+  const key = ["bytecode", (await targetFor(workspace, options)).identity, workspace.cwd, purpose];
   const entry = await readCache<StoredBytecode["index"]>(key);
   return { key, index: entry?.facts ?? [], bytes: entry?.bytes ?? new Uint8Array() };
 }
 
 /** Serves one interpreter. What that compiles is for later runs, so a rewind need not undo anything. */
 export class Bytecode {
-  readonly #stored = new Map<string, Uint8Array>();
+  readonly #stored: Map<string, Uint8Array>;
   readonly #used = new Map<string, Uint8Array>();
 
   constructor(private readonly from: StoredBytecode) {
-    let at = 0;
-    for (const [hash, size] of from.index)
-      this.#stored.set(hash, from.bytes.subarray(at, (at += size)));
+    const sizes = from.index.map(([, size]) => size);
+    const codes = splitBytes(from.bytes, sizes);
+    this.#stored = new Map(from.index.map(([hash], at) => [hash, codes[at]!]));
   }
 
   install(objects: Objects, callbacks: Callbacks): void {

@@ -79,7 +79,7 @@ export async function pytestImage(
   const home = path.find((folder) => workspace.files.status(join(folder, "_pytest")));
   if (home === undefined) return undefined;
   const target = await targetFor(workspace, setup);
-  const key = ["pytest", target.version, home];
+  const key = ["pytest", target.identity, home];
   let entry = await readIfCurrent<Facts>(workspace, key);
   if (!entry || entry.facts.layout !== layoutOf(workspace, path, entry.facts)) {
     const started = Date.now();

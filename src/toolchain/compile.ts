@@ -1,10 +1,10 @@
 import { hashOf, readCache, writeCache } from "../base/cache.ts";
 import type { Diagnostic } from "../base/extension.ts";
-import { concatBytes } from "../base/text.ts";
+import { fingerprints, readIfCurrent, writeIfSettled } from "../base/made-from-files.ts";
+import { concatBytes, splitBytes } from "../base/text.ts";
 import type { CompileResult, CompileStep } from "./backends/backend.ts";
 import type { BuildContext } from "./context.ts";
 import { failureOf, parseDiagnostics } from "./diagnostics.ts";
-import { fingerprints, readIfCurrent, writeIfSettled } from "../base/made-from-files.ts";
 import { stableAbiRefusal } from "./python-headers.ts";
 import type { Compiler, Helper } from "./queue.ts";
 import { simdFlagsFor } from "./simd.ts";
@@ -98,11 +98,10 @@ export async function compileUnit(
     (await queue.lookUp(() => readIfCurrent<UnitFacts>(workspace, key))) ??
     (await queue.once(hashOf(key), make));
   const files = inputs.filter(([, found]) => found !== "folder" && found !== "missing");
-  let end = 0;
   return {
     step,
     written,
-    objects: facts.sizes.map((size) => bytes.subarray(end, (end += size))),
+    objects: splitBytes(bytes, facts.sizes),
     diagnostics: facts.diagnostics,
     files: [...written, ...files.map(([path]) => path).filter((path) => path !== step.source)],
   };

@@ -30,7 +30,7 @@ export async function linkModule(
     debug,
   };
   const sources = units.flatMap((unit) => unit.objects.map(() => unit.written[0]!));
-  const tools = [backend.identity, context.instrumenter?.identity, target.version];
+  const tools = [backend.identity, context.instrumenter?.identity, target.identity];
   const key = [
     "module",
     tools,

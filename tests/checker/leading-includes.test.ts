@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { leadingIncludes } from "../../src/checker/build/leading-includes.ts";
+import { leadingIncludes, soughtBeside } from "../../src/checker/build/leading-includes.ts";
 
 test.for([
   [
@@ -26,4 +26,13 @@ test.for([
   "#if __LINE__\n#include <a>\n#endif\n",
 ])("%j is left whole", (source) => {
   expect(leadingIncludes(source)).toBeUndefined();
+});
+
+test.for<[string, string[] | undefined]>([
+  ['#include <a.h>\n# include "b/c.h" // "d.h"\n', ["b/c.h"]],
+  ["#define A <a.h>\n#include A\n", undefined],
+  ['#if __has_include("a.h")\n#include <b.h>\n#endif\n', undefined],
+  ['#include "../a.h"\n', undefined],
+])("%j looks beside itself for %j", ([directives, names]) => {
+  expect(soughtBeside(directives)).toEqual(names);
 });

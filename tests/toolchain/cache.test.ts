@@ -5,14 +5,23 @@ import * as fs from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build, check, run } from "cextant";
+import { unzipSync, zipSync } from "fflate";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { diskCache } from "../../src/platform/node/cache.ts";
 import { cextant, execute, MAIN } from "../support/command.ts";
 import { folderWith } from "../support/packages.ts";
-import { ROOT, scratchFolder } from "../support/paths.ts";
+import { copyOfFolder, ROOT, scratchFolder } from "../support/paths.ts";
 import { requireTool } from "../support/tools.ts";
-import { emptyCache } from "./caches.ts";
-import { answerOf, copyOfFixtures, FIXTURES, requireToolchain, stepsOf } from "./support.ts";
+import { emptyCache, killWhileWriting } from "./caches.ts";
+import {
+  answerOf,
+  copyOfFixtures,
+  fixture,
+  FIXTURES,
+  requireToolchain,
+  stepsOf,
+  withPlain,
+} from "./support.ts";
 
 const script = (name: string) => join(FIXTURES, name);
 const entryName = (digit: number) => String(digit).repeat(64);
@@ -63,6 +72,25 @@ test("precompiled includes follow their headers, macros, and a new header that h
   await expectAfterEdits("3");
 });
 
+test("precompiled includes outlast a kill, and serve other folders until a header is beside the source", async () => {
+  const source = fixture("tuned.c");
+  const cwd = scratchFolder({
+    "headers/module.h": fixture("module.h"),
+    "headers/value.h": "#define VALUE 1",
+    ...Object.fromEntries(["a", "b", "c"].map((folder) => [`${folder}/tuned.c`, source])),
+  });
+  const code = "import tuned; print(tuned.answer(), end='')";
+  const answerIn = async (folder: string) =>
+    (await check({ cwd, sources: [`${folder}/tuned.c`], include: ["headers"], code })).stdout;
+  expect(await answerIn("a")).toBe("1");
+  // They are wanted for the second time, though by another folder.
+  const args = ["check", "b/tuned.c", "-I", "headers", "-c", ""];
+  await killWhileWriting("precompiled includes", args, cwd);
+  expect([await answerIn("b"), await answerIn("c")]).toEqual(["1", "1"]);
+  fs.writeFileSync(join(cwd, "c/value.h"), "#define VALUE 2");
+  expect([await answerIn("b"), await answerIn("c")]).toEqual(["1", "2"]);
+});
+
 test("bytecode follows an edit of a test or a dependency that keeps its size and time", async (context) => {
   const cwd = scratchFolder({
     "deps/limit.py": "MOST = 1\n",
@@ -82,6 +110,28 @@ test("bytecode follows an edit of a test or a dependency that keeps its size and
   edit("test_it.py", "1", "2");
   expect((await run(options)).exitCode).toBe(0);
   expect(fs.readdirSync(cwd).sort()).toEqual(["deps", "test_it.py"]);
+});
+
+test("bytecode outlasts a kill", async () => {
+  const cwd = withPlain({ "odd.py": "print(1 is 1)\n" });
+  await killWhileWriting("bytecode", ["run", "plain.c", "-c", "import odd"], cwd);
+  const next = () => run({ cwd, code: "import odd" });
+  expect([await next(), await next()]).toMatchObject([
+    { stdout: "True\n", stderr: expect.stringContaining("SyntaxWarning") },
+    { stdout: "True\n", stderr: "" },
+  ]);
+});
+
+test("another build of the same Pyodide gets a start-up snapshot of its own", async () => {
+  const pyodide = copyOfFolder(join(ROOT, "node_modules/pyodide"));
+  const args = ["run", "plain.c", "--pyodide", pyodide, "-c", "import json; print(json.MARK)"];
+  const library = unzipSync(fs.readFileSync(join(pyodide, "python_stdlib.zip")));
+  for (const mark of ["1", "2"]) {
+    const json = Buffer.concat([library["json/__init__.py"]!, Buffer.from(`\nMARK = ${mark}\n`)]);
+    const changed = zipSync({ ...library, "json/__init__.py": json }, { level: 0 });
+    fs.writeFileSync(join(pyodide, "python_stdlib.zip"), changed);
+    expect(await cextant(args, { cwd: FIXTURES })).toMatchObject({ stdout: `${mark}\n` });
+  }
 });
 
 test("a module is compiled once, and a syntax error in one has only the user's frames", async () => {

@@ -1,9 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { watch } from "node:fs";
+import { join } from "node:path";
 import { expect, onTestFinished, vi } from "vitest";
 import { MAIN } from "../support/command.ts";
 import { scratchFolder } from "../support/paths.ts";
+import { FIXTURES } from "./support.ts";
 
 export function emptyCache(): string {
   const folder = scratchFolder();
@@ -12,18 +13,21 @@ export function emptyCache(): string {
   return folder;
 }
 
-/** Kills the command as it begins to write an entry, `after` so many others. */
+/** How each sort of entry begins. */
+const ENTRIES = {
+  "precompiled includes": '^\\{"facts":"made"',
+  bytecode: '^\\[\\["[0-9a-f]{64}",',
+  part: "^null *\\x00\\x00asm",
+  "pytest's image": '"stackTop":',
+};
+
 export async function killWhileWriting(
-  cache: string,
+  entry: keyof typeof ENTRIES,
   args: string[],
-  { cwd, after = 0 }: { cwd: string; after?: number },
+  cwd: string,
 ): Promise<void> {
-  const begun = new Set<string>();
-  const command = spawn(process.execPath, [MAIN, ...args], { cwd, stdio: "ignore" });
-  const watcher = watch(cache, (_, name) => {
-    if (name?.includes(".cextant.") && begun.add(name).size > after) command.kill("SIGKILL");
-  });
-  const [, signal] = await once(command, "exit");
-  watcher.close();
-  expect(signal).toBe("SIGKILL");
+  const preload = ["--require", JSON.stringify(join(FIXTURES, "die-while-writing.cjs"))];
+  const env = { ...process.env, NODE_OPTIONS: preload.join(" "), DIE_WRITING: ENTRIES[entry] };
+  const command = spawn(process.execPath, [MAIN, ...args], { cwd, env, stdio: "ignore" });
+  expect(await once(command, "exit")).toEqual([null, "SIGKILL"]);
 }

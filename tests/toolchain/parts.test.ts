@@ -31,8 +31,9 @@ function project() {
   };
 }
 
-test("parts follow an edit of a line, a function, a header and a macro, and the rest are reused", async () => {
+test("parts outlast a kill, follow edits of a line, a function, a header and a macro, and are reused", async () => {
   const [cache, { cwd, edit, expectAnswer }] = [emptyCache(), project()];
+  await killWhileWriting("part", ["check", ...sources, "-c", ""], cwd);
   await expectAnswer(101);
   const [module] = await build({ cwd, sources, watched: true });
   expect(unitsOf(module!.bytes).length).toBeGreaterThan(8);
@@ -54,13 +55,6 @@ test("parts follow an edit of a line, a function, a header and a macro, and the 
   edit("value.h", "1", "2");
   await expectAnswer(2002);
   await expectAnswer(5005, { define: ["OFFSET=3"] });
-});
-
-test("a build that is killed as it writes a part leaves the next one whole", async () => {
-  const [cache, { cwd, expectAnswer }] = [emptyCache(), project()];
-  await check({ cwd, sources: [], code: "" });
-  await killWhileWriting(cache, ["check", ...sources, "-c", ""], { cwd, after: 2 });
-  await expectAnswer(101);
 });
 
 test("the pinned compiler is the one whose heap is made to double", () => {

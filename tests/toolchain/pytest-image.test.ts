@@ -4,20 +4,16 @@ import { join } from "node:path";
 import { check, run } from "cextant";
 import { expect, test } from "vitest";
 import { environmentWith, folderWith } from "../support/packages.ts";
-import { emptyCache, killWhileWriting } from "./caches.ts";
+import { killWhileWriting } from "./caches.ts";
 import { fixture, withPlain } from "./support.ts";
 
 const suite = () => withPlain({ "test_image.py": fixture("image/test_image.py") });
 const PYTEST = { module: "pytest", args: ["-qs"] };
 
-test("the image follows an edit of pytest's dependency, and a module that hides another", async (context) => {
-  const [cache, cwd, { site }] = [emptyCache(), suite(), environmentWith(context, "pytest")];
+test("the image outlasts a kill, and follows a dependency, a test, and a module that hides another", async (context) => {
+  const [cwd, { site }] = [suite(), environmentWith(context, "pytest")];
   const seen = async () => (await run({ cwd, path: [site], ...PYTEST })).stdout.split("\n")[0];
-  await run({ cwd, code: "" });
-  await killWhileWriting(cache, ["run", "plain.c", "--path", site, "-m", "pytest"], {
-    cwd,
-    after: 2,
-  });
+  await killWhileWriting("pytest's image", ["run", "plain.c", "--path", site, "-m", "pytest"], cwd);
 
   const dependency = join(site, "iniconfig/__init__.py");
   fs.appendFileSync(dependency, "\nMARK = 1\n");
@@ -26,10 +22,12 @@ test("the image follows an edit of pytest's dependency, and a module that hides 
   fs.writeFileSync(dependency, fs.readFileSync(dependency, "utf8").replace("MARK = 1", "MARK = 2"));
   fs.utimesSync(dependency, mtime, mtime);
   expect(await seen()).toBe("imported ahead, 2");
+  fs.appendFileSync(join(cwd, "test_image.py"), "iniconfig.MARK *= 10\n");
+  expect(await seen()).toBe("imported ahead, 20");
 
   fs.cpSync(join(site, "iniconfig"), join(cwd, "iniconfig"), { recursive: true });
   fs.appendFileSync(join(cwd, "iniconfig/__init__.py"), "MARK = 3\nprint('heard', end=', ')\n");
-  expect(await seen()).toBe("heard, imported now, 3");
+  expect(await seen()).toBe("heard, imported now, 30");
 });
 
 test("a built module takes the place of one that the image has", async (context) => {

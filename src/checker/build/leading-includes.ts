@@ -29,3 +29,10 @@ export function leadingIncludes(source: string): LeadingIncludes | undefined {
     rest: source.slice(0, end).replace(/[^\r\n]+/g, "") + source.slice(end),
   };
 }
+
+/** What the directives look for in their own file's folder; nothing if only the compiler can tell. */
+export function soughtBeside(directives: string): string[] | undefined {
+  if (/__has_|^#[ \t]*include(?![ \t]*[<"])/m.test(directives)) return undefined;
+  const names = [...directives.matchAll(/^#[ \t]*include[ \t]*"(.*?)"/gm)].map(([, name]) => name!);
+  return names.some((name) => name.includes("..")) ? undefined : names;
+}

@@ -1,16 +1,17 @@
 // Compiles with the source's leading includes precompiled, which is most of the parsing.
 import { SYSROOT } from "../../base/extension.ts";
 import { type Files, MemoryFiles } from "../../base/files.ts";
+import { fingerprints, readIfCurrent, writeIfSettled } from "../../base/made-from-files.ts";
 import { basename, dirname, join } from "../../base/paths.ts";
 import { decodeSource, encodeUtf8 } from "../../base/text.ts";
 import type { CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
 import { BundledBackend } from "../../toolchain/backends/bundled.ts";
 import type { BuildContext } from "../../toolchain/context.ts";
-import { fingerprints, readIfCurrent, writeIfSettled } from "../../base/made-from-files.ts";
-import { leadingIncludes } from "./leading-includes.ts";
+import { leadingIncludes, soughtBeside } from "./leading-includes.ts";
 
 const HEADER = ".cextant.includes.h";
 const PRECOMPILED = `${SYSROOT}/includes.pch`;
+const EMPTY_FOLDER = `${SYSROOT}/empty`;
 const MAX_BYTES = 2 ** 26;
 const NOTHING = new Uint8Array();
 
@@ -32,8 +33,11 @@ export async function compileWithPrecompiled(
     ?.some((line) => line.includes(basename(step.source)) || line.includes("__FILE__"));
   if (!leading || includesItself) return backendWith().compile(step);
 
-  // Beside the source, so that it finds the same headers.
-  const path = join(dirname(step.source), HEADER);
+  // It has to find the same headers. Where none is beside the source, all folders can share it.
+  const folder = dirname(step.source);
+  const beside = soughtBeside(leading.directives)?.map((name) => join(folder, name));
+  const absent = beside?.some((each) => files.status(each)) ? undefined : beside;
+  const path = join(absent ? EMPTY_FOLDER : folder, HEADER);
   const header: [string, Uint8Array] = [path, encodeUtf8(leading.directives)];
   const key = ["includes", path, leading.directives, step.language, step.flags];
   const started = Date.now();
@@ -61,7 +65,7 @@ export async function compileWithPrecompiled(
       ...step,
       flags: [...step.flags, "-include-pch", PRECOMPILED],
     });
-    const inputs = [...entry.inputs.map(([input]) => input), ...result.inputs];
+    const inputs = [...(absent ?? []), ...entry.inputs.map(([input]) => input), ...result.inputs];
     if (result.output && !result.log.includes(HEADER))
       return { ...result, inputs: inputs.filter((input) => input !== path) };
   }

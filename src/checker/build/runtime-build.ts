@@ -42,7 +42,7 @@ export async function runtimeForHeaders(context: BuildContext): Promise<Uint8Arr
   const { folder } = context.pythonHeaders;
   const key = [
     "checker",
-    context.target.version,
+    context.target.identity,
     folder,
     context.workspace.lines(`${folder}/patchlevel.h`),
   ];

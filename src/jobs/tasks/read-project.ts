@@ -126,7 +126,7 @@ export async function readProject(
     onProgress,
   });
   const variableHash = (name: string) => hashOf([options.env?.[name]]);
-  const key = ["project", target.version, request, path];
+  const key = ["project", target.identity, request, path];
   let reading = (await readCache<Reading>(key))?.facts;
   const stillTrue =
     reading?.files.every(([path, hash]) => contentHash(workspace.files, path) === hash) &&

@@ -141,7 +141,7 @@ async function withoutSecondDownload(target: PyodideTarget): Promise<object | un
 
 /** The memory of a started interpreter with the host's Python modules imported. */
 const loadSnapshot = lazyByKey(async (target: PyodideTarget) => {
-  const { bytes } = await cached(["snapshot", target.version], async () => {
+  const { bytes } = await cached(["snapshot", target.identity], async () => {
     const load = await loadLoader(target);
     const pyodide = await load({ ...(await withoutSecondDownload(target)), _makeSnapshot: true });
     pyodide._module.FS.mkdirTree(HOST_MODULES);
