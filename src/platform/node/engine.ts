@@ -23,10 +23,14 @@ export function expectShortRun(): void {
 }
 
 /** The flags are set this late because Node's own modules load more slowly once one has changed. */
-export function compileWasm(bytes: Uint8Array): Promise<WebAssembly.Module> {
+export function expectLargeModules(): void {
   // A run needs a fraction of the functions in clang and Python. Later versions do this anyway.
   // Lazy validation would save more, but Pyodide detects features by compiling invalid code.
   if (nodeVersion === 20) setFlagsFromString("--wasm-lazy-compilation");
   setBudget(SHORT_RUN_BUDGET);
+}
+
+export function compileWasm(bytes: Uint8Array): Promise<WebAssembly.Module> {
+  expectLargeModules();
   return WebAssembly.compile(bytes as BufferSource);
 }

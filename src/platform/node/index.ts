@@ -13,6 +13,7 @@ import type { Platform, WorkerPort } from "../types.ts";
 import { diskCache } from "./cache.ts";
 import { compileWasm, expectShortRun, expectSmallModules } from "./engine.ts";
 import { diskFiles, plainBytes, readInBackground, toNative, toPortable } from "./files.ts";
+import { runScript } from "./scripts.ts";
 import { system } from "./system.ts";
 
 const require = createRequire(import.meta.url);
@@ -65,10 +66,9 @@ export const platform: Platform = {
     return {
       location,
       read: (name) => readInBackground(join(location, name)),
-      // Importing the CommonJS script would first scan its megabyte for exports.
       load: async (name) =>
         name.endsWith(".js")
-          ? require(join(location, name))
+          ? runScript(join(location, name)).then(() => ({}))
           : import(/* @vite-ignore */ pathToFileURL(join(location, name)).href),
     };
   },

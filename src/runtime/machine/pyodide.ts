@@ -169,8 +169,12 @@ function forgetParameterCounter(module: EmscriptenModule): void {
 
 const compileInterpreter = lazyByKey(async (target: PyodideTarget) =>
   lazyByKey(async (patch: InterpreterPatch | undefined) => {
-    const wasm = await readInterpreter(target);
-    return platform.compileWasm(patch?.apply(wasm) ?? wasm);
+    if (!patch) return platform.compileWasm(await readInterpreter(target));
+    const { bytes } = await cached(["patched", target.identity, patch.hookGlobals], async () => ({
+      facts: null,
+      bytes: patch.apply(await readInterpreter(target)),
+    }));
+    return platform.compileWasm(bytes);
   }),
 );
 
