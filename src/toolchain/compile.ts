@@ -2,11 +2,11 @@ import { hashOf, readCache, writeCache } from "../base/cache.ts";
 import type { Diagnostic } from "../base/extension.ts";
 import { fingerprints, readIfCurrent, writeIfSettled } from "../base/made-from-files.ts";
 import { concatBytes, splitBytes } from "../base/text.ts";
-import type { CompileResult, CompileStep } from "./backends/backend.ts";
+import type { CompileStep, StepResult } from "./backends/backend.ts";
 import type { BuildContext } from "./context.ts";
 import { failureOf, parseDiagnostics } from "./diagnostics.ts";
 import { stableAbiRefusal } from "./python-headers.ts";
-import type { Compiler, Helper } from "./queue.ts";
+import type { Compiler, Helper, TakePart } from "./queue.ts";
 import { simdFlagsFor } from "./simd.ts";
 
 export interface CompiledUnit {
@@ -24,13 +24,14 @@ export interface CompiledUnit {
 async function compileAsAsked(
   compiler: Pick<Compiler, "compile">,
   step: CompileStep,
-): Promise<CompileResult> {
-  const result = await compiler.compile(step);
+  takePart: TakePart,
+): Promise<StepResult> {
+  const result = await compiler.compile(step, takePart);
   const more = result.output
     ? []
     : simdFlagsFor(result.log).filter((flag) => !step.flags.includes(flag));
   return more.length > 0
-    ? compileAsAsked(compiler, { ...step, flags: [...step.flags, ...more] })
+    ? compileAsAsked(compiler, { ...step, flags: [...step.flags, ...more] }, takePart)
     : result;
 }
 
@@ -38,22 +39,16 @@ async function compileAsAsked(
 const WORTH_A_HELPER_BYTES = 8000;
 
 /** An edit changes few of a file's parts, and the cache has the others. */
-function assembleParts(context: BuildContext, source: string, parts: Uint8Array[]) {
+async function assemblePart(context: BuildContext, source: string, part: Uint8Array) {
   const { workspace, backend, instrumenter, queue, options } = context;
-  const assemble = async (part: Uint8Array) => {
-    const key = ["part", backend.identity, options.optimize, hashOf(part)];
-    const work = async (helper: Helper | undefined) => {
-      const { output, log } = await (helper ?? instrumenter!).assemble(source, part);
-      if (!output) throw failureOf(log, workspace);
-      await writeCache(key, { facts: null, bytes: output });
-      return output;
-    };
-    return (await queue.lookUp(() => readCache(key)))?.bytes ?? queue.run(true, work);
+  const key = ["part", backend.identity, options.optimize, hashOf(part)];
+  const work = async (helper: Helper | undefined) => {
+    const { output, log } = await (helper ?? instrumenter!).assemble(source, part);
+    if (!output) throw failureOf(log, workspace);
+    await writeCache(key, { facts: null, bytes: output });
+    return output;
   };
-  // The largest go first, so that the cores finish together.
-  const bySize = parts.toSorted((a, b) => b.length - a.length);
-  const objects = new Map(bySize.map((part) => [part, assemble(part)]));
-  return Promise.all(parts.map((part) => objects.get(part)!));
+  return (await queue.lookUp(() => readCache(key)))?.bytes ?? queue.run(true, work);
 }
 
 interface UnitFacts {
@@ -69,21 +64,29 @@ export async function compileUnit(
   written = [step.source],
 ): Promise<CompiledUnit> {
   const { workspace, backend, instrumenter, queue } = context;
+  const plain = { compile: (each: CompileStep) => backend.compile(each) };
   const source = workspace.read(step.source);
   const sourceHash = hashOf(source);
   const key = ["unit", backend.identity, instrumenter?.identity, workspace.cwd, step, sourceHash];
   const make = async () => {
     const isWorthHelper = source.length > WORTH_A_HELPER_BYTES || step.language === "c++";
     const started = Date.now();
+    const parts: Promise<Uint8Array>[] = [];
+    const takePart = (part: Uint8Array) => {
+      parts.push(assemblePart(context, step.source, part));
+      // Its failure is heard below, unless the file's own comes first.
+      parts.at(-1)!.catch(() => {});
+      return queue.giveWay();
+    };
+    context.onCompile?.();
     const result = await queue.run(isWorthHelper, (helper) => {
       context.onProgress?.({ message: `Compiling ${workspace.display(written[0]!)}` });
-      return compileAsAsked(helper ?? instrumenter ?? backend, step);
+      return compileAsAsked(helper ?? instrumenter ?? plain, step, takePart);
     });
     if (!result.output) {
       throw stableAbiRefusal(context, written[0]!, result.log) ?? failureOf(result.log, workspace);
     }
-    const rest = await assembleParts(context, step.source, result.unassembled ?? []);
-    const objects = [result.output, ...rest];
+    const objects = [result.output, ...(await Promise.all(parts))];
     const sizes = objects.map(({ length }) => length);
     const made = {
       facts: { diagnostics: parseDiagnostics(result.log, workspace), sizes },

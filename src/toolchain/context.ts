@@ -54,6 +54,8 @@ export interface BuildContext {
   /** Whether modules keep their function names and line tables. */
   debug: boolean;
   readProject?: ProjectReader;
+  /** A file is about to be compiled, which may leave this thread idle for a while. */
+  onCompile?: () => void;
   onProgress?: ProgressListener;
 }
 

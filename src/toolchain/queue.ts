@@ -1,9 +1,12 @@
 // Shares the compilations of one build among this thread and some helpers.
-import type { CompileResult, CompileStep, StepResult } from "./backends/backend.ts";
+import type { CompileStep, StepResult } from "./backends/backend.ts";
+
+/** Takes a part of a large file: a module of LLVM assembly, whose object is linked with the file's. */
+export type TakePart = (assembly: Uint8Array) => Promise<void> | void;
 
 export interface Compiler {
-  compile(step: CompileStep): Promise<CompileResult>;
-  /** One of the parts that compiling `source` left unassembled. */
+  compile(step: CompileStep, takePart: TakePart): Promise<StepResult>;
+  /** One of the parts of `source`. */
   assemble(source: string, assembly: Uint8Array): Promise<StepResult>;
 }
 
@@ -42,6 +45,12 @@ export class CompileQueue {
       this.#underWay.set(name, result);
     }
     return this.#underWay.get(name) as Promise<T>;
+  }
+
+  /** For work that holds this thread up: lets what has been queued reach the helpers. */
+  async giveWay(): Promise<void> {
+    await this.#lookups;
+    await new Promise((resolve) => setTimeout(resolve));
   }
 
   /** Ends the helpers. What has not begun never will. */

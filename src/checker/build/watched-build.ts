@@ -1,8 +1,9 @@
 import { decodeUtf8, encodeUtf8 } from "../../base/text.ts";
-import type { CompileResult, CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
+import type { CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
 import { BundledBackend } from "../../toolchain/backends/bundled.ts";
 import { ClangBackend } from "../../toolchain/backends/clang.ts";
 import type { BuildContext, Instrumenter } from "../../toolchain/context.ts";
+import type { TakePart } from "../../toolchain/queue.ts";
 import { withUnits } from "../abi/unit-info.ts";
 import { hasMemberRows } from "./member-rows.ts";
 import { compileWithPrecompiled } from "./precompiled.ts";
@@ -35,7 +36,8 @@ async function compileWatched(
   context: BuildContext,
   step: CompileStep,
   { traced, assemble }: Instrumenter,
-): Promise<CompileResult> {
+  takePart: TakePart,
+): Promise<StepResult> {
   let emitted = await emit(context, step);
   if (!emitted.output) emitted = await emit(context, step, "-DCEXTANT_NO_TEXT_TYPES");
   if (!emitted.output) emitted = await emit(context, step, "-DCEXTANT_NO_FORMAT_TYPES");
@@ -51,12 +53,12 @@ async function compileWatched(
     surroundingsOf(context, step, { ir, coded, inputs }, traced),
     import("../instrument/index.ts"),
   ]);
-  const { parts, units } = instrument(plain, surroundings);
-  const [first, ...unassembled] = parts.map(encodeUtf8);
-  const { output, log } = await assemble(step.source, first!);
-  return output
-    ? { ...emitted, output: withUnits(output, units), unassembled }
-    : { log, inputs: [] };
+  const parts = instrument(plain, surroundings);
+  let next;
+  while (!(next = parts.next()).done) await takePart(encodeUtf8(next.value));
+  const { first, units } = next.value;
+  const { output, log } = await assemble(step.source, encodeUtf8(first));
+  return output ? { ...emitted, output: withUnits(output, units) } : { log, inputs: [] };
 }
 
 /** The instrumenter is written for one version of LLVM, so any other toolchain gives way to the bundled. */
@@ -69,7 +71,7 @@ export function watchedInstrumenter(context: BuildContext, traced = false): Inst
   const instrumenter: Instrumenter = {
     identity: `${traced ? "traced" : "watched"} for ${context.target.python}`,
     traced,
-    compile: (step) => compileWatched(context, step, instrumenter),
+    compile: (step, takePart) => compileWatched(context, step, instrumenter, takePart),
     async assemble(source, assembly): Promise<StepResult> {
       const result = await backend.assemble(assembly, [`-O${context.options.optimize ?? "0"}`]);
       if (!result.output && !/inline asm/.test(result.log))

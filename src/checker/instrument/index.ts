@@ -89,12 +89,16 @@ export interface Surroundings extends Sources {
 }
 
 export interface Instrumented {
-  /** LLVM assembly. They are linked together, and the first has to carry `units`. */
-  parts: string[];
+  /** The LLVM assembly of the first part, which has to carry `units`. */
+  first: string;
   units: UnitInfo[];
 }
 
-export function instrument(ir: string, surroundings: Surroundings): Instrumented {
+/** Yields the other parts of a large file, each as soon as it can be assembled. */
+export function* instrument(
+  ir: string,
+  surroundings: Surroundings,
+): Generator<string, Instrumented> {
   const { source, findApi, isSystemFile, isLibrary, isForeign, id, tag } = surroundings;
   const authors = new Authors(surroundings);
   const tableUses = new TableUses(surroundings.capsuleTables);
@@ -152,40 +156,46 @@ export function instrument(ir: string, surroundings: Surroundings): Instrumented
       taken.has(name) || !/^define (?:internal|private|linkonce|available_externally)/.test(header),
   };
 
-  const parts = (surroundings.isDivisible ? divide(module, defined) : [defined]).map(
-    (members, index) => {
-      const literals = index === 0 ? module.globals : [];
-      const tracing = surroundings.traced ? newTracing(literals) : undefined;
-      const tables = new UnitTables((id + index) >>> 0, `${tag}.${index}`, authors, tracing);
-      const wrappers = new Wrappers(tables);
-      const own = { ...context, tables, wrappers, casts: new CastChecks(types) };
-      const bodies = members.flatMap((each) =>
-        new FunctionRewriter(each, analyses.get(each)!, own).rewrite(),
-      );
-      return { members, tables, code: [...RUNTIME_DECLARATIONS, ...bodies, ...wrappers.lines] };
-    },
-  );
-  const [first, others] = [parts[0]!, parts.slice(1)];
-
+  const rewrite = (members: IrFunction[], index: number) => {
+    const literals = index === 0 ? module.globals : [];
+    const tracing = surroundings.traced ? newTracing(literals) : undefined;
+    const tables = new UnitTables((id + index) >>> 0, `${tag}.${index}`, authors, tracing);
+    const wrappers = new Wrappers(tables);
+    const own = { ...context, tables, wrappers, casts: new CastChecks(types) };
+    const bodies = members.flatMap((each) =>
+      new FunctionRewriter(each, analyses.get(each)!, own).rewrite(),
+    );
+    return { tables, code: [...RUNTIME_DECLARATIONS, ...bodies, ...wrappers.lines] };
+  };
+  const [firstMembers = [], ...otherMembers] = surroundings.isDivisible
+    ? divide(module, defined)
+    : [defined];
+  const first = rewrite(firstMembers, 0);
   const declared = declarations(module, taken);
+  const variables = withConstructor(globalLines);
+  const separation = new Separation(module, variables, declared, tag);
+  const others: UnitTables[] = [];
+  for (const members of otherMembers) {
+    const { tables, code } = rewrite(members, others.length + 1);
+    others.push(tables);
+    yield separation.part(members, [...code, ...tables.emit([], "hidden")]);
+  }
+
   for (const name of taken)
     if (declared.has(name)) first.tables.addFunction(name, { api: apiOf(name) });
   for (const { file, line, ...member } of surroundings.memberRows)
     first.tables.newSite({ file, line, column: 0 }, -1, { member });
-  const variables = withConstructor(globalLines);
   const firstLines = [
     ...variables,
     ...first.code,
     ...first.tables.emit([...globals.values()], "private"),
-    ...first.tables.emitRegistration(others.map(({ tables }) => tables)),
+    ...first.tables.emitRegistration(others),
   ];
-  const units = parts.map(({ tables }) => tables.info);
-  if (others.length === 0)
-    return { parts: [[...module.preamble, ...declared.values(), ...firstLines].join("\n")], units };
-
-  const separation = new Separation(module, variables, declared, tag);
-  const texts = others.map(({ members, tables, code }) =>
-    separation.part(members, [...code, ...tables.emit([], "hidden")]),
-  );
-  return { parts: [separation.remainder(first.members, firstLines), ...texts], units };
+  return {
+    first:
+      others.length > 0
+        ? separation.remainder(firstMembers, firstLines)
+        : [...module.preamble, ...declared.values(), ...firstLines].join("\n"),
+    units: [first.tables, ...others].map(({ info }) => info),
+  };
 }

@@ -65,7 +65,7 @@ function parseInstruction(line: string): Instruction {
   const location = metadata ? /!dbg (!\d+)/.exec(metadata[0])?.[1] : undefined;
   // A frame has to be popped after the call, so it cannot be a tail call.
   return {
-    text: text.replace(/^(\S+ = )?musttail /, "$1"),
+    text: text.includes("musttail ") ? text.replace(/^(\S+ = )?musttail /, "$1") : text,
     result,
     opcode: opcode!,
     rest: rest!,
@@ -74,6 +74,9 @@ function parseInstruction(line: string): Instruction {
 }
 
 function withoutNumbers(line: string): string {
+  // Nearly every line is of this sort, which needs no callback.
+  if (line.startsWith(" ") && !line.includes('"'))
+    return line.replace(/%(?=\d+\b(?![-$.]))/g, "%.");
   return line.replace(/"[^"]*"|(?<=%)\d+\b(?![-$.])|^\d+(?=:)/g, (text) =>
     text[0] === '"' ? text : `.${text}`,
   );

@@ -18,9 +18,14 @@ const CAST = /^(?:trunc|[zs]ext|bitcast|fp(?:ext|trunc|to[su]i)|[su]itofp)$/;
 const FLAGS =
   /^(?:(?:nuw|nsw|exact|disjoint|nneg|samesign|fast|nnan|ninf|nsz|arcp|contract|afn|reassoc) )*/;
 
+const BITS_TYPES = new Map([
+  ...["i1", "i8", "i16", "i32", "i64"].map((type) => [type, type] as const),
+  ...Object.entries({ float: "i32", double: "i64" }),
+]);
+
 /** The integer type that has a bit for each of the type's; nothing if it is not followed. */
 export function bitsType(type: string): string | undefined {
-  return /^i(?:1|8|16|32|64)$/.test(type) ? type : { float: "i32", double: "i64" }[type];
+  return BITS_TYPES.get(type);
 }
 
 function typed(text: string): { type: string; value: string } {

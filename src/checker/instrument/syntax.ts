@@ -1,8 +1,12 @@
 // Small pieces of LLVM's assembly syntax, as the bundled clang prints it.
 import { decodeUtf8, encodeUtf8 } from "../../base/text.ts";
 
-const OPENERS = "([{<";
-const CLOSERS = ")]}>";
+const QUOTE = 0x22;
+/** By a character's code, what it adds to the depth of brackets. */
+const NESTING = Int8Array.from({ length: 128 }, (_, code) => {
+  const character = String.fromCharCode(code);
+  return Number("([{<".includes(character)) - Number(")]}>".includes(character));
+});
 
 export const LOCAL_NAME = /%(?:[-\w$.]+|"[^"]*")/g;
 export const GLOBAL_NAME = /@(?:[-\w$.]+|"[^"]*")/g;
@@ -11,10 +15,9 @@ export const GLOBAL_NAME = /@(?:[-\w$.]+|"[^"]*")/g;
 export function skipGroup(text: string, start: number): number {
   let depth = 0;
   for (let at = start; at < text.length; at++) {
-    const character = text[at]!;
-    if (character === '"') at = text.indexOf('"', at + 1);
-    else if (OPENERS.includes(character)) depth++;
-    else if (CLOSERS.includes(character)) depth--;
+    const code = text.charCodeAt(at);
+    if (code === QUOTE) at = text.indexOf('"', at + 1);
+    else depth += NESTING[code] ?? 0;
     if (at < 0) break;
     if (depth === 0) return at + 1;
   }
@@ -24,18 +27,18 @@ export function skipGroup(text: string, start: number): number {
 /** Splits at each `separator` that is outside of brackets and quotes. */
 export function splitOutside(text: string, separator: "," | " "): string[] {
   const parts: string[] = [];
-  let start = 0;
-  for (let at = 0; at < text.length;) {
-    const character = text[at]!;
-    if (character === separator) {
-      parts.push(text.slice(start, at).trim());
+  const wanted = separator.charCodeAt(0);
+  for (let start = 0, at = 0; at <= text.length;) {
+    const code = at < text.length ? text.charCodeAt(at) : wanted;
+    if (code === wanted) {
+      const part = text.slice(start, at).trim();
+      if (part) parts.push(part);
       start = ++at;
     } else {
-      at = character === '"' || OPENERS.includes(character) ? skipGroup(text, at) : at + 1;
+      at = code === QUOTE || NESTING[code] === 1 ? skipGroup(text, at) : at + 1;
     }
   }
-  parts.push(text.slice(start).trim());
-  return parts.filter(Boolean);
+  return parts;
 }
 
 export interface Operand {
@@ -47,14 +50,12 @@ export interface Operand {
 
 const PASSING_ATTRIBUTE = /^(?:signext|zeroext|byval\(|sret\()/;
 const CONSTANT_EXPRESSION =
-  /^(?:getelementptr|inttoptr|ptrtoint|bitcast|addrspacecast|trunc|add|sub|xor|blockaddress|splat)$/;
+  /^(?:getelementptr|inttoptr|ptrtoint|bitcast|addrspacecast|trunc|add|sub|xor|blockaddress|splat)(?:\(|$)/;
 
 /** "ptr noundef %x" */
 export function parseOperand(text: string): Operand {
   const words = splitOutside(text, " ");
-  const expressionAt = words.findIndex((word) =>
-    CONSTANT_EXPRESSION.test(word.replace(/\(.*/s, "")),
-  );
+  const expressionAt = words.findIndex((word) => CONSTANT_EXPRESSION.test(word));
   const valueAt = expressionAt > 0 ? expressionAt : words.length - 1;
   const attributes = words.slice(1, valueAt).filter((word) => PASSING_ATTRIBUTE.test(word));
   // A copy made for the callee keeps the alignment that it asks for.
@@ -63,10 +64,14 @@ export function parseOperand(text: string): Operand {
   return { type: words[0]!, attributes, value: words.slice(valueAt).join(" ") };
 }
 
+const TYPE_LETTERS = new Map([
+  ...["i1", "i8", "i16", "i32"].map((type) => [type, "i"] as const),
+  ...Object.entries({ void: "v", ptr: "p", i64: "j", double: "d", float: "f" }),
+]);
+
 /** 'v' none, 'p' pointer, 'i' integer of up to 32 bits, 'j' of 64, 'f' float, 'd' double, 'x' other. */
 export function typeLetter(type: string): string {
-  if (/^i(?:1|8|16|32)$/.test(type)) return "i";
-  return { void: "v", ptr: "p", i64: "j", double: "d", float: "f" }[type] ?? "x";
+  return TYPE_LETTERS.get(type) ?? "x";
 }
 
 export function escapeBytes(bytes: Iterable<number>): string {

@@ -39,9 +39,10 @@ async function buildAndTell(context: BuildContext, emit: Emit): Promise<BuildRes
 export async function buildInputs(
   options: BuildOptions,
   emit: Emit,
-  instrument?: Instrument,
+  { instrument, onCompile }: { instrument?: Instrument; onCompile?: () => void },
 ): Promise<BuildResult> {
   const context = await contextFor(options, emit, instrument !== undefined);
+  context.onCompile = onCompile;
   context.instrumenter = await instrument?.(context);
   return buildAndTell(context, emit);
 }
@@ -50,7 +51,8 @@ export async function buildTask(options: BuildOptions, emit: Emit): Promise<Exte
   const watched = options.watched
     ? await import("../../checker/build/watched-build.ts")
     : undefined;
-  return (await buildInputs(options, emit, watched?.watchedInstrumenter)).extensions;
+  return (await buildInputs(options, emit, { instrument: watched?.watchedInstrumenter }))
+    .extensions;
 }
 
 export async function wheelTask(options: BuildOptions, emit: Emit): Promise<Wheel> {

@@ -1,5 +1,5 @@
 // The steps of a build that another worker is making. A helper serves one build, and is then ended.
-import type { CompileResult, CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
+import type { CompileStep, StepResult } from "../../toolchain/backends/backend.ts";
 import { type BuildContext, createBuildContext } from "../../toolchain/context.ts";
 
 interface Build {
@@ -21,10 +21,13 @@ async function contextFor({ options, watched }: Build): Promise<BuildContext> {
 /** `files` are those that the build has put in memory since the last step. */
 export async function compileTask(
   errand: Build & { files: [string, Uint8Array][]; step: CompileStep },
-): Promise<CompileResult> {
+): Promise<StepResult & { parts: Uint8Array[] }> {
   const { workspace, instrumenter, backend } = await contextFor(errand);
   for (const [path, bytes] of errand.files) workspace.files.set(path, bytes);
-  return (instrumenter ?? backend).compile(errand.step);
+  const parts: Uint8Array[] = [];
+  const result = await (instrumenter?.compile(errand.step, (part) => void parts.push(part)) ??
+    backend.compile(errand.step));
+  return { ...result, parts };
 }
 
 export async function assembleTask(

@@ -13,12 +13,14 @@ function startHelper({ options, workspace, instrumenter }: BuildContext): Helper
   const build = { options, watched: instrumenter && { traced: instrumenter.traced } };
   const sent = new Map<string, Uint8Array>();
   return {
-    compile(step) {
+    async compile(step, takePart) {
       const files = [...workspace.files.entries()].filter(
         ([path, bytes]) => sent.get(path) !== bytes,
       );
       for (const [path, bytes] of files) sent.set(path, bytes);
-      return worker.perform("compile", { ...build, files, step });
+      const { parts, ...result } = await worker.perform("compile", { ...build, files, step });
+      for (const part of parts) void takePart(part);
+      return result;
     },
     assemble: (source, assembly) => worker.perform("assemble", { ...build, source, assembly }),
     end: () => worker.end(),

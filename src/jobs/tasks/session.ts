@@ -14,7 +14,6 @@ import type { GuestStreams } from "../../runtime/machine/streams.ts";
 import { type Output, OutputCollector } from "../../runtime/output.ts";
 import { runProgram } from "../../runtime/program.ts";
 import { pytestImage } from "../../runtime/pytest-image.ts";
-import { whileCompilerLoads } from "../../toolchain/backends/bundled.ts";
 import { type SearchPath, searchPathFor } from "../../toolchain/search-path.ts";
 import type { RunOptions, RunResult, Sent, SessionOptions } from "../options.ts";
 import { crashData, type Emit, listenersFor } from "../protocol.ts";
@@ -52,9 +51,10 @@ export async function extensionsFor(
     throw new UsageError("the timeout has to be a positive number of seconds");
   }
   const target = await targetFor(new Workspace(options), options);
-  whileCompilerLoads(() => startMachineAhead(target, watching?.patch));
-  const built = sources && (await buildInputs({ ...options, sources }, emit, watching?.instrument));
-  startMachineAhead(target, watching?.patch);
+  const startMachine = () => startMachineAhead(target, watching?.patch);
+  const hooks = { instrument: watching?.instrument, onCompile: startMachine };
+  const built = sources && (await buildInputs({ ...options, sources }, emit, hooks));
+  startMachine();
   return {
     ...(await searchPathFor({ ...options, ...listenersFor(emit) }, built)),
     extensions: [...extensions, ...(built?.extensions ?? [])],

@@ -25,11 +25,6 @@ export interface StepResult {
   inputs: string[];
 }
 
-export interface CompileResult extends StepResult {
-  /** The rest of a large file, as modules of LLVM assembly whose objects are linked with `output`. */
-  unassembled?: Uint8Array[];
-}
-
 export interface LinkStep {
   /** The module's name within the file, which stack traces show. */
   filename: string;

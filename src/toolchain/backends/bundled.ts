@@ -23,12 +23,6 @@ import { WasiProgram } from "./wasi-program.ts";
 const SCRATCH = "/.cextant/scratch";
 
 let compiler: Promise<WasiProgram> | undefined;
-let meanwhile: (() => void) | undefined;
-
-/** Loading the compiler leaves this thread idle. `work` begins then, if that is still to come. */
-export function whileCompilerLoads(work: () => void): void {
-  meanwhile = work;
-}
 
 /** Loads the compiler once for the process. */
 export function loadCompiler(onProgress?: ProgressListener): Promise<WasiProgram> {
@@ -39,7 +33,6 @@ export function loadCompiler(onProgress?: ProgressListener): Promise<WasiProgram
       .loadCompiler((fraction) => onProgress?.({ message, fraction }))
       .then((module) => new WasiProgram(module));
     compiler.catch(() => (compiler = undefined));
-    meanwhile?.();
   }
   return compiler;
 }
