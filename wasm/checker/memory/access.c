@@ -164,9 +164,14 @@ excuse_freed_target(const void *address, size_t size)
     }
 }
 
-/* Returns the bits that have never been set. */
-CX_EXPORT uint64_t
-cx_read(Site *site, const void *address, size_t size)
+static inline HOT bool
+is_usable_and_set(const void *address, size_t size)
+{
+    return shadow_plainly_allows(address, size) && !(shadow_marks(address) & MARK_UNSET);
+}
+
+static RARE uint64_t
+read_with_care(Site *site, const void *address, size_t size)
 {
     if (!check_access(site, address, size, ACCESS_READ)) {
         excuse_freed_target(address, size);
@@ -175,11 +180,16 @@ cx_read(Site *site, const void *address, size_t size)
     return unset_load(address, size);
 }
 
-/* Returns where to write. */
-CX_EXPORT void *
-cx_write(Site *site, void *address, size_t size, uint64_t unset)
+/* Returns the bits that have never been set. */
+CX_EXPORT uint64_t
+cx_read(Site *site, const void *address, size_t size)
 {
-    state_changes++;
+    return likely(is_usable_and_set(address, size)) ? 0 : read_with_care(site, address, size);
+}
+
+static RARE void *
+write_with_care(Site *site, void *address, size_t size, uint64_t unset)
+{
     if (!check_write(site, address, size)) {
         return discarded;
     }
@@ -188,19 +198,51 @@ cx_write(Site *site, void *address, size_t size, uint64_t unset)
     return address;
 }
 
+/* Returns where to write. */
+CX_EXPORT void *
+cx_write(Site *site, void *address, size_t size, uint64_t unset)
+{
+    bool is_plain = unset == 0 && overrun_at == NULL && is_usable_and_set(address, size);
+    state_changes++;
+    if (unlikely(!is_plain)) {
+        return write_with_care(site, address, size, unset);
+    }
+    tell_writing(site, address);
+    return address;
+}
+
+static RARE void *
+refuse_variable_index(Site *site, size_t offset, size_t extent, Site *declared)
+{
+    stop_if_guessing();
+    count_refusal();
+    REPORT(outside_variable, .site = own_site(site), .access = ACCESS_ACCESSED, .size = extent,
+           .offset = offset, .declared_at = declared);
+    return memset(discarded, 0, sizeof(discarded));
+}
+
 /* Checks an index into a variable of known size, and returns the address to use. Unlike a
  * redzone, this catches an index however far out it is. */
 CX_EXPORT void *
 cx_within(Site *site, void *address, size_t size, void *variable, size_t extent, Site *declared)
 {
     size_t offset = (char *)address - (char *)variable;
-    if (likely(offset <= extent && size <= extent - offset)) {
-        return address;
-    }
+    return likely(offset <= extent && size <= extent - offset)
+               ? address
+               : refuse_variable_index(site, offset, extent, declared);
+}
+
+static RARE void *
+refuse_block_index(Site *site, size_t offset, Block *block)
+{
     stop_if_guessing();
     count_refusal();
-    REPORT(outside_variable, .site = own_site(site), .access = ACCESS_ACCESSED, .size = extent,
-           .offset = offset, .declared_at = declared);
+    if (!block->blamed) {
+        REPORT(outside_block, .site = own_site(site), .object = object_in_block(block),
+               .access = ACCESS_ACCESSED, .size = block->size, .offset = offset,
+               .allocated_at = block->allocated_at);
+    }
+    block->blamed = true;
     return memset(discarded, 0, sizeof(discarded));
 }
 
@@ -213,19 +255,8 @@ cx_indexed(Site *site, void *address, size_t size, void *base)
     }
     Block *block = block_at(base);
     size_t offset = (char *)address - (char *)base;
-    if (likely(block == NULL || (offset <= block->size && size <= block->size - offset)) ||
-        block->freed) {
-        return address;
-    }
-    stop_if_guessing();
-    count_refusal();
-    if (!block->blamed) {
-        REPORT(outside_block, .site = own_site(site), .object = object_in_block(block),
-               .access = ACCESS_ACCESSED, .size = block->size, .offset = offset,
-               .allocated_at = block->allocated_at);
-    }
-    block->blamed = true;
-    return memset(discarded, 0, sizeof(discarded));
+    bool fits = block == NULL || (offset <= block->size && size <= block->size - offset);
+    return likely(fits) || block->freed ? address : refuse_block_index(site, offset, block);
 }
 
 size_t

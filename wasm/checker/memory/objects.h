@@ -33,7 +33,7 @@ looks_like_object(const void *address)
 /* An array of the extension's whose second item is a type has the look of an object too. */
 bool is_array_of_objects(const void *address);
 
-static inline bool
+static inline HOT bool
 is_live_object(const void *address)
 {
     if (!looks_like_object(address)) {

@@ -3,6 +3,8 @@
 #include <emscripten/stack.h>
 
 #define PATTERN (UNINITIALISED_BYTE * 0x0101010101010101u)
+#define LOW_WORD ((uint64_t)UINT32_MAX)
+#define MARK_WORDS (MARK_UNSET_LOW | MARK_UNSET_HIGH)
 #define PAGE_BYTES (1 << SHADOW_PAGE_BITS)
 /* How many granules on each side are searched for a write that was not seen. */
 #define GRANULES_SEARCHED 4
@@ -29,7 +31,11 @@ is_marked(const void *address)
 static inline uint64_t
 bits_at(const char *granule)
 {
-    return is_marked(granule) ? shadow_page(granule)->unset[granule_index(granule)] : 0;
+    uint8_t marks = shadow_marks(granule);
+    if (marks & MARK_WORDS) {
+        return (marks & MARK_UNSET_LOW ? LOW_WORD : 0) | (marks & MARK_UNSET_HIGH ? ~LOW_WORD : 0);
+    }
+    return marks & MARK_UNSET ? shadow_page(granule)->unset[granule_index(granule)] : 0;
 }
 
 /* Gives `bits` to the part of the granule that `mask` has. */
@@ -41,12 +47,19 @@ change_granule(const char *granule, uint64_t mask, uint64_t bits)
         return;
     }
     ShadowPage *page = shadow_own_page(granule);
-    if (page->unset == NULL) {
-        page->unset = internal_allocate(PAGE_BYTES);
-    }
     uint32_t index = granule_index(granule);
-    page->unset[index] = after;
-    page->marks[index] = (page->marks[index] & ~MARK_UNSET) | (after ? MARK_UNSET : 0);
+    uint8_t words = after == UINT64_MAX  ? MARK_WORDS
+                    : after == LOW_WORD  ? MARK_UNSET_LOW
+                    : after == ~LOW_WORD ? MARK_UNSET_HIGH
+                                         : 0;
+    /* The table is as large as the page, and most pages can do without. */
+    if (after != 0 && words == 0) {
+        page->unset = page->unset ? page->unset : internal_allocate(PAGE_BYTES);
+        page->unset[index] = after;
+    }
+    page->has_unset = true;
+    page->marks[index] =
+        (page->marks[index] & ~(MARK_UNSET | MARK_WORDS)) | (after ? MARK_UNSET : 0) | words;
 }
 
 /* The bytes of the granule that lie between `start` and `end`. */
@@ -64,7 +77,7 @@ next_marked(const char *start, const char *end)
     for (const char *at = granule_of(start); at < end;) {
         const ShadowPage *page = shadow_page(at);
         uint32_t index = granule_index(at);
-        if (page->unset == NULL) {
+        if (!page->has_unset) {
             at = __builtin_align_up(at + 1, PAGE_BYTES);
         }
         else if (page->marks[index] & MARK_UNSET) {
@@ -226,7 +239,7 @@ cx_lend(const void *pointer)
                       : 0;
     for (size_t i = 0; i < room / sizeof(void *); i++) {
         const void *inner = ((const void *const *)pointer)[i];
-        if (shadow_page(inner)->unset != NULL) {
+        if (shadow_page(inner)->has_unset) {
             unset_lend(inner);
         }
     }

@@ -29,7 +29,7 @@ static inline bool
 may_have_unset(const void *start, size_t size)
 {
     ShadowPage *page = shadow_page(start);
-    return page->unset != NULL || page != shadow_page((const char *)start + size) ||
+    return page->has_unset || page != shadow_page((const char *)start + size) ||
            size >> SHADOW_PAGE_BITS;
 }
 

@@ -14,8 +14,8 @@ const StoryEvent *story_latest(const PyObject *object, enum Step step, uint32_t 
 static inline void
 note(enum Step step, PyObject *object, Site *site)
 {
-    story.events[story.count++ % STORY_LENGTH] =
-        (StoryEvent){.step = step, .object = object, .site = site};
+    StoryEvent *event = &story.events[story.count++ % STORY_LENGTH];
+    event->step = step, event->object = object, event->site = site;
     if (unlikely(story.recording)) {
         send_step(step, object, site);
     }

@@ -32,17 +32,22 @@ enum ShadowMark {
     MARK_EXTENSION = 4,
     /* Some of its bits have never been set; see memory/unset.h. */
     MARK_UNSET = 8,
+    /* Those bits are exactly its first word, its second, or both. */
+    MARK_UNSET_LOW = 16,
+    MARK_UNSET_HIGH = 32,
 };
 
 typedef struct {
     uint8_t state[GRANULES_PER_PAGE];
     uint8_t marks[GRANULES_PER_PAGE];
-    /* For each granule, the bits that have never been set. NULL until the page has any. */
+    /* For each granule, the bits that have never been set, where they are not whole words. */
     uint64_t *unset;
     uint32_t slot_count;
     bool shared;
     /* It has had MARK_EXTENSION on some granule. */
     bool has_extension_memory;
+    /* The same, for MARK_UNSET. */
+    bool has_unset;
 } ShadowPage;
 
 /* Pages that nothing was written to share one that is clean, or one that is unmapped. */
@@ -117,11 +122,20 @@ shadow_fill_small(const void *start, size_t size, uint8_t state)
     set_states(&page->state[first], count, state);
 }
 
+/* False also for bytes that are usable, but not in one granule. */
+static inline HOT bool
+shadow_plainly_allows(const void *start, size_t size)
+{
+    uint8_t state = shadow_state(start);
+    size_t end = (uintptr_t)start % GRANULE + size;
+    return likely(state == 0) ? size <= GRANULE && end <= GRANULE
+                              : state < GRANULE && size <= state && end <= state;
+}
+
 static inline bool
 shadow_allows(const void *start, size_t size)
 {
-    bool in_one_granule = (uintptr_t)start % GRANULE + size <= GRANULE;
-    return (likely(in_one_granule && shadow_state(start) == 0)) || shadow_room(start, size) == size;
+    return likely(shadow_plainly_allows(start, size)) || shadow_room(start, size) == size;
 }
 
 /* Zeroed memory for the runtime's own records, which the extension may not touch. */
