@@ -91,7 +91,9 @@ export async function report(
   writeReport(output, formats[format]());
   if (format === "github") printError(formatSummary(result));
   if (coverage !== undefined) writeOutputFile(coverage, formatLcov(result.lineCounts ?? []));
-  if (saveSuppressions !== undefined) {
+  if (saveSuppressions !== undefined && result.inconclusive && result.findings.length === 0) {
+    printError(`Did not write ${saveSuppressions}, since the run was inconclusive.`);
+  } else if (saveSuppressions !== undefined) {
     writeOutputFile(saveSuppressions, formatSuppressions(result));
     printError(`Wrote ${saveSuppressions}.`);
   }

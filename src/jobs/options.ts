@@ -60,7 +60,7 @@ export interface CheckOptions extends RunOptions {
   jobs?: number;
   /** Forces only one part of the failures; `index` counts from 1. */
   shard?: { index: number; count: number };
-  /** A finding's `fault.replay`: the program runs once, with just that failure. */
+  /** A finding's `fault.replay`: the program runs with just that failure. */
   replay?: string;
   /** The path of a suppression file, or `false` for none. Default: cextant-suppressions.json, if it exists. */
   suppressions?: string | false;

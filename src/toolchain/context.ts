@@ -96,6 +96,7 @@ export async function createBuildContext(
 }
 
 function requireOneOf(what: string, value: string, choices: readonly string[]): void {
+  if (typeof value !== "string") throw new UsageError(`the ${what} has to be given as a string`);
   if (!choices.includes(value)) {
     throw new UsageError(`there is no ${what} "${value}"; choose from ${choices.join(", ")}`);
   }

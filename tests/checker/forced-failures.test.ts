@@ -18,6 +18,23 @@ test("a finding names its failure, and its command replays just that one", async
   expect(JSON.parse(replayed.stdout).findings.map(brief)).toEqual([lostList]);
 });
 
+test("a replay blames the failure only for what the program does not do without it", async () => {
+  const code = [
+    "import contextlib, halves",
+    "halves.halves(1)",
+    "with contextlib.suppress(MemoryError): halves.halves(1)",
+    "halves.nothing(); print('once')",
+  ].join("\n");
+  const options = { cwd, sources: ["halves.c"], code, replay: "halves.c:5:2:3" };
+  const { findings, stdout } = await check(options);
+  expect(findings.map(({ location, fault }) => [location.line, fault?.call]).sort()).toEqual([
+    [lineOf("halves.c", "leaks"), undefined],
+    [lineOf("halves.c", "a warning"), undefined],
+    [lineOf("halves.c", "leaks after a failure"), "PyFloat_FromDouble"],
+  ]);
+  expect(stdout).toBe("once\n");
+});
+
 test("the replay command keeps the user's words whole", () => {
   const words = [
     "check",

@@ -186,6 +186,13 @@ describe("suppressions", () => {
   test("saved from today's findings make a project green, and leave a new bug red", async () => {
     const folder = copy();
     const run = (...words: string[]) => cextant(["check", "halves.c", ...words], { cwd: folder });
+    const early = await run(
+      "-c",
+      "import absent",
+      "--save-suppressions",
+      "cextant-suppressions.json",
+    );
+    expect(early.stderr).toContain("Did not write cextant-suppressions.json");
     await run("use.py", "--save-suppressions", "cextant-suppressions.json");
     expect(await run("use.py")).toMatchObject({
       status: 0,

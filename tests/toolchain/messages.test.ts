@@ -84,6 +84,7 @@ test.each<[Partial<BuildOptions>, string]>([
   [{ define: ["1=2"] }, "-D 1=2: expected NAME or NAME=VALUE"],
   [{ names: ["a..b"] }, "is not a module name"],
   [{ names: ["pkg.other"] }, "that needs PyInit_other, and the modules are plain"],
+  [{ optimize: 2 as never }, "has to be given as a string"],
   [{ toolchain: "gcc" as never }, 'there is no toolchain "gcc"'],
   [{ sources: ["big.c"], files: { "big.c": new Uint8Array(2 ** 26 + 1) } }, "big.c is too large"],
 ])("wrong usage %#", async (options, message) => {

@@ -18,7 +18,7 @@ interface CheckFlags extends ProgramFlags, WatchFlags, FindingFlags {
 export function addCheckCommand(program: Command, args: string[]): void {
   addFindingFlags(addProgramFlags(program.command("check")), "the forced failures")
     .description("run a Python program with the extensions watched, and name the line of each bug")
-    .option("--replay <failure>", "run once, with just the failure that a finding names")
+    .option("--replay <failure>", "run with just the failure that a finding names")
     .addOption(watchOption().conflicts("saveSuppressions"))
     .addHelpText(
       "after",

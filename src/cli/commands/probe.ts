@@ -93,6 +93,8 @@ export function addProbeCommand(program: Command, args: string[]): void {
         checkCommand(options.sources!, flags, paths?.get(finding) ?? "reproducer.py", replay),
       );
       if (paths?.size) printError(`Wrote ${plural(paths.size, "script")} to ${save}.`);
+      else if (flags.format === "text" && result.findings.some(({ fault }) => fault))
+        printError("A replay command needs its script as a file; --save DIR writes them.");
       process.exitCode = status;
     });
 }

@@ -27,7 +27,7 @@ import { requireProgram } from "../../runtime/program.ts";
 import type { CheckOptions, RunOptions, Sent } from "../options.ts";
 import type { Emit } from "../protocol.ts";
 import { neverImported, runToEnd, streamsFor, withHeadStart } from "./session.ts";
-import { startWatched, type WatchedSupplies, watchedSupplies } from "./watched.ts";
+import { startUnseen, startWatched, type WatchedSupplies, watchedSupplies } from "./watched.ts";
 
 /** What the workers that force failures need from the plain run. */
 export interface Discovery {
@@ -67,6 +67,12 @@ function doubtAbout(checker: Checker, { exitCode, tests }: Ending): string | und
     : neverImported(interpreter);
 }
 
+/** Those of its findings so far, and of the leaks that it suspects. */
+const knownKeys = ({ collector }: Checker): string[] => [
+  ...collector.findings.keys(),
+  ...[...collector.suspects.values()].map(({ finding }) => findingKey(finding)),
+];
+
 /** Runs the program, and then looks for leaks. */
 export function runWatched(checker: Checker, options: RunOptions, emit: Emit): Ending {
   checker.script = options.script;
@@ -102,7 +108,7 @@ export async function checkBuilt(
   const replay = options.replay === undefined ? undefined : parseReplay(options.replay);
   const explores = options.faults && !replay;
   const streams = streamsFor(options, emit);
-  const world = new OutsideWorld(explores ? "record" : undefined);
+  const world = new OutsideWorld(explores || replay ? "record" : undefined);
   const checker = await startWatched(options, supplies, world.streams(streams), { world });
 
   const discovered = explores
@@ -114,11 +120,13 @@ export async function checkBuilt(
   if (forced) {
     const { failed } = checker.listeners;
     checker.listeners.failed = (...args) => {
-      if (!forced()) for (const key of checker.collector.findings.keys()) unforced.add(key);
+      if (!forced()) for (const key of knownKeys(checker)) unforced.add(key);
       failed!(...args);
     };
   }
+  const began = performance.now();
   const ending = runWatched(checker, options, emit);
+  const seconds = (performance.now() - began) / 1000;
   await checker.guest.interpreter.bytecode?.save();
 
   const { collector, guest } = checker;
@@ -129,10 +137,8 @@ export async function checkBuilt(
       `the program never reached the failure ${options.replay}; it or the extension has changed since`,
     );
   }
-  const findings = [...collector.distinct()].map(([key, finding]) =>
-    fault && !unforced.has(key) ? withFault(finding, fault) : finding,
-  );
-  return {
+  const findings = [...collector.distinct().values()];
+  const run: PlainRun = {
     ...streams.take(),
     ...ending,
     findings,
@@ -149,12 +155,22 @@ export async function checkBuilt(
       recording: world.recording,
       plan: discovered.plan,
       polls: { ...discovered.polls },
-      known: [
-        ...collector.findings.keys(),
-        ...[...collector.suspects.values()].map(({ finding }) => findingKey(finding)),
-      ],
+      known: knownKeys(checker),
       reached: [...discovered.reached],
       calls: compiledCalls(checker),
     },
   };
+  const isForced = (finding: Finding) => !unforced.has(findingKey(finding));
+  if (!fault || !findings.some(isForced)) return run;
+
+  // Only a run without the failure can tell which of the later findings are not its doing.
+  if (!options.allowWrite) {
+    const plain = (await startUnseen(options, supplies, world.recording)).checker;
+    runWatched(plain, { ...options, timeout: options.timeout ?? 10 * (seconds + 1) }, () => {});
+    for (const key of plain.collector.findings.keys()) unforced.add(key);
+  }
+  const blamed = findings.map((finding) =>
+    isForced(finding) ? withFault(finding, fault) : finding,
+  );
+  return { ...run, findings: blamed };
 }

@@ -3,12 +3,11 @@ import { Explorer, rankOf } from "../../checker/faults/explorer.ts";
 import { armFault, withFault } from "../../checker/faults/plan.ts";
 import { findingKey } from "../../checker/findings/findings.ts";
 import { Counters } from "../../checker/reach/counters.ts";
-import { OutsideWorld } from "../../checker/support/outside-world.ts";
 import type { CheckOptions } from "../options.ts";
 import type { Emit } from "../protocol.ts";
 import { type Discovery, runWatched } from "./check.ts";
 import { runToEnd } from "./session.ts";
-import { startWatched } from "./watched.ts";
+import { startUnseen } from "./watched.ts";
 
 const PROGRESS_MILLISECONDS = 100;
 // A hint that two real runs did not bear out is left at that.
@@ -33,10 +32,7 @@ export async function exploreTask(
   const { supplies, recording, plan, polls } = discovery;
   const known = new Set(discovery.known);
   const quietly: Emit = () => {};
-  const start = async () => {
-    const world = new OutsideWorld(recording);
-    return { world, checker: await startWatched(options, supplies, world.streams(), { world }) };
-  };
+  const start = () => startUnseen(options, supplies, recording);
 
   let lastTold = 0;
   const { checker, world } = await start();

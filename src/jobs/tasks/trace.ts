@@ -28,6 +28,8 @@ export async function traceTask(options: Sent<TraceOptions>, emit: Emit): Promis
   for (const name of checker.unwatchedModules())
     warn(`${name} was built already, so its calls cannot be traced`);
   if (functions && trace.functions.length === 0)
-    warn(`no call of ${functions.join(" or ")} was made`);
+    warn(
+      `no call of ${functions.join(" or ")} was made; those of the extension's own helpers are not traced`,
+    );
   return { ...trace, ...ending, ...streams.take() };
 }

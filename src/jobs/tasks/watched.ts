@@ -5,7 +5,7 @@ import { lazy } from "../../base/lazy.ts";
 import { targetFor } from "../../base/pyodide-target.ts";
 import { Workspace } from "../../base/workspace.ts";
 import { Checker } from "../../checker/checker.ts";
-import type { OutsideWorld } from "../../checker/support/outside-world.ts";
+import { OutsideWorld, type Recording } from "../../checker/support/outside-world.ts";
 import { ALLOCATOR_PATCH } from "../../checker/support/patch.ts";
 import { Interpreter } from "../../runtime/interpreter.ts";
 import type { GuestStreams } from "../../runtime/machine/streams.ts";
@@ -61,7 +61,7 @@ export async function startWatched(
   const { python, version } = await targetFor(new Workspace(options), options);
   if (!supplies.runtime && python !== "3.13") {
     throw new UsageError(
-      `on Pyodide ${version} the checker has to be built too; give it sources, and use check or trace`,
+      `on Pyodide ${version} the checker is built with the sources, so only check, probe and trace can watch, and only with sources`,
     );
   }
   const checker = new Checker(
@@ -79,4 +79,14 @@ export async function startWatched(
   interpreter.machine.hooks.isOffline = options.isOffline;
   world?.connect(interpreter);
   return checker;
+}
+
+/** For running a program again, as it ran for the recording and with its output dropped. */
+export async function startUnseen(
+  options: Parameters<typeof startWatched>[0],
+  supplies: WatchedSupplies,
+  recording: Recording,
+): Promise<{ checker: Checker; world: OutsideWorld }> {
+  const world = new OutsideWorld(recording);
+  return { world, checker: await startWatched(options, supplies, world.streams(), { world }) };
 }
