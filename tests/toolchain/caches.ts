@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, vi } from "vitest";
 import { MAIN } from "../support/command.ts";
 import { scratchFolder } from "../support/paths.ts";
@@ -26,8 +27,8 @@ export async function killWhileWriting(
   args: string[],
   cwd: string,
 ): Promise<void> {
-  const preload = ["--require", JSON.stringify(join(FIXTURES, "die-while-writing.cjs"))];
-  const env = { ...process.env, NODE_OPTIONS: preload.join(" "), DIE_WRITING: ENTRIES[entry] };
+  const preload = `--import=${pathToFileURL(join(FIXTURES, "die-while-writing.js"))}`;
+  const env = { ...process.env, NODE_OPTIONS: preload, DIE_WRITING: ENTRIES[entry] };
   const command = spawn(process.execPath, [MAIN, ...args], { cwd, env, stdio: "ignore" });
   expect(await once(command, "exit")).toEqual([null, "SIGKILL"]);
 }
