@@ -122,15 +122,23 @@ test("bytecode outlasts a kill", async () => {
   ]);
 });
 
-test("another build of the same Pyodide gets a start-up snapshot of its own", async () => {
+test("what is kept of Pyodide outlasts a kill, and follows another build of the same version", async () => {
   const pyodide = copyOfFolder(join(ROOT, "node_modules/pyodide"));
-  const args = ["run", "plain.c", "--pyodide", pyodide, "-c", "import json; print(json.MARK)"];
-  const library = unzipSync(fs.readFileSync(join(pyodide, "python_stdlib.zip")));
-  for (const mark of ["1", "2"]) {
+  const code = "import js, json, plain; print(json.MARK, js.MARK)";
+  const args = ["check", "plain.c", "--pyodide", pyodide, "-c", code];
+  const [archive, glue] = [join(pyodide, "python_stdlib.zip"), join(pyodide, "pyodide.asm.js")];
+  const library = unzipSync(fs.readFileSync(archive));
+  const script = `${fs.readFileSync(glue, "utf8")}// ${randomUUID()}\n`;
+  for (const mark of [1, 2]) {
     const json = Buffer.concat([library["json/__init__.py"]!, Buffer.from(`\nMARK = ${mark}\n`)]);
-    const changed = zipSync({ ...library, "json/__init__.py": json }, { level: 0 });
-    fs.writeFileSync(join(pyodide, "python_stdlib.zip"), changed);
-    expect(await cextant(args, { cwd: FIXTURES })).toMatchObject({ stdout: `${mark}\n` });
+    fs.writeFileSync(archive, zipSync({ ...library, "json/__init__.py": json }, { level: 0 }));
+    fs.writeFileSync(glue, `${script}globalThis.MARK = ${mark};`);
+    await killWhileWriting(
+      mark === 1 ? "script's bytecode" : "patched interpreter",
+      args,
+      FIXTURES,
+    );
+    expect((await cextant(args, { cwd: FIXTURES })).stdout).toBe(`${mark} ${mark}\nNo findings.\n`);
   }
 });
 

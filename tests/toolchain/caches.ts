@@ -19,6 +19,8 @@ const ENTRIES = {
   "precompiled includes": '^\\{"facts":"made"',
   bytecode: '^\\[\\["[0-9a-f]{64}",',
   part: "^null *\\x00\\x00asm",
+  "patched interpreter": "^null *\\x00\\x00asm[^]*emscripten_get_now",
+  "script's bytecode": "^[^]{2}\\xde\\xc0",
   "pytest's image": '"stackTop":',
 };
 

@@ -42,7 +42,8 @@ export async function compileWithPrecompiled(
   const key = ["includes", path, leading.directives, step.language, step.flags];
   const started = Date.now();
   const remember = async (facts: State, { inputs, output }: StepResult) => {
-    const others = inputs.filter((input) => input !== path && input !== step.source);
+    const own = facts === "wanted" ? step.source : path;
+    const others = inputs.filter((input) => input !== own);
     const bytes = facts === "made" ? output! : NOTHING;
     const made = { facts, bytes, inputs: fingerprints(workspace, others) };
     await writeIfSettled(workspace, key, made, started);
