@@ -49,12 +49,12 @@ describe.each([
 
   beforeAll(async () => {
     installed = await source();
-    fs.mkdirSync(cwd);
+    fs.cpSync(join(ROOT, "cextensions"), join(cwd, "cextensions"), {
+      recursive: true,
+    });
     fs.writeFileSync(join(cwd, "package.json"), JSON.stringify({ type: "module" }));
     const flags = ["--prefer-offline", "--no-audit", "--no-fund"];
     await succeed(["npm", "install", ...flags, installed], { cwd });
-    const examples = join(cwd, "node_modules/cextant/cextensions");
-    fs.cpSync(examples, join(cwd, "cextensions"), { recursive: true });
   });
 
   test("it has the licences, and none of the development's baggage", () => {
