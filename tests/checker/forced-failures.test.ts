@@ -19,13 +19,7 @@ test("a finding names its failure, and its command replays just that one", async
 });
 
 test("a replay blames the failure only for what the program does not do without it", async () => {
-  const code = [
-    "import contextlib, halves",
-    "halves.halves(1)",
-    "with contextlib.suppress(MemoryError): halves.halves(1)",
-    "halves.nothing(); print('once')",
-  ].join("\n");
-  const options = { cwd, sources: ["halves.c"], code, replay: "halves.c:5:2:3" };
+  const options = { ...HALVES, script: "around_a_failure.py", replay: "halves.c:5:2:3" };
   const { findings, stdout } = await check(options);
   expect(findings.map(({ location, fault }) => [location.line, fault?.call]).sort()).toEqual([
     [lineOf("halves.c", "leaks"), undefined],

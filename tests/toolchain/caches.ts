@@ -18,7 +18,8 @@ export function emptyCache(): string {
 const ENTRIES = {
   "precompiled includes": '^\\{"facts":"made"',
   bytecode: '^\\[\\["[0-9a-f]{64}",',
-  part: "^null *\\x00\\x00asm",
+  // An object file begins with its types, and a module with a section for the dynamic linker.
+  part: "^null *\\x00\\x00asm.{4}\\x01",
   "patched interpreter": "^null *\\x00\\x00asm[^]*emscripten_get_now",
   "script's bytecode": "^[^]{2}\\xde\\xc0",
   "pytest's image": '"stackTop":',

@@ -173,11 +173,12 @@ export function* instrument(
   const first = rewrite(firstMembers, 0);
   const declared = declarations(module, taken);
   const variables = withConstructor(globalLines);
-  const separation = new Separation(module, variables, declared, tag);
+  let separation: Separation | undefined;
   const others: UnitTables[] = [];
   for (const members of otherMembers) {
     const { tables, code } = rewrite(members, others.length + 1);
     others.push(tables);
+    separation ??= new Separation(module, variables, declared, tag);
     yield separation.part(members, [...code, ...tables.emit([], "hidden")]);
   }
 
@@ -193,9 +194,8 @@ export function* instrument(
   ];
   return {
     first:
-      others.length > 0
-        ? separation.remainder(firstMembers, firstLines)
-        : [...module.preamble, ...declared.values(), ...firstLines].join("\n"),
+      separation?.remainder(firstMembers, firstLines) ??
+      [...module.preamble, ...declared.values(), ...firstLines].join("\n"),
     units: [first.tables, ...others].map(({ info }) => info),
   };
 }

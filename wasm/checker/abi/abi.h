@@ -11,8 +11,6 @@
 #define CX_EXPORT __attribute__((visibility("default")))
 /* Inlined into its callers, and still there for other files to declare. */
 #define HOT __attribute__((always_inline))
-/* The rest of a hot function. Apart, it spares the usual case the saving of registers. */
-#define RARE __attribute__((noinline))
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 

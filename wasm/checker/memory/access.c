@@ -170,7 +170,7 @@ is_usable_and_set(const void *address, size_t size)
     return shadow_plainly_allows(address, size) && !(shadow_marks(address) & MARK_UNSET);
 }
 
-static RARE uint64_t
+static __attribute__((noinline)) uint64_t
 read_with_care(Site *site, const void *address, size_t size)
 {
     if (!check_access(site, address, size, ACCESS_READ)) {
@@ -187,7 +187,7 @@ cx_read(Site *site, const void *address, size_t size)
     return likely(is_usable_and_set(address, size)) ? 0 : read_with_care(site, address, size);
 }
 
-static RARE void *
+static __attribute__((noinline)) void *
 write_with_care(Site *site, void *address, size_t size, uint64_t unset)
 {
     if (!check_write(site, address, size)) {
@@ -211,7 +211,7 @@ cx_write(Site *site, void *address, size_t size, uint64_t unset)
     return address;
 }
 
-static RARE void *
+static __attribute__((noinline)) void *
 refuse_variable_index(Site *site, size_t offset, size_t extent, Site *declared)
 {
     stop_if_guessing();
@@ -232,7 +232,7 @@ cx_within(Site *site, void *address, size_t size, void *variable, size_t extent,
                : refuse_variable_index(site, offset, extent, declared);
 }
 
-static RARE void *
+static __attribute__((noinline)) void *
 refuse_block_index(Site *site, size_t offset, Block *block)
 {
     stop_if_guessing();
